@@ -2,7 +2,7 @@
 
 # Families register themselves, so adding one needs no edit here.
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS *.cc)
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS gr/*.cc)
 list(REMOVE_ITEM engine_sources ${block_sources})
 
 # The engines are built without GNU Radio, so they cannot come to depend on it.

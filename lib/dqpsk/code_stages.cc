@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dqpsk/code_stages.h"
 
-#include "dqpsk/modem.h"
+#include "dqpsk/mapping.h"
 #include "dqpsk/recoding.h"
 #include "dqpsk/rotation.h"
 #include "dqpsk/trellis_decoder.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dqpsk/modem.h"
+#include "dqpsk/mapping.h"
 
 namespace gr::burstfec {
 namespace {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "block/presets.h"
 #include "core/lazy.h"
+#include "core/presets.h"
 #include "core/stage.h"
 
 #include <iomanip>

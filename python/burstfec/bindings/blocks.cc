@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "blocks/end_marker.h"
+#include "gr/end_marker.h"
 
 #include <gnuradio/burstfec/burst_channel.h>
 #include <gnuradio/burstfec/decoder.h>

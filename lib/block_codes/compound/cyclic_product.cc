@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_codes/compound/components.h"
+#include "block_codes/cyclic/scattered_errors.h"
+#include "block_codes/shift_register.h"
+
+#include <numeric>
+
+namespace gr::burstfec {
+namespace {
+
+// A product has at least row_n + col_n - 1 checks, so their limit bounds the array too.
+constexpr size_t longest_side = max_polynomial_degree;
+constexpr size_t longest_word = (longest_side / 2 + 1) * (longest_side / 2 + 1);
+
+//! The power x^i of a word is power i mod row_n of row i mod col_n.
+struct array_design {
+    cyclic_layout row;
+    cyclic_layout column;
+
+    size_t n() const { return row.n * column.n; }
+    size_t checks() const { return n() - (row.n - row.checks()) * (column.n - column.checks()); }
+
+    //! The power of x that is x along \p side, and 1 along the other.
+    size_t step_along(const cyclic_layout& side) const
+    {
+        const size_t other = n() / side.n;
+        size_t step = other;
+        while (step % side.n != 1) {
+            step += other;
+        }
+        return step;
+    }
+
+    gf2_poly generator() const
+    {
+        const auto spread = [&](const cyclic_layout& side) {
+            const size_t step = step_along(side);
+            gf2_poly factor;
+            for (size_t power = 0; power <= side.checks(); power++) {
+                if (side.g.coefficient(power)) {
+                    factor.flip(power * step % n());
+                }
+            }
+            return factor;
+        };
+        return gcd(gf2_poly::cycle(n()), spread(row) * spread(column));
+    }
+};
+
+// The syndrome differs from the word by a codeword, so its rows and columns have the same errors.
+class array_locator : public error_locator
+{
+public:
+    array_locator(const array_design& design, size_t row_errors, size_t col_burst)
+        : d_n(design.n()),
+          d_checks(design.checks()),
+          d_sides{ side(design, design.row, make_scattered_locator(design.row, row_errors)),
+                   side(design,
+                        design.column,
+                        make_trap_locator(design.column.g,
+                                          { design.column.n, col_burst, true },
+                                          trap_rule::first)) }
+    {
+    }
+
+    bool locate(const uint64_t* syndrome, size_t length, error_pieces& errors) const override
+    {
+        scratch state;
+        std::fill_n(state.wrong.begin(), ceil_div(d_n, 32), 0);
+        for (size_t way = 0; way < 2; way++) {
+            std::fill_n(state.syndromes[way].begin(), d_sides[way].lines, 0);
+        }
+        for (size_t word = 0; 64 * word < d_checks; word++) {
+            for (uint64_t rest = syndrome[word]; rest; rest &= rest - 1) {
+                add_bit(64 * word + trailing_zeros(rest), state);
+            }
+        }
+        correct_lines(0, state, errors);
+        correct_lines(1, state, errors);
+        for (size_t way = 0; way < 2; way++) {
+            const uint64_t* first = state.syndromes[way].data();
+            if (std::any_of(first, first + d_sides[way].lines, [](uint64_t s) { return s; })) {
+                return false;
+            }
+        }
+        for (uint32_t power = 0; power < d_n; power += 32) {
+            if (const uint32_t pattern = state.wrong[power / 32]) {
+                if (power + bit_length(pattern) > length) {
+                    return false;
+                }
+                errors.push_back({ pattern, power });
+            }
+        }
+        return true;
+    }
+
+private:
+    //! The rows, or the columns.
+    struct side {
+        side(const array_design& design,
+             const cyclic_layout& code,
+             std::shared_ptr<const error_locator> search)
+            : length(code.n),
+              lines(design.n() / code.n),
+              step(design.step_along(code)),
+              residues(residues_of(code)),
+              locator(tabulated(std::move(search), code.checks(), code.n))
+        {
+        }
+
+        uint32_t length;
+        uint32_t lines;
+        uint32_t step;
+        std::vector<uint64_t> residues;
+        std::shared_ptr<const error_locator> locator;
+    };
+
+    struct scratch {
+        std::array<std::array<uint64_t, longest_side>, 2> syndromes; //!< of each line of each side
+        std::array<uint32_t, longest_word / 32 + 1> wrong;
+    };
+
+    void add_bit(uint32_t power, scratch& state) const
+    {
+        const uint32_t row = power % d_sides[0].lines;
+        const uint32_t column = power % d_sides[1].lines;
+        state.syndromes[0][row] ^= d_sides[0].residues[column];
+        state.syndromes[1][column] ^= d_sides[1].residues[row];
+    }
+
+    //! Borrows the end of \p pieces, and leaves it as it was.
+    void correct_lines(size_t way, scratch& state, error_pieces& pieces) const
+    {
+        const side& own = d_sides[way];
+        const size_t kept = pieces.size();
+        for (uint32_t line = 0; line < own.lines; line++, pieces.resize(kept)) {
+            const uint64_t syndrome = state.syndromes[way][line];
+            if (syndrome == 0 || !own.locator->locate(&syndrome, own.length, pieces)) {
+                continue;
+            }
+            for (size_t i = kept; i < pieces.size(); i++) {
+                for (uint32_t rest = pieces[i].pattern; rest; rest &= rest - 1) {
+                    const uint32_t along = pieces[i].power + trailing_zeros(rest);
+                    const uint32_t power = (along * own.step + line * d_sides[1 - way].step) % d_n;
+                    add_bit(power, state);
+                    state.wrong[power / 32] ^= uint32_t{ 1 } << power % 32;
+                }
+            }
+        }
+    }
+
+    uint32_t d_n;
+    size_t d_checks;
+    std::array<side, 2> d_sides;
+};
+
+cyclic_layout read_side(arguments& values, const std::string& name)
+{
+    read_narrow_generator(values, name + "_g");
+    cyclic_layout side = read_component(values, name + "_g", name + "_n");
+    check_cyclic(values, name + "_n", side);
+    return side;
+}
+
+std::shared_ptr<const stage> build(arguments& values)
+{
+    const array_design design{ read_side(values, "row"), read_side(values, "col") };
+    if (std::gcd(design.row.n, design.column.n) != 1) {
+        values.refuse("col_n", "row_n and col_n must share no factor; product() allows any");
+    }
+    if (design.checks() > max_polynomial_degree) {
+        values.refuse(
+            "col_n",
+            concat("this product has ", design.checks(), " check bits, and the limit is "),
+            concat(max_polynomial_degree, "; product() allows more"));
+    }
+    const size_t row_errors = read_errors(values, "row_errors", design.row).errors;
+    const size_t col_burst = read_burst(values, "col_burst", design.column);
+    check_word_size(values, design.n());
+    const cyclic_layout layout{
+        design.generator(), design.n(), values.size("depth"), values.flag("invert_parity")
+    };
+    const size_t burst = design.column.n * row_errors + col_burst;
+    return std::make_shared<cyclic_stage>(layout, row_promise{ burst, burst, 0 }, [=] {
+        return std::make_shared<array_locator>(design, row_errors, col_burst);
+    });
+}
+
+const registration<stage> cyclic_product(
+    { "cyclic_product",
+      "Cyclic Product",
+      "Block codes",
+      "A product that is itself cyclic; rows correct scattered errors, columns a burst",
+      "Two cyclic codes whose lengths share no factor make one cyclic code, sent along the "
+      "diagonals of their array. The decoder corrects up to `row_errors` wrong bits in each row "
+      "and then a burst in each column. So it takes every burst of up to `col_n` times "
+      "`row_errors` plus `col_burst` bits, and many scattered errors as well.\n\n"
+      "If there are only bursts, give the generator that `burstfec info` shows to cyclic(), "
+      "which often corrects longer ones: 37 bits against 18 for the first example.",
+      "S. Lin and D. J. Costello, Error Control Coding, 2nd ed., 2004, section 20.3.4.",
+      { "cyclic_product(row_g=0o35, row_n=7, col_g=0o171, col_n=15)",
+        "cyclic_product(row_g=0o3551, row_n=31, col_g=0o171, col_n=15, depth=2)" },
+      with_layout_parameters(with_product_parameters(
+          { parameter::integer(
+                "row_errors",
+                0,
+                max_narrow_degree / 2,
+                "Most wrong bits to correct in a row. Left out, all that its code can.")
+                .or_automatic()
+                .decoder_only() })) },
+    build);
+
+} // namespace
+} // namespace gr::burstfec

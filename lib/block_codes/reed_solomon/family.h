@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "block_codes/reed_solomon/erasure_trials.h"
+#include "core/lazy.h"
+
+namespace gr::burstfec {
+
+class rs_stage : public symbol_stage
+{
+public:
+    rs_stage(const rs_design& design, size_t depth, rs_limits limits)
+        : symbol_stage({ design.field.degree(), design.n, design.checks, depth }, limits.errors),
+          d_design(design),
+          d_limits(limits)
+    {
+    }
+
+    bool uses_soft() const override { return d_limits.erasures > 0; }
+
+protected:
+    std::unique_ptr<row_coder> make_row_coder() const override
+    {
+        return make_rs_rows(d_code.get([&] { return std::make_shared<reed_solomon>(d_design); }),
+                            d_limits);
+    }
+
+private:
+    rs_design d_design;
+    rs_limits d_limits;
+    lazy<reed_solomon> d_code;
+};
+
+//! n, k, field and first_root, followed by the family's \p own.
+std::vector<parameter> with_rs_parameters(const std::vector<parameter>& own);
+
+//! Reads those four, for consecutive roots and the conventional basis.
+rs_design read_rs_design(arguments& values);
+
+} // namespace gr::burstfec
