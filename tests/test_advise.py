@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 import wide_list
 from gnuradio import blocks, burstfec, gr
+from gnuradio.burstfec.advice import advisor, race
+from gnuradio.burstfec.advice.advisor import advise
 from gnuradio.burstfec.cli import build_parser
-from gnuradio.burstfec.sim import Trace, advise, advisor, race, simulate
+from gnuradio.burstfec.files.traces import Trace
+from gnuradio.burstfec.sim.simulation import simulate
 from grc_helpers import run_example
 from helpers import cli
 

@@ -4,8 +4,9 @@ import json
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.sim import Trace, analyze
-from gnuradio.burstfec.sim.bursts import by_density
+from gnuradio.burstfec.analysis.bursts import by_density
+from gnuradio.burstfec.analysis.description import analyze
+from gnuradio.burstfec.files.traces import Trace
 from gnuradio.burstfec.sim.plots import render
 from helpers import bits, cli, random_bits, vectors
 

@@ -4,9 +4,9 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.analysis.claims import Claim
-from gnuradio.burstfec.analysis.distance import bch_bound, scattered_errors_stand_out
-from gnuradio.burstfec.analysis.verification import judge
+from gnuradio.burstfec.proofs.claims import Claim
+from gnuradio.burstfec.proofs.distance import bch_bound, scattered_errors_stand_out
+from gnuradio.burstfec.proofs.verification import judge
 from helpers import flipped, random_bits
 from hypothesis import given, settings
 from hypothesis import strategies as st

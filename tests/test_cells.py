@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, burstfec, gr
-from gnuradio.burstfec.tables.cells import HORIZON, CellDecoder, CellEncoder
+from gnuradio.burstfec.packets.cells import HORIZON, CellDecoder, CellEncoder
 from helpers import ROOT, pdu, stored, through_pdu_block, unpack_pdu
 from hypothesis import given
 from hypothesis import strategies as st

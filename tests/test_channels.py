@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.registry import channel_models
+from gnuradio.burstfec.core.registry import channel_models
 from helpers import stream
 
 

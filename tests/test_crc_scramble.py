@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 import pytest
 from gnuradio import blocks, burstfec, digital, dtv
-from gnuradio.burstfec.analysis import detection
+from gnuradio.burstfec.proofs import detection
 from helpers import flipped, random_bits, soft, stream
 from hypothesis import given
 from hypothesis import strategies as st

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 import yaml
-from gnuradio.burstfec.bench.air import over_the_air
+from gnuradio.burstfec.sim.air import over_the_air
 from grc_helpers import compile_with_grcc
 from helpers import ROOT
 from link_helpers import noise, random_bytes

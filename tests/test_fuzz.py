@@ -8,8 +8,8 @@ import zlib
 
 import numpy as np
 from gnuradio import burstfec
+from gnuradio.burstfec.core.registry import channel_models
 from gnuradio.burstfec.files import protected
-from gnuradio.burstfec.registry import channel_models
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -4,9 +4,9 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.bench.air import over_the_air
 from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC
 from gnuradio.burstfec.link.frames import FrameCode
+from gnuradio.burstfec.sim.air import over_the_air
 from link_helpers import SLOT, full_frames, noise, packets_of, random_bytes, receive, send
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

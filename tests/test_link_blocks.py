@@ -9,9 +9,9 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, burstfec, gr
-from gnuradio.burstfec.bench.air import through
 from gnuradio.burstfec.files.traces import read_trace
-from gnuradio.burstfec.link.tally import Tally
+from gnuradio.burstfec.link.link_statistics import LinkStatistics
+from gnuradio.burstfec.sim.air import through
 from helpers import ROOT, pdu, run_graph, stored, tags_of, unpack_pdu
 from hypothesis import given
 from hypothesis import strategies as st
@@ -148,7 +148,7 @@ def test_the_meter_skips_other_messages():
 @given(st.sets(st.integers(0, 199)), st.sampled_from([5, 20, 50]))
 def test_bursts_do_not_depend_on_where_frames_end(errors, frame_bits):
     def readings(bits):
-        tally = Tally(guard=7)
+        tally = LinkStatistics(guard=7)
         for start in range(0, 200, bits):
             wrong = np.array(sorted(at - start for at in errors if start <= at < start + bits))
             sizes = {"coded_bits": bits, "data_bits": bits, "data_errors": 0, "missed_frames": 0}

@@ -10,10 +10,10 @@ import subprocess
 
 import numpy as np
 import pytest
-from gnuradio.burstfec.bench.air import over_the_air
 from gnuradio.burstfec.cli import main
 from gnuradio.burstfec.files.traces import read_trace
 from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC
+from gnuradio.burstfec.sim.air import over_the_air
 from helpers import cli, shared
 from link_helpers import SLOT, noise, random_bytes
 

@@ -9,10 +9,11 @@ import zlib
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.link import DEFAULT_SPEC, packets, slots
+from gnuradio.burstfec.link import DEFAULT_SPEC, slots
+from gnuradio.burstfec.link import packing as packets
 from gnuradio.burstfec.link.demodulator import Slot
+from gnuradio.burstfec.link.pieces import Incoming, Outgoing
 from gnuradio.burstfec.link.receiver import Receiver
-from gnuradio.burstfec.link.transfer import Incoming, Outgoing
 from gnuradio.burstfec.link.transmitter import Transmitter
 from helpers import ROOT, cli, soft
 from hypothesis import given, settings

@@ -6,7 +6,7 @@ import textwrap
 
 import numpy as np
 import pytest
-from gnuradio.burstfec.files.recordings import read_soft
+from gnuradio.burstfec.files.demodulated import read_soft
 from helpers import random_bits, soft, text
 
 BITS = random_bits(4800)

@@ -12,7 +12,9 @@ import time
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.sim import Trace, read_results, simulate
+from gnuradio.burstfec.files.traces import Trace
+from gnuradio.burstfec.sim.results import read_results
+from gnuradio.burstfec.sim.simulation import simulate
 from gnuradio.burstfec.sim.sweeps import parse_sweep
 from helpers import ROOT, cli
 from scipy import special, stats

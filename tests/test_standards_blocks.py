@@ -11,7 +11,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, burstfec, gr
-from gnuradio.burstfec import flowgraphs
+from gnuradio.burstfec.runtime import flowgraphs
 from gnuradio.burstfec.standards.catalog import STANDARDS
 from helpers import ROOT, cli, json_lines, pdu, soft, tags_of, text
 from standards_helpers import CASES

@@ -7,13 +7,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.analysis import bounds
-from gnuradio.burstfec.analysis.claims import Claim
-from gnuradio.burstfec.analysis.proofs.polynomial import tells_apart
-from gnuradio.burstfec.analysis.syndrome_model import State, SyndromeModel
-from gnuradio.burstfec.analysis.trials import Trials
-from gnuradio.burstfec.analysis.verification import _attempt, judge
-from gnuradio.burstfec.analysis.wyner_ash import corrects_bursts
+from gnuradio.burstfec.proofs import bounds
+from gnuradio.burstfec.proofs.claims import Claim
+from gnuradio.burstfec.proofs.provers.polynomial import tells_apart
+from gnuradio.burstfec.proofs.syndrome_model import State, SyndromeModel
+from gnuradio.burstfec.proofs.trials import Trials
+from gnuradio.burstfec.proofs.verification import _attempt, judge
+from gnuradio.burstfec.proofs.wyner_ash import corrects_bursts
 from helpers import cli, flipped, random_bits, vectors
 from hypothesis import given
 from hypothesis import strategies as st

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.bench.suites.conv import fades, gaussian, hard_bursts, in_burst
+from gnuradio.burstfec.sim.soft_channels import fades, gaussian, hard_bursts, in_burst
 from helpers import bits, random_bits, soft, text
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from gnuradio.burstfec.workers import Workers
+from gnuradio.burstfec.runtime.workers import Workers
 
 
 def die_once(job):

@@ -14,9 +14,10 @@ from typing import Any
 
 import numpy as np
 from gnuradio import burstfec
-from gnuradio.burstfec.analysis.bounds import gallager_guard, massey_guard
-from gnuradio.burstfec.sim import Point, simulate
+from gnuradio.burstfec.proofs.bounds import gallager_guard, massey_guard
 from gnuradio.burstfec.sim.plots import COLOURS, draw_curve, dress, new_figure, render, styles
+from gnuradio.burstfec.sim.results import Point
+from gnuradio.burstfec.sim.simulation import simulate
 from scipy.special import erfc
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "figures"

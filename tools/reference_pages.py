@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 from gnuradio import burstfec
-from gnuradio.burstfec.registry import Family, channel_models
+from gnuradio.burstfec.core.registry import Family, channel_models
 
 NOTICE = "<!-- Written by tools/generate.py from the registry; change it there. -->"
 

@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 from gnuradio import burstfec
 from gnuradio.burstfec.cli import build_parser
-from gnuradio.burstfec.registry import channel_models
+from gnuradio.burstfec.core.registry import channel_models
 
 ROOT = Path(__file__).resolve().parent.parent
 SNAPSHOT = ROOT / "tests" / "samples" / "public-interface.txt"

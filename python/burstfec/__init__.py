@@ -5,7 +5,8 @@ The names in ``__all__`` are the public interface. Submodules may change.
 """
 
 from . import _mismatch  # noqa: F401
-from .analysis.verification import verify
+from .advice.advisor import advise
+from .analysis.description import analyze
 from .burstfec_python import VERSION as __version__  # noqa: F401
 from .burstfec_python import (
     SpecError,
@@ -26,19 +27,22 @@ from .burstfec_python import (
     pdu_decoder,
     pdu_encoder,
 )
-from .channels import Channel, channel
-from .coders import Coder
-from .codes import Code, Decoded, Guarantee, code
-from .interleaving import deinterleave, interleave
+from .core.channels import Channel, channel
+from .core.coders import Coder
+from .core.codes import Code, Decoded, Guarantee, code
+from .core.interleaving import deinterleave, interleave
+from .core.registry import families
+from .files.traces import Trace, read_trace
 from .link.blocks import link_rx, link_tx
 from .link.meter import link_meter
-from .registry import families
-from .sim import Trace, advise, analyze, read_results, read_trace, simulate
-from .standards.block import deframer, framer
+from .packets.cell_blocks import cell_decoder, cell_encoder
+from .proofs.verification import verify
+from .sim.results import read_results
+from .sim.simulation import simulate
+from .standards.blocks import deframer, framer
 from .standards.catalog import standard
-from .standards.formats import FrameFormat
-from .standards.standard import Frame, Setting, Standard
-from .tables.cell_blocks import cell_decoder, cell_encoder
+from .standards.framing.formats import FrameFormat
+from .standards.framing.standard import Frame, Setting, Standard
 from .tables.correction import CorrectionTable
 from .tables.inverse import ConvTables
 from .tables.selection import search_conv

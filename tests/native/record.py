@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from gnuradio.burstfec import codes
+from gnuradio.burstfec.core import codes
 
 TESTS = Path(__file__).resolve().parent.parent
 LARGEST_INPUT = 200_000

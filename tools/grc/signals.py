@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gnuradio import burstfec
-from gnuradio.burstfec.registry import channel_models
+from gnuradio.burstfec.core.registry import channel_models
 
 from .format import File, block, field, length_tag, menu, spec_check, spec_field, stream, switch
 

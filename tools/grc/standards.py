@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from gnuradio.burstfec.standards.catalog import STANDARDS
-from gnuradio.burstfec.standards.standard import Setting
+from gnuradio.burstfec.standards.framing.standard import Setting
 
 from .format import Entry, File, block, field, length_tag, menu, message, stream, switch
 

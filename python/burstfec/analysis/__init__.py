@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Proofs, bounds and searches."""
+"""What an error trace says about the link that it was measured on."""

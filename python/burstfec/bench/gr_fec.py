@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, fec, gr
 
-from ..codes import Code
-from ..items import Array
+from ..core.codes import Code
+from ..core.items import Array
 from .measure import Bench, Check
 
 FRAME = 8192

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..items import Array
+from ..core.items import Array
 from .libraries import Absent
 
 SOURCE = """

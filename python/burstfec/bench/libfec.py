@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..items import Array
+from ..core.items import Array
 from .libraries import load_library
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..items import Array
+from ..core.items import Array
 
 BUFFER_ITEMS = 262_144
 

@@ -6,8 +6,8 @@ from __future__ import annotations
 import numpy as np
 from gnuradio import analog, blocks, digital, fec, filter
 
-from ..items import Array
-from .air import SPS, through
+from ..core.items import Array
+from ..sim.air import SPS, through
 from .gr_fec import POLYS
 
 FRAME_BYTES = 255

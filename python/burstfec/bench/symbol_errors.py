@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..items import Array
+from ..core.items import Array
 from .measure import Bench
 
 

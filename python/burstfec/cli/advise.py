@@ -43,8 +43,10 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     """Find the best code for a measured link. It chooses on one half of the trace, and reports on
     the other."""
-    from ..sim import advise, analyze, report
-    from ..sim.advice import HEADINGS
+    from ..advice import report
+    from ..advice.advisor import advise
+    from ..advice.verdict import HEADINGS
+    from ..analysis.description import analyze
 
     check_outputs([options.grc, options.report], options.trace, force=options.force)
     trace = load_trace(options.trace, options) if options.trace else None

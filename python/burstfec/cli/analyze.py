@@ -11,7 +11,7 @@ from .common import DONE, Commands, add_command, print_table, progress
 from .trace_options import TRACE_HELP, add_trace_flags, load_trace
 
 if TYPE_CHECKING:
-    from ..sim import Analysis
+    from ..analysis.description import Analysis
 
 
 def register(commands: Commands) -> None:
@@ -27,7 +27,8 @@ def register(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Describe the bursts of a measured link. It also fits channel models that simulate takes."""
-    from ..sim import analyze, plots
+    from ..analysis.description import analyze
+    from ..sim import plots
 
     check_outputs([options.plot], options.trace, force=options.force)
     if options.plot:
@@ -45,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _print(found: Analysis) -> None:
-    from ..sim.analysis import summary
+    from ..analysis.description import summary
 
     trace = found.trace
     print(f"{len(trace.positions):,} errors in {trace.bits:,} bits: BER {trace.error_rate:.2e}")

@@ -7,7 +7,7 @@ import argparse
 import sys
 from dataclasses import asdict
 
-from ..codes import Code
+from ..core.codes import Code
 from ..files import protected
 from ..files.output import reading, writing
 from .common import DONE, Commands, add_command, print_json, progress

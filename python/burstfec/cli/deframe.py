@@ -16,14 +16,14 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import flowgraphs
+from ..core.items import Array
+from ..files.demodulated import FORMATS, read_soft
 from ..files.output import reading
-from ..files.recordings import FORMATS, read_soft
-from ..items import Array
-from ..standards.block import IN, deframer
+from ..runtime import flowgraphs
+from ..standards.blocks import IN, deframer
 from ..standards.catalog import STANDARDS, standard
-from ..standards.formats import Aligned
-from ..standards.standard import Standard
+from ..standards.framing.formats import Aligned
+from ..standards.framing.standard import Standard
 from .common import DONE, NOT_RECOVERED, WRONG_USE, Commands, add_command
 
 PIECE = 1 << 18

@@ -6,8 +6,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from ..channels import Channel
-from ..codes import Code
+from ..core.channels import Channel
+from ..core.codes import Code
 from ..demo import flowgraph
 from ..files.output import check_free, reading, writing
 from .common import DONE, NOT_RECOVERED, Commands, add_command, print_json, print_table, progress

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from ..analysis.bounds import Bound, bounds
 from ..burstfec_python import spec_values
-from ..codes import Code, Stage
-from ..registry import Family, channel_models, families
+from ..core.codes import Code, Stage
+from ..core.registry import Family, channel_models, families
+from ..proofs.bounds import Bound, bounds
 from .common import DONE, Commands, add_command, print_json, print_table
 
 

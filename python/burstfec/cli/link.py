@@ -18,14 +18,15 @@ import numpy as np
 from ..files.output import check_outputs, reading, writing
 from ..files.protected import NotRecovered
 from ..files.traces import TraceWriter
-from ..flowgraphs import ChunkSource
-from ..link import DEFAULT_SPEC, iq_files, radios, sigmf_files
-from ..link.tally import Tally
+from ..iq import radios, raw, sigmf_files
+from ..link import DEFAULT_SPEC
+from ..link.link_statistics import LinkStatistics
+from ..runtime.flowgraphs import ChunkSource
 from .common import DONE, Commands, add_command, print_json, progress
 
 if TYPE_CHECKING:
-    from ..link.listening import Listening
-    from ..link.sending import Sending
+    from ..link.file_rx import FileReception
+    from ..link.file_tx import FileTransmission
 
 ENDS = (
     "a recording (.cf32, .cu8, .cs8, .cs16, .sigmf, .sigmf-meta, or - for a pipe), "
@@ -77,7 +78,7 @@ def register(commands: Commands) -> None:
             "--gain", type=_finite, help="in dB (default: the least to send, the middle to receive)"
         )
         add("--antenna", help="the radio's port, such as TX/RX")
-        add("--format", choices=iq_files.RAILS, help="of a recording whose name does not tell")
+        add("--format", choices=raw.RAILS, help="of a recording whose name does not tell")
         add("--force", action="store_true", help="replace existing files")
 
 
@@ -117,14 +118,14 @@ def _is_live(end: str) -> bool:
 
 def send(options: argparse.Namespace) -> int:
     """Send a file over the link, to a recording or a radio."""
-    from ..link.sending import Sending
+    from ..link.file_tx import FileTransmission
     from ..link.transmitter import Transmitter
 
     sps = options.sps or 4
     transmitter = Transmitter(options.code, sps)
     passes = options.repeat if options.repeat != _FOR_EVER else None if _is_live(options.end) else 2
     with reading(options.file, seekable=True) as file:
-        sending = Sending(file, transmitter, passes)
+        sending = FileTransmission(file, transmitter, passes)
         try:
             with progress("sending", sending.total_frames) as update:
                 _send_to_end(sending, lambda: update(advance=1), options)
@@ -146,7 +147,7 @@ def send(options: argparse.Namespace) -> int:
 
 
 def _send_to_end(
-    sending: Sending, advance: Callable[[], None], options: argparse.Namespace
+    sending: FileTransmission, advance: Callable[[], None], options: argparse.Namespace
 ) -> None:
     end, samples = options.end, sending.samples(advance)
     if radios.is_socket(end):
@@ -160,19 +161,19 @@ def _send_to_end(
         sigmf_files.write(
             end, samples, sps=sps, rate=options.rate, freq=options.freq, force=options.force
         )
-    elif form := options.format or iq_files.format_by_name(end) or ("cf32" if end == "-" else None):
+    elif form := options.format or raw.format_by_name(end) or ("cf32" if end == "-" else None):
         if end == "-" and sys.stdout.isatty():
             raise ValueError("samples are not for a terminal; give a file or a pipe")
         with writing(end, force=options.force) as target:
             for chunk in samples:
-                target.write(iq_files.to_bytes(chunk, form))
+                target.write(raw.to_bytes(chunk, form))
     else:
         raise ValueError(f"cannot tell what {end} is; give --format, or {ENDS}")
 
 
 def receive(options: argparse.Namespace) -> int:
     """Receive a file from burstfec tx. If some is missing, the rest is kept as FILE.partial."""
-    from ..link.listening import Listening
+    from ..link.file_rx import FileReception
     from ..link.receiver import Receiver
 
     if options.trace:
@@ -184,7 +185,7 @@ def receive(options: argparse.Namespace) -> int:
         trace = options.trace and stack.enter_context(
             TraceWriter(options.trace, force=options.force)
         )
-        listening = Listening(receiver, target, Tally(trace=trace or None))
+        listening = FileReception(receiver, target, LinkStatistics(trace=trace or None))
         incoming = listening.incoming
         with progress("receiving") as update:
             listening.run(
@@ -225,7 +226,7 @@ def _seekable_output(name: str, force: bool) -> Iterator[BinaryIO]:
 
 def _open_source(
     options: argparse.Namespace, stack: ExitStack
-) -> tuple[Any, float, iq_files.RawRecording | None]:
+) -> tuple[Any, float, raw.RawRecording | None]:
     """The source block, its samples per symbol, and the recording if it has no header."""
     end, sps = options.end, options.sps
     if radios.is_socket(end):
@@ -240,11 +241,11 @@ def _open_source(
         described = sigmf_files.SigmfRecording(end, _note)
         return ChunkSource(described.samples(), np.complex64), sps or described.sps or 4, None
     name = "standard input" if end == "-" else end
-    raw = iq_files.RawRecording(stack.enter_context(reading(end)), name, options.format, _note)
+    raw = raw.RawRecording(stack.enter_context(reading(end)), name, options.format, _note)
     return ChunkSource(raw.samples(), np.complex64), sps or 4, raw
 
 
-def _problem(listening: Listening, sps: float) -> str | None:
+def _problem(listening: FileReception, sps: float) -> str | None:
     incoming = listening.incoming
     if incoming.size is None:
         return listening.why_nothing(sps)
@@ -260,7 +261,7 @@ def _problem(listening: Listening, sps: float) -> str | None:
     return None
 
 
-def _report(listening: Listening, intact: bool, options: argparse.Namespace) -> None:
+def _report(listening: FileReception, intact: bool, options: argparse.Namespace) -> None:
     incoming = listening.incoming
     out = sys.stderr if options.file == "-" else sys.stdout
     if incoming.strangers and incoming.size is not None:

@@ -7,7 +7,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..workers import Workers
+    from ..runtime.workers import Workers
 
 
 def add_worker_flags(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +22,6 @@ def add_worker_flags(parser: argparse.ArgumentParser) -> None:
 
 def open_workers(options: argparse.Namespace) -> Workers:
     """The workers that the flags name, for a `with` statement."""
-    from ..workers import Workers
+    from ..runtime.workers import Workers
 
     return Workers(options.workers, options.scheduler)

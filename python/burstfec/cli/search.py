@@ -31,7 +31,7 @@ def register_search(kinds: Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """List every code of minimum constraint length for bursts of n bits."""
-    from ..analysis.burst_search import minimum_constraint_codes
+    from ..proofs.burst_search import minimum_constraint_codes
 
     with open_workers(options) as workers, progress("searching"):
         found = sorted(minimum_constraint_codes(options.n, workers), key=lambda code: code.taps)

@@ -17,7 +17,7 @@ from .parallel import add_worker_flags
 from .trace_options import TRACE_HELP, add_trace_flags, count, load_trace
 
 if TYPE_CHECKING:
-    from ..sim import Results
+    from ..sim.results import Results
 
 
 def register(commands: Commands) -> None:
@@ -56,7 +56,8 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     """Measure the error rates of codes on a channel. All of them meet the same noise, and an
     interrupted run resumes when it is given again."""
-    from ..sim import plots, simulate
+    from ..sim import plots
+    from ..sim.simulation import simulate
     from ..sim.sweeps import parse_sweep
 
     inputs = [*(options.trace or []), *filter(None, [options.results])]

@@ -7,8 +7,8 @@ import argparse
 from typing import Any
 
 from ..burstfec_python import conv
-from ..codes import Code
-from ..items import Array
+from ..core.codes import Code
+from ..core.items import Array
 from ..tables.correction import CorrectionTable
 from ..tables.inverse import ConvTables
 from .common import DONE, Commands, add_command, print_json, print_table

@@ -6,8 +6,8 @@ from __future__ import annotations
 import argparse
 from dataclasses import asdict
 
-from ..analysis.verification import Verdict, verify
-from ..codes import Code
+from ..core.codes import Code
+from ..proofs.verification import Verdict, verify
 from .common import DONE, NOT_RECOVERED, Commands, add_command, print_json, print_table
 
 PROPAGATION = {

@@ -11,10 +11,10 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .. import burstfec_python as native
-from .. import flowgraphs
-from ..channels import Channel
-from ..codes import Code
-from ..items import Array
+from ..core.channels import Channel
+from ..core.codes import Code
+from ..core.items import Array
+from ..runtime import flowgraphs
 
 DEFAULT_CODE = "fire(burst=5, k=265) | matrix(rows=20, cols=279)"
 DEFAULT_CHANNEL = "fades(length=40, guard=3000, jitter=1500) | awgn(snr_db=17)"

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..items import Array
+from ..core.items import Array
 from .flowgraph import Transfer
 
 SIGNATURE = "burstfec demo"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..items import Array
+from ..core.items import Array
 
 KEY_BITS = 32
 BLOCK = 512

@@ -14,7 +14,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..items import Array
+from ..core.items import Array
 
 LONGEST = 1 << 50
 MOST_TITLE_ROWS = 20

@@ -16,8 +16,8 @@ from typing import BinaryIO
 import numpy as np
 
 from ..burstfec_python import ItemFormat, SpecError
-from ..codes import Code
-from ..items import Array
+from ..core.codes import Code
+from ..core.items import Array
 
 MAGIC = b"BFEC"
 VERSION = 1

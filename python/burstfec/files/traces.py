@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..items import Array, one_dimensional
+from ..core.items import Array, one_dimensional
 from .alignment import compare
 from .number_lists import LONGEST, as_text, read_numbers
 from .output import check_free, reading

@@ -11,15 +11,15 @@ import pmt
 from gnuradio import gr
 
 from ..burstfec_python import end_marker
-from ..codes import Code
-from ..flowgraphs import overlooked
-from ..items import Array
-from ..lifetime import KeptAlive
+from ..core.codes import Code
+from ..core.items import Array
+from ..runtime.flowgraphs import overlooked
+from ..runtime.lifetime import KeptAlive
 from . import DEFAULT_SPEC
 
 # The engines are imported on first use, so that only their users wait for SciPy.
 if TYPE_CHECKING:
-    from .receiver import Frame, Receiver
+    from .receiver import ReceivedFrame, Receiver
     from .transmitter import Transmitter
 
 IN, OUT, STATUS, SYMBOLS = map(pmt.intern, ("in", "out", "status", "symbols"))
@@ -144,7 +144,7 @@ class Receiving(KeptAlive, gr.basic_block):
     """Runs a receiver, and hands each frame to `deliver`. With `stream`, puts out its bytes."""
 
     def __init__(
-        self, receiver: Receiver, deliver: Callable[[Frame], None], stream: bool = False
+        self, receiver: Receiver, deliver: Callable[[ReceivedFrame], None], stream: bool = False
     ) -> None:
         super().__init__("link_rx", [np.complex64], [np.uint8] if stream else None)
         self.set_tag_propagation_policy(gr.TPP_DONT)
@@ -171,7 +171,7 @@ class Receiving(KeptAlive, gr.basic_block):
             del self._unread[:count]
         return count
 
-    def _queue(self, frame: Frame) -> None:
+    def _queue(self, frame: ReceivedFrame) -> None:
         self._lost += frame.missed + (not frame.intact)
         if frame.packets and self._lost:
             place = self.nitems_written(0) + len(self._unread)
@@ -186,7 +186,7 @@ class _Publishing(Receiving):
         for port in (OUT, STATUS, SYMBOLS):
             self.message_port_register_out(port)
 
-    def _publish(self, frame: Frame) -> None:
+    def _publish(self, frame: ReceivedFrame) -> None:
         metadata = pmt.to_pmt(frame.metadata())
         for packet in frame.packets:
             vector = pmt.init_u8vector(len(packet), list(packet))

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from ..items import Array
+from ..core.items import Array
 from . import slots
 from .front_end import (
     BLOCK,

@@ -8,8 +8,8 @@ import zlib
 
 import numpy as np
 
-from ..codes import Code
-from ..items import Array
+from ..core.codes import Code
+from ..core.items import Array
 from .slots import SLOT_BITS, seal, unseal
 
 MOST_SLOTS = 128

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from ..items import Array
+from ..core.items import Array
 from . import slots
 
 SPS = 4

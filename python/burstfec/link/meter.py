@@ -11,10 +11,10 @@ import pmt
 from gnuradio import gr
 
 from ..files.traces import TraceWriter
-from ..flowgraphs import overlooked
-from ..lifetime import KeptAlive
+from ..runtime.flowgraphs import overlooked
+from ..runtime.lifetime import KeptAlive
 from .blocks import IN, OUT
-from .tally import GUARD, Tally
+from .link_statistics import GUARD, LinkStatistics
 
 _NEEDED = ("coded_bits", "data_bits", "missed_frames", "snr_db", "status")
 
@@ -30,7 +30,7 @@ class link_meter(KeptAlive, gr.basic_block):
         self, trace: str | os.PathLike[str] = "", force: bool = False, guard: int = GUARD
     ) -> None:
         super().__init__("link_meter", in_sig=None, out_sig=None)
-        self._tally = Tally(guard)
+        self._tally = LinkStatistics(guard)
         if trace:
             self._tally.trace = TraceWriter(trace, force=force)
             # Not in stop(), since a flowgraph may start again.

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..codes import Code
-from ..items import Array
+from ..core.codes import Code
+from ..core.items import Array
 from . import slots
 from .demodulator import MARGIN, SPAN, Slot, demodulate
 from .frames import SEQUENCES, FrameCode
 from .front_end import SLOT_SAMPLES
-from .packets import Unpacker
+from .packing import Unpacker
 from .search import HOP, WINDOW, Guess, search
 
 LONGEST_OUTAGE = 1 << 24
@@ -28,7 +28,7 @@ _SECOND_CHANCE = 3 * SLOT_SAMPLES
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class ReceivedFrame:
     """A frame whose header was heard."""
 
     sequence: int
@@ -146,21 +146,21 @@ class Receiver:
         self._parts: list[Slot] = []
         self._last: tuple[int, slots.Header] | None = None
         self._next_sequence: int | None = None
-        self._failed: Frame | None = None
+        self._failed: ReceivedFrame | None = None
         """Held back, since after a transmitter's underrun its tail may yet come and decode."""
 
-    def process(self, samples: Array) -> list[Frame]:
+    def process(self, samples: Array) -> list[ReceivedFrame]:
         found = self._finder.process(samples)
         return [frame for start, slot in found for frame in self.accept(start, slot)]
 
-    def finish(self) -> list[Frame]:
+    def finish(self) -> list[ReceivedFrame]:
         """Ends the input. A slot that was cut short is completed with erasures."""
         frames = self.process(np.full(WINDOW + MARGIN, np.nan, np.complex64)) + self._close()
         frames += self._give_up()
         self._restart()
         return frames
 
-    def accept(self, start: int, slot: Slot | None) -> list[Frame]:
+    def accept(self, start: int, slot: Slot | None) -> list[ReceivedFrame]:
         """The frames that end with this slot, or with this much time gone by."""
         frames = []
         if self._last:
@@ -195,7 +195,7 @@ class Receiver:
             return False
         return header == self._last[1] and start - self._last[0] < SLOT_SAMPLES - MARGIN
 
-    def _close(self) -> list[Frame]:
+    def _close(self) -> list[ReceivedFrame]:
         if not self._parts:
             return []
         parts, self._parts = self._parts, []
@@ -222,7 +222,7 @@ class Receiver:
         if missed or content is None:
             self._unpacker.interrupt()
         packets = [] if content is None or header.pattern else self._unpacker.feed(content)
-        frame = Frame(
+        frame = ReceivedFrame(
             header.sequence, missed, content is not None, packets, errors, data_errors, parts[-1]
         )
         if not frame.intact:
@@ -231,7 +231,7 @@ class Receiver:
         self.counts.update(intact=1, missed=missed, corrected_bits=frame.corrected_bits)
         return [*earlier, frame]
 
-    def _give_up(self) -> list[Frame]:
+    def _give_up(self) -> list[ReceivedFrame]:
         frame, self._failed = self._failed, None
         if frame is None:
             return []

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ..items import Array
+from ..core.items import Array
 from . import slots
 from .front_end import SLOT_SAMPLES, SPS, directions, levelled, matched_response, power
 

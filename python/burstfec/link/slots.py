@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 from gnuradio.filter import firdes
 
-from ..codes import Code
-from ..items import Array
+from ..core.codes import Code
+from ..core.items import Array
 
 VERSION = 1
 GROUPS = 256

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import fft
 
-from ..codes import Code
-from ..items import Array
+from ..core.codes import Code
+from ..core.items import Array
 from . import slots
 from .frames import SEQUENCES, FrameCode
-from .packets import Packer, largest_in
+from .packing import Packer, largest_in
 
 MOST_SPS = 256
 

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from ..burstfec_python import VERSION
+from ..core.items import spec_text
 from ..files.output import writing
 from ..files.traces import FileName
-from ..items import spec_text
 from .plots import draw_curve, dress, new_figure, styles
 from .tally import Count, Estimate, Tally
-from .trials import Layout
+from .trials import TrialPlan
 
 FORMAT = "burstfec results"
 FORMAT_VERSION = 1
@@ -101,7 +101,7 @@ class Results:
 
     points: list[Point]
     parameter: str | None
-    _layout: Layout = field(repr=False)
+    _plan: TrialPlan = field(repr=False)
 
     def to_json(self) -> str:
         points = [p._row() | {"tally": asdict(p._tally)} for p in self.points if p.bits]
@@ -111,7 +111,7 @@ class Results:
                 "version": FORMAT_VERSION,
                 "release": VERSION,
                 "parameter": self.parameter,
-                **asdict(self._layout),
+                **asdict(self._plan),
                 "points": points,
             }
         )
@@ -180,9 +180,9 @@ def read_results(path: FileName) -> Results:
         if saved["format"] != FORMAT:
             raise KeyError("format")
         if saved["version"] <= FORMAT_VERSION:
-            layout = Layout(*(saved[k] for k in ("seed", "trial_bits", "frame_bits", "packets")))
-            points = [_read_point(row, layout) for row in saved["points"]]
-            return Results(points, saved["parameter"], layout)
+            plan = TrialPlan(*(saved[k] for k in ("seed", "trial_bits", "frame_bits", "packets")))
+            points = [_read_point(row, plan) for row in saved["points"]]
+            return Results(points, saved["parameter"], plan)
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}: line {error.lineno} is not JSON: {error.msg}") from None
     except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, RecursionError):
@@ -190,7 +190,7 @@ def read_results(path: FileName) -> Results:
     raise ValueError(f"{path} has format {saved['version']}, which needs a newer gr-burstfec")
 
 
-def _read_point(row: dict[str, Any], layout: Layout) -> Point:
+def _read_point(row: dict[str, Any], plan: TrialPlan) -> Point:
     counts: dict[str, Any] = {}
     for each in fields(Tally):
         saved = row["tally"][each.name]
@@ -200,7 +200,7 @@ def _read_point(row: dict[str, Any], layout: Layout) -> Point:
             counts[each.name] = _count(saved)
     value = None if row["value"] is None else float(row["value"])
     names = spec_text(row["spec"]), spec_text(row["channel"])
-    point = Point(*names, value, float(row["rate"]), layout.frame_bits, Tally(**counts))
+    point = Point(*names, value, float(row["rate"]), plan.frame_bits, Tally(**counts))
     if point._tally.trials == 0 or not 0 <= point.ber.value <= 1 or point.fer.value > 1:
         raise ValueError("the counts contradict each other")
     return point

@@ -14,15 +14,15 @@ from pathlib import Path
 import numpy as np
 
 from ..burstfec_python import Chain, ChannelEngine
-from ..codes import Code
+from ..core.codes import Code
+from ..core.items import Array, spec_text, whole_number
 from ..files.output import check_free
 from ..files.traces import FileName, Trace
-from ..items import Array, spec_text, whole_number
-from ..workers import Workers
+from ..runtime.workers import Workers
 from .results import Point, Results, read_results
 from .sweeps import MOST_POINTS, Model
-from .tally import Outcome
-from .trials import UNCODED, Job, Layout, chain_of, replayed, run_job
+from .tally import TrialCounts
+from .trials import UNCODED, Job, TrialPlan, chain_of, replayed, run_job
 
 USUAL_TRIAL_BITS = 1 << 18
 LONGEST_TRIAL_BITS = 1 << 27
@@ -71,12 +71,12 @@ def simulate(
 
     trace = channel if isinstance(channel, Trace) else None
     length = _trial_length(names, frame_bits, trace, max_bits)
-    layout = Layout(whole_number(seed, "the seed"), length, frame_bits, packets)
-    results = _plan(names, channel, sweep or {}, layout)
+    plan = TrialPlan(whole_number(seed, "the seed"), length, frame_bits, packets)
+    results = _blank_results(names, channel, sweep or {}, plan)
     if resume is not None:
         _carry_on(results, resume)
 
-    runs = [_Run(point, layout, trace, events, max_bits) for point in results.points]
+    runs = [_Run(point, plan, trace, events, max_bits) for point in results.points]
     saved = time.monotonic()
     try:
         with Workers(workers, scheduler) as pool:
@@ -94,9 +94,9 @@ def simulate(
 
 def replay(specs: list[str], trace: Trace, max_bits: float, pool: Workers) -> list[Point]:
     """`simulate` on a trace, with workers that are already running."""
-    layout = Layout(0, _trial_length(specs, 64, trace, max_bits), 64, False)
-    points = _plan(specs, trace, {}, layout).points
-    deque(_advance([_Run(point, layout, trace, 1, max_bits) for point in points], pool), maxlen=0)
+    plan = TrialPlan(0, _trial_length(specs, 64, trace, max_bits), 64, False)
+    points = _blank_results(specs, trace, {}, plan).points
+    deque(_advance([_Run(point, plan, trace, 1, max_bits) for point in points], pool), maxlen=0)
     return points
 
 
@@ -119,8 +119,8 @@ def _trial_length(specs: list[str], frame_bits: int, trace: Trace | None, max_bi
     return int(max(wanted, 2 ** math.ceil(math.log2(shortest))))
 
 
-def _plan(
-    specs: list[str], channel: object, sweep: Mapping[str, Iterable[float]], layout: Layout
+def _blank_results(
+    specs: list[str], channel: object, sweep: Mapping[str, Iterable[float]], plan: TrialPlan
 ) -> Results:
     if len(sweep) > 1:
         raise ValueError("sweep one parameter at a time")
@@ -140,18 +140,18 @@ def _plan(
             given = Model.parse(channel)
             if parameter is not None and value is not None:
                 given = given.with_value(parameter, value)
-            text = given.spec(layout.bits_per_sample(chain))
+            text = given.spec(plan.bits_per_sample(chain))
         on_bits = isinstance(channel, Trace) or not ChannelEngine(text, 0).takes_samples
         if on_bits and "pi4=true" in chain.stages[-1][1]:
             raise ValueError("pi/4-DQPSK has no rails for bit errors to flip; use awgn")
         return text
 
     points = [
-        Point(spec, model(chain_of(spec), value), value, chain_of(spec).rate, layout.frame_bits)
+        Point(spec, model(chain_of(spec), value), value, chain_of(spec).rate, plan.frame_bits)
         for spec in specs
         for value in values
     ]
-    return Results(points, parameter, layout)
+    return Results(points, parameter, plan)
 
 
 def _carry_on(results: Results, path: FileName) -> None:
@@ -161,7 +161,7 @@ def _carry_on(results: Results, path: FileName) -> None:
     earlier = read_results(path)
     planned = {(point.spec, point.channel): point for point in results.points}
     for point in earlier.points:
-        if earlier._layout != results._layout or (point.spec, point.channel) not in planned:
+        if earlier._plan != results._plan or (point.spec, point.channel) not in planned:
             raise ValueError(
                 f"{path} holds a simulation with other codes, channels, seed or lengths; "
                 "name another file, or remove it"
@@ -174,7 +174,7 @@ class _Run:
     """One point under way. It stops at a certain trial, wherever the jobs happen to end."""
 
     point: Point
-    layout: Layout
+    plan: TrialPlan
     trace: Trace | None
     events: int
     max_bits: float
@@ -182,9 +182,9 @@ class _Run:
     def __post_init__(self) -> None:
         self._issued = self.point._tally.trials
         self._trials_per_job = 1
-        self._last = math.ceil(self.max_bits / self.layout.data_bits(chain_of(self.point.spec)))
+        self._last = math.ceil(self.max_bits / self.plan.data_bits(chain_of(self.point.spec)))
         if self.trace is not None:
-            self._last = min(self._last, self.trace.bits // self.layout.trial_bits)
+            self._last = min(self._last, self.trace.bits // self.plan.trial_bits)
 
     def _share(self, trials: Array | int, events: Array | int, hit: Array | int) -> Array:
         """Events in too few trials may all stem from one bad spell."""
@@ -206,16 +206,16 @@ class _Run:
         count = min(self._trials_per_job, max(4, int(expected - self._issued) // 2))
         trials = range(self._issued, min(self._last, self._issued + count))
         self._issued = trials.stop
-        spec, layout = self.point.spec, self.layout
-        channel = replayed(self.trace, spec, layout, trials) if self.trace else self.point.channel
-        return Job(spec, channel, layout, trials)
+        spec, plan = self.point.spec, self.plan
+        channel = replayed(self.trace, spec, plan, trials) if self.trace else self.point.channel
+        return Job(spec, channel, plan, trials)
 
     def take(self, outcomes: Array, seconds: float) -> None:
         if self.share_done() == 1:
             return
         self._trials_per_job = max(1, int(JOB_SECONDS * len(outcomes) / max(seconds, 1e-4)))
         tally = self.point._tally
-        columns = dict(zip(Outcome._fields, outcomes.T, strict=True))
+        columns = dict(zip(TrialCounts._fields, outcomes.T, strict=True))
         shares = self._share(
             tally.trials + np.arange(1, len(outcomes) + 1),
             tally.events + np.cumsum(columns["events"]),

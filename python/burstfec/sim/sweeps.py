@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
 from ..burstfec_python import ChannelEngine, spec_values
-from ..items import spec_text
-from ..registry import channel_models
+from ..core.items import spec_text
+from ..core.registry import channel_models
 
 EBN0 = "ebn0_db"
 MOST_POINTS = 1000

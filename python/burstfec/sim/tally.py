@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..items import Array
+from ..core.items import Array
 
 CONFIDENCE = 0.95
 FEWEST_ERRORS_PER_FAILURE = 10
@@ -83,7 +83,7 @@ class Count:
         return Estimate(self.total / chances, low, min(1.0, high), self.total)
 
 
-class Outcome(NamedTuple):
+class TrialCounts(NamedTuple):
     """What one trial counted."""
 
     bit_errors: int
@@ -107,9 +107,9 @@ class Tally:
     channel_errors: Count = field(default_factory=Count)
 
     def plus(self, outcomes: Array) -> Tally:
-        """Takes a row per trial, with the columns of `Outcome`."""
+        """Takes a row per trial, with the columns of `TrialCounts`."""
         sums: dict[str, Any] = {}
-        for name, column in zip(Outcome._fields, outcomes.T, strict=True):
+        for name, column in zip(TrialCounts._fields, outcomes.T, strict=True):
             kept = getattr(self, name)
             sums[name] = kept.plus(column) if isinstance(kept, Count) else kept + int(column.sum())
         return Tally(self.trials + len(outcomes), **sums)

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..burstfec_python import Chain, ChannelEngine, EventKind, ItemFormat, noise
+from ..core.items import Array, run_frame
 from ..files.traces import Trace, set_bits
-from ..items import Array, run_frame
-from .tally import Outcome
+from .tally import TrialCounts
 
 UNCODED = "uncoded"
 SLICE = 1 << 17
@@ -30,7 +30,7 @@ def chain_of(spec: str) -> Chain:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TrialPlan:
     """The shape of the trials, which all codes of a simulation share."""
 
     seed: int
@@ -70,7 +70,7 @@ class Job(NamedTuple):
     spec: str
     channel: str | list[Array]
     """A model, or the error positions of each trial."""
-    layout: Layout
+    plan: TrialPlan
     trials: range
 
 
@@ -79,12 +79,12 @@ class Done(NamedTuple):
     seconds: float
 
 
-def replayed(trace: Trace, spec: str, layout: Layout, trials: Iterable[int]) -> list[Array]:
+def replayed(trace: Trace, spec: str, plan: TrialPlan, trials: Iterable[int]) -> list[Array]:
     """Each trial takes its own part of the trace, and runs on into the next to send its tail."""
-    length = layout.channel_bits(chain_of(spec))
+    length = plan.channel_bits(chain_of(spec))
     pieces = []
     for trial in trials:
-        start = trial * layout.trial_bits
+        start = trial * plan.trial_bits
         laps = range(-start, length, trace.bits)
         cuts = np.searchsorted(trace.positions, [(-lap, length - lap) for lap in laps])
         parts = [trace.positions[a:b] + lap for lap, (a, b) in zip(laps, cuts, strict=True)]
@@ -169,14 +169,14 @@ def _weight(packed: Array) -> int:
 
 
 def run_job(job: Job) -> Done:
-    chain, layout = chain_of(job.spec), job.layout
+    chain, plan = chain_of(job.spec), job.plan
     link = _Link(
         chain, isinstance(job.channel, str) and ChannelEngine(job.channel, 0).takes_samples
     )
-    size = layout.data_bits(chain) // 8
+    size = plan.data_bits(chain) // 8
     words = -(-size // 8)
     # Data and noise depend on the number of the trial, and so not on how jobs are cut.
-    random = np.random.PCG64(layout.seed)
+    random = np.random.PCG64(plan.seed)
     first_seed = int(random.random_raw())
     random.advance(job.trials.start * words)
 
@@ -190,14 +190,14 @@ def run_job(job: Job) -> Done:
         else:
             channel = _Replay(job.channel[index])
         data = random.random_raw(words).view(np.uint8)[:size]
-        outcomes.append(_run_trial(chain, link, layout, data, channel))
+        outcomes.append(_run_trial(chain, link, plan, data, channel))
     return Done(np.array(outcomes, np.int64), time.thread_time() - start)
 
 
 def _run_trial(
-    chain: Chain, link: _Link, layout: Layout, data: Array, channel: ChannelEngine | _Replay
-) -> Outcome:
-    step = layout.frame_bits // 8 if layout.packets else len(data)
+    chain: Chain, link: _Link, plan: TrialPlan, data: Array, channel: ChannelEngine | _Replay
+) -> TrialCounts:
+    step = plan.frame_bits // 8 if plan.packets else len(data)
     wrong = data.copy()
     flagged: list[tuple[int, int]] = []
     channel_errors = channel_bits = 0
@@ -214,16 +214,16 @@ def _run_trial(
 
     positions = set_bits(wrong)
     if len(positions) == 0:
-        return Outcome(0, 0, 0, channel_errors, 0, 8 * len(data), channel_bits)
+        return TrialCounts(0, 0, 0, channel_errors, 0, 8 * len(data), channel_bits)
     apart = max(SHORTEST_EVENT_GAP, chain.latency * chain.rate)
     events = 1 + int(np.count_nonzero(np.diff(positions) > apart))
-    damaged = np.zeros(8 * len(data) // layout.frame_bits, bool)
-    damaged[positions // layout.frame_bits] = True
+    damaged = np.zeros(8 * len(data) // plan.frame_bits, bool)
+    damaged[positions // plan.frame_bits] = True
     frame_errors = int(np.count_nonzero(damaged))
     for first, stop in flagged:
-        damaged[8 * first // layout.frame_bits : -(-8 * stop // layout.frame_bits)] = False
+        damaged[8 * first // plan.frame_bits : -(-8 * stop // plan.frame_bits)] = False
     undetected = int(np.count_nonzero(damaged))
-    return Outcome(
+    return TrialCounts(
         len(positions),
         frame_errors,
         undetected,

@@ -5,14 +5,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..interleaving import deinterleave, interleave
-from ..items import Array
-from .bits import bits_of
-from .concatenated import Concatenated
-from .formats import Synchronised
-from .markers import SyncWord
-from .standard import FrameByFrame, Sender, Setting, Standard, require_size
-from .synchroniser import Reading, Window
+from ..core.interleaving import deinterleave, interleave
+from ..core.items import Array
+from .framing.bits import bits_of
+from .framing.concatenated import Concatenated
+from .framing.formats import Synchronised
+from .framing.markers import SyncWord
+from .framing.standard import FrameByFrame, Sender, Setting, Standard, require_size
+from .framing.synchroniser import Reading, Window
 
 SYNC = bits_of("11111110000111011110010110010010000001000100110001011101011011000")
 

@@ -8,14 +8,14 @@ from functools import cache
 
 import numpy as np
 
-from ..codes import Code, Decoded
-from ..items import Array
-from .bits import bits_of
-from .concatenated import CHECKS, LONGEST, SCRAMBLER, is_idle, reed_solomon
-from .formats import Synchronised, frame_of
-from .markers import SyncWord
-from .standard import FrameByFrame, Sender, Standard, require_size
-from .synchroniser import Reading, Window
+from ..core.codes import Code, Decoded
+from ..core.items import Array
+from .framing.bits import bits_of
+from .framing.concatenated import CHECKS, LONGEST, SCRAMBLER, is_idle, reed_solomon
+from .framing.formats import Synchronised, frame_of
+from .framing.markers import SyncWord
+from .framing.standard import FrameByFrame, Sender, Standard, require_size
+from .framing.synchroniser import Reading, Window
 
 PREAMBLE = bits_of(b"\xaa" * 8)
 SYNC = bits_of("0x930b51de")

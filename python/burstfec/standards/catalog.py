@@ -6,7 +6,7 @@ from __future__ import annotations
 import runpy
 
 from . import ao40, ax100, ccsds, dab_fic, dabplus, dvb, gsm_bcch, meteor, pocsag, rds
-from .standard import Standard
+from .framing.standard import Standard
 
 STANDARDS: dict[str, Standard] = {
     module.STANDARD.name: module.STANDARD

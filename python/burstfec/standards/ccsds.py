@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..items import Array
-from .bits import as_soft, bits_of, signs_of
-from .concatenated import LONGEST, MEMORY, Concatenated
-from .formats import Synchronised
-from .markers import QPSK_VIEWS, USUAL_THRESHOLD, SyncWord, View
-from .standard import Frame, Sender, Setting, Standard, require_size
-from .synchroniser import Reading, Window
+from ..core.items import Array
+from .framing.bits import as_soft, bits_of, signs_of
+from .framing.concatenated import LONGEST, MEMORY, Concatenated
+from .framing.formats import Synchronised
+from .framing.markers import QPSK_VIEWS, USUAL_THRESHOLD, SyncWord, View
+from .framing.standard import Frame, Sender, Setting, Standard, require_size
+from .framing.synchroniser import Reading, Window
 
 MARKER = bits_of("0x1acffc1d")
 # The marker's first coded values depend on the frame before.

@@ -5,11 +5,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..codes import Code
-from ..items import Array
-from .bits import bits_of
-from .formats import Aligned, frame_of
-from .standard import Frame, Standard, require_size
+from ..core.codes import Code
+from ..core.items import Array
+from .framing.bits import bits_of
+from .framing.formats import Aligned, frame_of
+from .framing.standard import Frame, Standard, require_size
 
 CRC = "crc(name=crc16_dab, block=240)"
 PATTERN = "1110^672+11101110111011101110111011101100^12+1100^6"

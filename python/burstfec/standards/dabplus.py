@@ -8,13 +8,13 @@ from functools import cache
 
 import numpy as np
 
-from ..codes import Code
-from ..items import Array
-from .bits import bits_of
-from .formats import Synchronised, frame_of
-from .markers import POLARITIES, View
-from .standard import Frame, FrameByFrame, Sender, Setting, Standard, require_size
-from .synchroniser import Reading, Window
+from ..core.codes import Code
+from ..core.items import Array
+from .framing.bits import bits_of
+from .framing.formats import Synchronised, frame_of
+from .framing.markers import POLARITIES, View
+from .framing.standard import Frame, FrameByFrame, Sender, Setting, Standard, require_size
+from .framing.synchroniser import Reading, Window
 
 # Some bursts of six bits share a syndrome, so five is the limit.
 BURST = 5

@@ -5,14 +5,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..codes import Code
-from ..interleaving import interleave
-from ..items import Array
-from .bits import bits_of
-from .formats import Synchronised, frame_of
-from .markers import SyncWord
-from .standard import Sender, Standard, require_size
-from .synchroniser import Reading, Window
+from ..core.codes import Code
+from ..core.interleaving import interleave
+from ..core.items import Array
+from .framing.bits import bits_of
+from .framing.formats import Synchronised, frame_of
+from .framing.markers import SyncWord
+from .framing.standard import Sender, Standard, require_size
+from .framing.synchroniser import Reading, Window
 
 CODE = "rs(n=204, k=188, erasures=12)"
 FORNEY = "forney(branches=12, step=17, unit=8)"

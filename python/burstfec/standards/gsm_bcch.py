@@ -5,11 +5,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..codes import Code
-from ..items import Array
-from .bits import bits_of
-from .formats import Aligned, frame_of
-from .standard import Frame, Setting, Standard, require_size
+from ..core.codes import Code
+from ..core.items import Array
+from .framing.bits import bits_of
+from .framing.formats import Aligned, frame_of
+from .framing.standard import Frame, Setting, Standard, require_size
 
 SPEC = "fire(c=23, p=x^17+x^3+1, n=224, burst={}, invert_parity=true) | conv(polys=[25, 27])"
 SIZE = 23

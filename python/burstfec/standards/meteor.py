@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..items import Array
-from .bits import finite
+from ..core.items import Array
 from .ccsds import Ccsds
-from .markers import QPSK_VIEWS, View
+from .framing.bits import finite
+from .framing.markers import QPSK_VIEWS, View
+from .framing.standard import Finder, Frame, Sender, Setting, Standard
 from .meteor_interleaver import Deinterleaver, Interleaver
-from .standard import Finder, Frame, Sender, Setting, Standard
 
 # Differential decoding leaves only one doubt: whether the rails have changed places.
 RAIL_ORDERS = (View(), View(mirrored=True, rotation=90))

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..burstfec_python import Engine, item_interleaver
-from ..items import Array
-from .bits import as_soft, bits_of, signs_of
-from .markers import QPSK_VIEWS, View
-from .standard import Finder, Frame, Sender
+from ..core.items import Array
+from .framing.bits import as_soft, bits_of, signs_of
+from .framing.markers import QPSK_VIEWS, View
+from .framing.standard import Finder, Frame, Sender
 
 FORNEY = "forney(branches=36, step=2048)"
 DELAY = 35 * 36 * 2048

@@ -10,13 +10,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..codes import Code
-from ..items import Array
-from .bits import bits_of, signs_of
-from .formats import Synchronised
-from .markers import SyncWord
-from .standard import Frame, Sender, Standard, require_size
-from .synchroniser import Reading, Window
+from ..core.codes import Code
+from ..core.items import Array
+from .framing.bits import bits_of, signs_of
+from .framing.formats import Synchronised
+from .framing.markers import SyncWord
+from .framing.standard import Frame, Sender, Standard, require_size
+from .framing.synchroniser import Reading, Window
 
 CODE = "bch(n=32, k=21, extended=true)"
 WORD, WORDS, INFORMATION = 32, 16, 21

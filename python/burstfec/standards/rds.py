@@ -12,10 +12,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..codes import Code
-from ..items import Array
-from .bits import bits_of
-from .standard import Frame, Setting, Standard, require_size
+from ..core.codes import Code
+from ..core.items import Array
+from .framing.bits import bits_of
+from .framing.standard import Frame, Setting, Standard, require_size
 
 SPEC = "cyclic(g=0x5b9, n=26, burst={})"
 BLOCK = 26

@@ -6,7 +6,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..burstfec_python import ItemFormat, conv
-from ..items import Array, Items, classify, not_bits, spec_text
+from ..core.items import Array, Items, classify, not_bits, spec_text
 
 
 def read_blocks(received: Items, code: conv.Inspection) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..burstfec_python import conv
-from ..items import Array, Items, one_dimensional, spec_text
+from ..core.items import Array, Items, one_dimensional, spec_text
 from .correction import bit_rows, read_blocks
 from .minimise import minimise
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..items import Array, Items, not_bits, one_dimensional
+from ..core.items import Array, Items, not_bits, one_dimensional
 
 MAX_SPAN = 12
 MAX_SYMBOLS = 256

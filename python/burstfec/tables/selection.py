@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..burstfec_python import SpecError
-from ..codes import Code
+from ..core.codes import Code
 from .correction import CorrectionTable
 
 if TYPE_CHECKING:
-    from ..workers import Workers
+    from ..runtime.workers import Workers
 
 DECODERS = ("fractional", "full")
 DEFAULT_TRIES = 10_000

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from ...codes import Code
-from ...items import Array
+from ...core.codes import Code
+from ...core.items import Array
 from .. import itpp, liquid
 from ..libraries import beside
 from ..measure import Bench, Row, equals

@@ -11,8 +11,9 @@ import numpy as np
 from gnuradio import digital, trellis
 
 from ... import burstfec_python as native
-from ...codes import Code
-from ...items import Array
+from ...core.codes import Code
+from ...core.items import Array
+from ...sim.soft_channels import fades, gaussian, hard_bursts
 from .. import gr_fec
 from ..measure import Bench, Row
 
@@ -28,33 +29,11 @@ OTHER_CODES = {
 TIMED_BITS = 1 << 20
 TABLE_DECODERS = "full full_feedback second_lookup fractional leading_one soft_table"
 
-Channel = Callable[[np.random.Generator, Array], Array]
-
-
-def gaussian(decibels: float, rng: np.random.Generator, sent: Array, rate: float = 0.5) -> Array:
-    """`decibels` is Eb/N0."""
-    sigma = np.float32((2 * rate * 10 ** (decibels / 10)) ** -0.5)
-    noise: Array = sigma * rng.standard_normal(len(sent), np.float32)
-    return sent + noise
-
-
-def in_burst(rng: np.random.Generator, count: int) -> Array:
-    """Gilbert and Elliott's two states: 1000 good values on average, then 20 bad ones."""
-    runs = rng.geometric([0.001, 0.05], (count // 500 + 50, 2))
-    return np.repeat(np.tile([False, True], len(runs)), runs.ravel())[:count]
-
-
-def fades(rng: np.random.Generator, sent: Array) -> Array:
-    return gaussian(10, rng, np.where(in_burst(rng, len(sent)), sent * 10**-0.5, sent))
-
-
-def hard_bursts(rng: np.random.Generator, sent: Array) -> Array:
-    wrong = rng.random(len(sent)) < np.where(in_burst(rng, len(sent)), 0.1, 1e-4)
-    return np.where(wrong, -sent, sent)
+Impairment = Callable[[np.random.Generator, Array], Array]
 
 
 # The targets are for the call and for the flowgraph.
-CHANNELS: dict[str, tuple[Channel, float | None, float]] = {
+CHANNELS: dict[str, tuple[Impairment, float | None, float]] = {
     "3 dB": (partial(gaussian, 3), 1.3, 2),
     "4.5 dB": (partial(gaussian, 4.5), None, 2),
     "6 dB": (partial(gaussian, 6), 2, 2),

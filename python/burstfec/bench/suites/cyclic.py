@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ... import burstfec_python as native
-from ...codes import Code
-from ...items import Array
+from ...core.codes import Code
+from ...core.items import Array
 from .. import gr_fec
 from ..measure import Bench, Row, equals
 

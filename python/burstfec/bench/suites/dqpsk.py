@@ -10,8 +10,8 @@ import numpy as np
 from gnuradio import digital
 
 from ... import burstfec_python as native
-from ...channels import Channel
-from ...codes import Code
+from ...core.channels import Channel
+from ...core.codes import Code
 from ..measure import Bench, Row, equals
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from gnuradio import blocks, dtv
 
 from ... import burstfec_python as native
-from ...interleaving import interleave
-from ...items import Array
+from ...core.interleaving import interleave
+from ...core.items import Array
 from ..measure import Bench, Row, equals
 
 FORNEY = "forney(branches=12, step=17)"

@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 from gnuradio import digital, fec
 
-from ...items import Array
+from ...core.items import Array
 from ...link import DEFAULT_SPEC, FAST_SPEC
 from ...link.blocks import link_rx, link_tx
+from ...sim.air import SPS, over_the_air, through
 from .. import gr_fec, stock_link
-from ..air import SPS, over_the_air, through
 from ..measure import Bench, Row
 
 SIGNALS_DB = [step / 2 for step in range(32, 4, -1)]

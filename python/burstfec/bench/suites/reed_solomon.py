@@ -12,8 +12,8 @@ import numpy as np
 from gnuradio import dtv
 
 from ... import burstfec_python as native
-from ...codes import Code
-from ...items import Array
+from ...core.codes import Code
+from ...core.items import Array
 from ..libraries import beside, load_library
 from ..measure import Bench, Row, equals
 from ..symbol_errors import case_name, with_errors

@@ -14,8 +14,11 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, digital, fec, gr
 
-from ...channels import Channel
-from ...sim import Point, Trace, advise, simulate
+from ...advice.advisor import advise
+from ...core.channels import Channel
+from ...files.traces import Trace
+from ...sim.results import Point
+from ...sim.simulation import simulate
 from .. import gr_fec
 from ..measure import Bench, Row
 from .memory import resident_megabytes

@@ -12,7 +12,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from ... import burstfec_python as native
-from ...flowgraphs import run_until
+from ...runtime.flowgraphs import run_until
 from ..measure import Bench, Row
 from .memory import resident_megabytes
 

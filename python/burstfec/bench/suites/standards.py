@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...standards.bits import as_soft, bits_of
 from ...standards.catalog import STANDARDS
+from ...standards.framing.bits import as_soft, bits_of
 from ..measure import Bench, Row
 
 # Input values per second on a usual link. That of dvb is the slowest mode of DVB-T.

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from ...codes import Code
-from ...items import Array
+from ...core.codes import Code
+from ...core.items import Array
 from .. import gr_fec
 from ..measure import Bench, Row, equals
 from . import conv

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error rates, losses and burst lengths, added up frame by frame."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ..core.items import Array
+from ..files.traces import TraceWriter
+
+GUARD = 64
+
+
+class LinkStatistics:
+    """Errors with fewer than `guard` clean bits between them are one burst, if three or more."""
+
+    def __init__(self, guard: int = GUARD, trace: TraceWriter | None = None) -> None:
+        if guard < 1:
+            raise ValueError(f"the guard must be at least 1 bit, not {guard}")
+        self.trace = trace
+        self._guard = guard
+        self._sums: Counter[str] = Counter()
+        self._snr_db: float | None = None
+        self._longest_burst = 0
+        self._shortest_gap: int | None = None
+        self._break_off()
+
+    def _break_off(self) -> None:
+        self._open: tuple[int, int, int] | None = None
+        """First error, last error and number of errors of a run that the next frame may extend."""
+        self._burst_end: int | None = None
+
+    def add(self, report: dict[str, Any]) -> None:
+        """Takes one message of link_rx's status port."""
+        bits, missed, errors = report["coded_bits"], report["missed_frames"], report.get("errors")
+        unknown = missed + (errors is None)
+        self._snr_db = report["snr_db"]
+        self._sums.update(frames=missed + 1, lost=missed + (report["status"] == "failed"))
+        if unknown:
+            self.end_run()
+        if errors is not None:
+            self._add_errors(errors.astype(np.int64) + self._sums["bits"], bits)
+            self._sums.update(bits=bits, errors=len(errors))
+            self._sums.update(data_bits=report["data_bits"], data_errors=report["data_errors"])
+        if self.trace:
+            self.trace.write_lost(unknown * bits)
+            if errors is not None:
+                self.trace.write_positions(errors, bits)
+            self.trace.flush()
+
+    def end_run(self) -> None:
+        if self._open:
+            self._count(*self._open)
+        self._break_off()
+
+    def _add_errors(self, positions: Array, bits: int) -> None:
+        runs = [self._open] if self._open else []
+        if len(positions):
+            edges = np.r_[0, np.flatnonzero(np.diff(positions) > self._guard) + 1, len(positions)]
+            columns = positions[edges[:-1]], positions[edges[1:] - 1], np.diff(edges)
+            runs += zip(*(column.tolist() for column in columns), strict=True)
+        if self._open and len(runs) > 1 and runs[1][0] - runs[0][1] <= self._guard:
+            runs[:2] = [(runs[0][0], runs[1][1], runs[0][2] + runs[1][2])]
+        may_go_on = bool(runs) and self._sums["bits"] + bits - runs[-1][1] <= self._guard
+        self._open = runs.pop() if may_go_on else None
+        for run in runs:
+            self._count(*run)
+
+    def _count(self, first: int, last: int, errors: int) -> None:
+        # One wrong DQPSK symbol makes two wrong bits, which is noise and no burst.
+        if errors < 3:
+            return
+        self._sums.update(bursts=1, burst_bits=last - first + 1)
+        self._longest_burst = max(self._longest_burst, last - first + 1)
+        if self._burst_end is not None:
+            gap = first - self._burst_end - 1
+            self._sums.update(gaps=1, gap_bits=gap)
+            self._shortest_gap = min(self._shortest_gap or gap, gap)
+        self._burst_end = last
+
+    def readings(self) -> dict[str, Any]:
+        sums = self._sums.copy()
+
+        def ratio(part: str, whole: str) -> float | None:
+            return sums[part] / sums[whole] if sums[whole] else None
+
+        return {
+            "frames": sums["frames"],
+            "lost_frames": sums["lost"],
+            "frame_loss": ratio("lost", "frames"),
+            "snr_db": self._snr_db,
+            "bits": sums["bits"],
+            "errors": sums["errors"],
+            "error_rate_before": ratio("errors", "bits"),
+            "error_rate_after": ratio("data_errors", "data_bits"),
+            "bursts": sums["bursts"],
+            "mean_burst": ratio("burst_bits", "bursts"),
+            "longest_burst": self._longest_burst or None,
+            "mean_gap": ratio("gap_bits", "gaps"),
+            "shortest_gap": self._shortest_gap,
+        }
+
+    def summary(self) -> str:
+        found = self.readings()
+        if not found["frames"]:
+            return "no frame yet"
+        parts = ["Es/N0 {snr_db:.1f} dB", "{lost_frames} of {frames} frames lost"]
+        if found["bits"]:
+            parts.append(
+                "error rate {error_rate_before:.2g} before decoding, {error_rate_after:.2g} after"
+            )
+        if found["bursts"]:
+            parts.append("bursts of {mean_burst:.0f} bits (longest {longest_burst})")
+        if found["mean_gap"]:
+            parts.append("gaps of {mean_gap:.0f} (shortest {shortest_gap})")
+        return "; ".join(parts).format(**found)

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two plain kinds of frame: behind a sync word, and already aligned."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.codes import Code, Decoded
+from ...core.items import Array
+from .bits import as_soft, bits_of
+from .markers import USUAL_THRESHOLD, Marker, SyncWord
+from .standard import Finder, Frame, FrameByFrame, Sender, require_size
+from .synchroniser import Reading, Synchroniser, Window
+
+LARGEST_PAYLOAD = 1 << 16
+
+
+def frame_of(data: bytes, *steps: Decoded, accepted: bool = True, **details: Any) -> Frame:
+    """A frame with the joint verdict of the decoding `steps`."""
+    statuses = {step.status for step in steps}
+    if "failed" in statuses or not accepted:
+        return Frame(0, "failed", data, {"corrected_bits": 0, **details})
+    status = "corrected" if "corrected" in statuses else "clean"
+    corrected = sum(step.corrected_bits for step in steps)
+    return Frame(0, status, data, {"corrected_bits": corrected, **details})
+
+
+class Synchronised(ABC):
+    """A format whose frames the synchroniser finds."""
+
+    marker: Marker
+    length: int
+    periodic = True
+    counts_bytes = False
+
+    @abstractmethod
+    def read(self, window: Window) -> Reading: ...
+
+    @abstractmethod
+    def sender(self) -> Sender: ...
+
+    def finder(self) -> Finder:
+        return Synchroniser(self)
+
+
+class FrameFormat(Synchronised):
+    """A sync word, and then `size` bytes coded by `spec`.
+
+    The word is text: zeros and ones, or hexadecimal digits after 0x.
+    """
+
+    def __init__(self, sync: str, spec: str | Code, size: int) -> None:
+        self._sync, self._code, self._size = bits_of(sync), Code(spec), size
+        if not 16 <= len(self._sync) <= 1024:
+            raise ValueError(f"a sync word must have 16 to 1024 bits, not {len(self._sync)}")
+        if not 1 <= size <= LARGEST_PAYLOAD:
+            raise ValueError(f"size must be from 1 to {LARGEST_PAYLOAD} bytes, not {size}")
+        if self._code.sends_symbols:
+            raise ValueError("a frame is made of bits, so its spec cannot end in dqpsk()")
+        if not self._code._chain.detects_failure:
+            raise ValueError("this code cannot tell a frame from noise; put crc() in front of it")
+        self.marker = SyncWord(self._sync)
+        self.length = len(self._sync) + self._code.encoded_length(8 * size)
+
+    def read(self, window: Window) -> Reading:
+        soft = window.take(len(self._sync), self.length - len(self._sync))
+        got = self._code.decode(soft, length=8 * self._size)
+        accepted = got.status != "failed"
+        if accepted:
+            sent = self._code.encode(got.bits)
+            repaired = np.packbits(as_soft(sent) * soft < 0) > 0
+            # A steady word is also what a dead channel decodes to, so it needs its own marker.
+            silence = sent.min() == sent.max() and window.strength() < USUAL_THRESHOLD
+            accepted = not silence and window.anchored(self.length, repaired, 8)
+        return Reading([frame_of(got.data, got, accepted=accepted)], self.length)
+
+    def sender(self) -> Sender:
+        return FrameByFrame(self._encode)
+
+    def _encode(self, payload: bytes) -> Array:
+        require_size(payload, self._size)
+        return np.concatenate([self._sync, self._code.encode(bits_of(payload))])
+
+
+class Aligned(ABC):
+    """A format whose input is whole frames, the first of them at its very start."""
+
+    length: int
+
+    @abstractmethod
+    def decode(self, soft: Array) -> Frame: ...
+
+    @abstractmethod
+    def encode(self, payload: bytes) -> Array: ...
+
+    def finder(self) -> Finder:
+        return _Cutter(self)
+
+    def sender(self) -> Sender:
+        return FrameByFrame(self.encode)
+
+
+class _Cutter:
+    def __init__(self, aligned: Aligned) -> None:
+        self._format = aligned
+        self._rest = np.empty(0, np.float32)
+        self._pos = 0
+
+    def process(self, soft: Array) -> list[Frame]:
+        values, length = np.concatenate([self._rest, soft]), self._format.length
+        whole = len(values) // length * length
+        frames = [
+            replace(self._format.decode(values[at : at + length]), pos=self._pos + at)
+            for at in range(0, whole, length)
+        ]
+        self._rest, self._pos = values[whole:], self._pos + whole
+        return frames
+
+    def finish(self) -> list[Frame]:
+        """A last frame that was cut short is tried with its missing values erased."""
+        frames = self.process(np.zeros(-len(self._rest) % self._format.length, np.float32))
+        self._pos = 0
+        return frames

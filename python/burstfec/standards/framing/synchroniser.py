@@ -1,0 +1,278 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The frame synchroniser. A marker only proposes a place; the frame's own code confirms it.
+
+After a frame, the next is expected right behind it, and is tried there even if a burst has
+wiped out its marker. Whenever that fails, the search for markers goes on, which mends a slip.
+A frame found by search is also a clue to those before it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from ...core.items import Array
+from .markers import PLAUSIBLE, POLARITIES, USUAL_THRESHOLD, Marker, View
+from .standard import Frame
+
+# How many frames are tried on either side of a good one.
+FLYWHEEL = 16
+# Small enough for the cache, and large enough to hide Python's overhead.
+SLICE = 1 << 16
+
+T = TypeVar("T")
+Waiting = Generator[int, None, T]
+"""A computation that pauses, naming the stream position that it needs to go on."""
+
+
+class Reading(NamedTuple):
+    """What lies at one place: frames, with positions counted from there, over `length` values."""
+
+    frames: list[Frame]
+    length: int
+    overhang: int = 0
+    """How far an interleaver has spread them beyond that."""
+
+    @property
+    def delivered(self) -> bool:
+        return any(frame.status != "failed" for frame in self.frames)
+
+
+class Layout(Protocol):
+    marker: Marker
+    length: int
+    """Values in a frame; the most, if that varies."""
+    periodic: bool
+    """Whether frames may follow each other with no gap."""
+    counts_bytes: bool
+    """Whether positions are reported as a byte, and a `bit` within it."""
+
+    def read(self, window: Window) -> Reading: ...
+
+
+class _NotYet(Exception):
+    """Its argument is the stream position that must arrive first."""
+
+
+class _Stream:
+    """The recent input, by position. Before its start and after its end, all is erased."""
+
+    def __init__(self) -> None:
+        self.end = 0
+        self.ended = False
+        self._start = 0
+        self._pieces = [np.empty(0, np.float32)]
+
+    def append(self, soft: Array) -> None:
+        self._pieces.append(np.array(soft, np.float32))
+        self.end += len(soft)
+
+    def forget(self, before: int) -> None:
+        spent = min(max(0, before - self._start), self.end - self._start)
+        self._pieces, self._start = [self._values()[spent:]], self._start + spent
+
+    def take(self, start: int, count: int) -> Array:
+        if start + count > self.end and not self.ended:
+            raise _NotYet(start + count)
+        first = start - self._start
+        values = self._values()[max(0, first) : max(0, first + count)]
+        if len(values) == count:
+            return values
+        before = min(count, max(0, -first))
+        return np.pad(values, (before, count - before - len(values)))
+
+    def _values(self) -> Array:
+        if len(self._pieces) > 1:
+            self._pieces = [np.concatenate(self._pieces)]
+        return self._pieces[0]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The stream as a frame at `pos` would see it.
+
+    `expected` is the length of the neighbouring frame, if that is what points here.
+    """
+
+    stream: _Stream
+    marker: Marker
+    pos: int
+    view: View
+    expected: int | None
+
+    def take(self, start: int, count: int) -> Array:
+        """Soft values, with the polarity and rotation undone."""
+        return self.view.undo(self.stream.take(self.pos + start, count))
+
+    def strength(self, at: int = 0) -> float:
+        """Of the marker that would belong to a frame so many values further on."""
+        return self.marker.strength(self.take(at, self.marker.span))
+
+    def marked(self) -> bool:
+        """Whether a frame was sent here, be it readable or not."""
+        return self.strength() >= (PLAUSIBLE if self.expected else self.marker.sure)
+
+    def anchored(self, length: int, repaired: Array, unit: int) -> bool:
+        """Whether markers vouch for the place and polarity of a frame that has decoded.
+
+        A cyclic code cannot: inverted, its word may still be valid, and shifted, it only needs
+        repair at its ends. `repaired` says which symbols did, and each spans `unit` values.
+        """
+        leading, trailing = (int(np.argmin(run)) for run in (repaired, repaired[::-1]))
+        frayed = leading + trailing > 0
+        if not frayed and self.strength() >= PLAUSIBLE:
+            return True
+        if self.strength(length) >= PLAUSIBLE + frayed:
+            return True
+        # Whole symbols gained or lost just behind the marker shift the word, and the next marker.
+        slips = range(-trailing, leading + 1) if leading else ()
+        return self.strength() >= self.marker.sure and not any(
+            self.strength(length + unit * slip) >= USUAL_THRESHOLD for slip in slips
+        )
+
+
+class _Attempt(NamedTuple):
+    window: Window
+    reading: Reading
+    marked: bool
+
+    @property
+    def pos(self) -> int:
+        return self.window.pos
+
+    @property
+    def reach(self) -> int:
+        """Where the next frame may begin at the earliest, if values were lost near the end."""
+        return self.pos + self.reading.length * 3 // 4
+
+
+class Synchroniser:
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._memory = (FLYWHEEL + 1) * layout.length
+        self._paired = any(view not in POLARITIES for view in layout.marker.views)
+        self._restart()
+
+    def _restart(self) -> None:
+        self._stream = _Stream()
+        self._cursor = 0
+        self._reported = 0
+        self._latest = -1
+        self._last: _Attempt | None = None
+        self._failures: dict[int, _Attempt] = {}
+        self._found: list[Frame] = []
+        self._steps = self._run()
+        self._needed = 0
+
+    def process(self, soft: Array) -> list[Frame]:
+        for start in range(0, len(soft), 4 * SLICE):
+            self._stream.append(soft[start : start + 4 * SLICE])
+            if self._stream.end >= self._needed:
+                self._needed = next(self._steps)
+                self._stream.forget(self._cursor - self._memory)
+        found, self._found = self._found, []
+        return found
+
+    def finish(self) -> list[Frame]:
+        self._stream.ended = True
+        next(self._steps, None)
+        self._report_failures(math.inf)
+        found = self._found
+        self._restart()
+        return found
+
+    def _run(self) -> Waiting[None]:
+        while good := (yield from self._follow()) or (yield from self._search(math.inf)):
+            for attempt in (yield from self._look_back(good)):
+                self._report(attempt)
+            self._last, self._cursor = good, good.reach
+
+    def _follow(self) -> Waiting[_Attempt | None]:
+        if self._last is None or not self._layout.periodic:
+            return None
+        length, view = self._last.reading.length, self._last.window.view
+        for step in range(1, FLYWHEEL + 1):
+            pos = self._last.pos + step * length
+            if good := (yield from self._try(pos, view, length)) or (
+                yield from self._search(pos + length // 2)
+            ):
+                return good
+        return None
+
+    def _search(self, until: float) -> Waiting[_Attempt | None]:
+        marker, stream = self._layout.marker, self._stream
+        while self._cursor < until:
+            while stream.end < self._cursor + marker.span and not stream.ended:
+                yield self._cursor + marker.span
+            searchable = stream.end if stream.ended else stream.end - marker.span + 1
+            stop = int(min(until, self._cursor + SLICE, searchable))
+            if stop <= self._cursor:
+                break
+            soft = stream.take(self._cursor, stop - self._cursor + marker.span - 1)
+            for pos, view in marker.search(soft, self._cursor):
+                if good := (yield from self._try(pos, view, None)):
+                    return good
+            self._cursor = stop
+            self._report_failures(stop - self._memory - self._layout.length)
+        return None
+
+    def _try(self, pos: int, view: View, expected: int | None) -> Waiting[_Attempt | None]:
+        """The attempt, if it delivers. A failure is held, in case a better reading turns up."""
+        window = Window(self._stream, self._layout.marker, pos, view, expected)
+        while True:
+            try:
+                reading = self._layout.read(window)
+                if reading.delivered:
+                    return _Attempt(window, reading, True)
+                failure = _Attempt(window, reading, window.marked())
+                break
+            except _NotYet as needed:
+                yield needed.args[0]
+        if failure.marked or (expected and pos not in self._failures):
+            self._failures[pos] = failure
+        return None
+
+    def _look_back(self, good: _Attempt) -> Waiting[list[_Attempt]]:
+        """All that is to be reported, up to and including `good`."""
+        length, view = good.reading.length, good.window.view
+        if good.window.expected:
+            # Frames between two good ones were surely sent.
+            between = range(good.pos - length, self._reported - 1, -length)
+            lost = [self._failures.get(pos) for pos in between]
+            return [*(each._replace(marked=True) for each in lost[::-1] if each), good]
+        attempts = [good]
+        for step in range(1, FLYWHEEL + 1 if self._layout.periodic else 0):
+            pos = good.pos - step * length
+            if pos < self._reported:
+                break
+            if earlier := (yield from self._try(pos, view, length)):
+                attempts.insert(0, earlier)
+        return attempts
+
+    def _report(self, attempt: _Attempt) -> None:
+        if self._failures:
+            self._report_failures(attempt.pos + 1, clear_of=attempt.pos)
+        self._emit(attempt)
+
+    def _report_failures(self, before: float, clear_of: float = math.inf) -> None:
+        for pos in sorted(pos for pos in self._failures if pos < before):
+            failure = self._failures.pop(pos)
+            whole = pos + failure.reading.length + failure.reading.overhang <= self._stream.end
+            if failure.marked and whole and self._reported <= pos and failure.reach <= clear_of:
+                self._emit(failure)
+
+    def _emit(self, attempt: _Attempt) -> None:
+        seen = attempt.window.view.details(paired=self._paired)
+        for frame in attempt.reading.frames:
+            pos = attempt.pos + frame.pos
+            if frame.status == "failed" and pos <= self._latest:
+                continue
+            self._latest = pos
+            if self._layout.counts_bytes:
+                pos, seen["bit"] = divmod(pos, 8)
+            self._found.append(Frame(pos, frame.status, frame.data, seen | frame.details))
+        self._reported = attempt.reach
