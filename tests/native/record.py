@@ -32,9 +32,9 @@ def main(path):
         return output
 
     codes.open_engine, codes.run_frame = opening, running
-    files = [*TESTS.glob("test_*_vectors.py")]
-    files += [TESTS / f"test_{name}.py" for name in ("dqpsk", "interleavers")]
-    chosen = [*map(str, files), f"{TESTS}/test_contract.py::test_every_instruction_set_agrees"]
+    files = [*TESTS.glob("*/test_*_vectors.py")]
+    files += [TESTS / name for name in ("dqpsk/test_dqpsk.py", "interleave/test_interleavers.py")]
+    chosen = [*map(str, files), f"{TESTS}/core/test_contract.py::test_every_instruction_set_agrees"]
     status = pytest.main(["-n0", *chosen])
     Path(path).write_bytes(b"".join(call for known in calls.values() for call in known))
     return status

@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs in examples/. Those with a radio are compiled, but never started."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio.burstfec.sim.air import over_the_air
+from scipy import signal
+from support.grc import compile_with_grcc
+from support.helpers import ROOT
+from support.link import noise, random_bytes
+from support.reference_cyclic import remainder, to_bits
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+WINDOW = """
+import time
+from PyQt5 import Qt
+from {name} import {name}
+application = Qt.QApplication([])
+graph = {name}()
+graph.start()
+if hasattr(graph, "flowgraph_started"):  # newer releases hold their probes back until then
+    graph.flowgraph_started.set()
+graph.show()
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        application.processEvents()
+        time.sleep(0.01)
+{steps}
+graph.stop()
+graph.wait()
+"""
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """Runs a command in the folder where grcc has put every example."""
+    folder = tmp_path_factory.mktemp("examples")
+    compile_with_grcc(EXAMPLES, folder)
+    environment = os.environ | {"HOME": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+
+    def command(*arguments):
+        done = subprocess.run(
+            arguments, cwd=folder, env=environment, capture_output=True, text=True, timeout=300
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    command.folder = folder
+    return command
+
+
+def in_a_window(run, name, *steps):
+    return run(sys.executable, "-c", WINDOW.format(name=name, steps="\n".join(steps)))
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("link_pdus", 10_400), ("pdus", 10_400), ("stock_modem", 11_596)]
+)
+def test_data_arrives_through_bursts(run, name, size):
+    words = run(sys.executable, f"{name}.py").splitlines()[-1].split()
+    assert words[:2] == ["intact", str(size)] and int(words[3]) > 200
+
+
+def test_the_demo_flowgraph(run):
+    words = run(sys.executable, "file_over_bursts.py", "--file", ROOT / "LICENSE").split()
+    assert words[:2] == ["intact", str((ROOT / "LICENSE").stat().st_size)]
+    assert int(words[3]) > 1000
+
+
+def test_the_simulation_follows_its_sliders(run):
+    shown = in_a_window(
+        run,
+        "link_simulation",
+        "wait_for(lambda: graph.meter.readings()['frames'] >= 5 and 'bursts' in graph.shown)",
+        "print(graph.shown)",
+        "graph.set_fade(5000)",
+        "wait_for(lambda: graph.meter.readings()['lost_frames'])",
+    )
+    assert re.search(r"Es/N0 1[345]\.\d dB; 0 of \d+ frames lost; .* 0 after; bursts", shown), shown
+
+
+def test_the_transmitter_to_the_receiver(run):
+    data, air = random_bytes(3000), run.folder / "air.cf32"
+    (run.folder / "sent").write_bytes(data)
+    run(sys.executable, "recording_transmitter.py", "--file", "sent")
+    heard = over_the_air(np.fromfile(air, np.complex64), 12, bursts="fades(length=800, guard=9000)")
+    heard.tofile(air)
+    in_a_window(run, "recording_receiver", "wait_for(lambda: graph.sink.nitems_read(0) >= 3000)")
+    assert (run.folder / "received.bin").read_bytes() == data
+
+
+def fm_station(bits):
+    """A tone, the stereo pilot and RDS, a little off tune, at 1.14 million samples a second."""
+    levels = np.cumsum(bits) % 2 * 2.0 - 1
+    halves = signal.resample(np.kron(levels, [1, -1]), 960 * len(bits))
+    turn = 2 * np.pi * np.arange(len(halves)) / 1.14e6
+    hertz = 60e3 * np.sin(1e3 * turn) + 7e3 * np.sin(19e3 * turn) + 5e3
+    hertz += 2e3 * halves * np.sin(57_003 * turn)
+    return np.exp(2j * np.pi * np.cumsum(hertz) / 1.14e6) + noise(len(turn), 0.02)
+
+
+def test_rds_from_an_fm_station(run):
+    words = np.random.default_rng(0).integers(1 << 16, size=60) & ~0x800
+    blocks = [
+        to_bits(word << 10 | remainder(word << 10, 0x5B9) ^ offset, 26)
+        for word, offset in zip(words.tolist(), [0x0FC, 0x198, 0x168, 0x1B4] * 15, strict=True)
+    ]
+    fm_station(np.ravel(blocks)).astype(np.complex64).tofile(run.folder / "fm.cf32")
+    printed = re.findall(r"^0000: (..) (..)", run(sys.executable, "recording_rds.py"), re.MULTILINE)
+    heard = " ".join(map("".join, printed))
+    # The loops need a few groups to lock, and the filters keep the last block.
+    assert " ".join(f"{word:04x}" for word in words[16:-2]) in heard
+
+
+def test_the_cpp_output_builds_and_runs(run):
+    prefix = run.folder / "prefix"
+    run("cmake", f"-DCMAKE_INSTALL_PREFIX={prefix}", "-P", ROOT / "build/lib/cmake_install.cmake")
+    run("cmake", "-S", "cpp_output", "-B", "out", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", "out")
+    (run.folder / "sent.bin").write_bytes(data := random_bytes(10_001))
+    run(run.folder / "out" / "cpp_output")
+    assert (run.folder / "received.bin").read_bytes() == data
+
+
+@pytest.mark.parametrize(
+    "name", ["usrp_transmitter", "usrp_receiver", "rtlsdr_receiver", "rtlsdr_rds"]
+)
+def test_a_radio_example_differs_from_its_twin_only_in_the_radio(name):
+    def without_the_end(name):
+        graph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
+        own = ("end", "recording", "freq", "gain", "needs_freq")
+        return [each for each in graph["blocks"] if each["name"] not in own], graph["connections"]
+
+    assert without_the_end(name) == without_the_end(f"recording_{name.split('_')[1]}")
+
+
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs xvfb-run for a virtual display")
+def test_the_editor_shows_every_block_and_example(run):
+    shown = run(
+        "xvfb-run", "-a", sys.executable, ROOT / "tests" / "support" / "grc_window.py", *EXAMPLES
+    )
+    blocks = len(list((ROOT / "grc").glob("*.block.yml")))
+    assert shown.splitlines()[-1] == f"{len(EXAMPLES)} flowgraphs, {blocks} blocks, errors: []"

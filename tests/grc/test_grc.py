@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The GRC blocks, through GRC's own loader and generator."""
+
+import pytest
+from gnuradio import burstfec
+from support.grc import new_block, own_errors, platform
+from support.helpers import ROOT
+
+from tools import generate
+
+BLOCK_IDS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
+
+
+def test_generated_files_are_up_to_date():
+    stale = [
+        path
+        for path, text in generate.generated_files().items()
+        if not path.exists() or path.read_text() != text
+    ]
+    assert not stale and not generate.leftovers(), "run ./dev format"
+
+
+@pytest.mark.parametrize("key", BLOCK_IDS)
+def test_every_block_works_as_it_is_dragged_in(key):
+    block = new_block(key)
+    assert own_errors(block) == []
+    assert block.category[0] == "Burst FEC" and block.documentation[""]
+    if block.is_variable:
+        return
+    made = eval(block.templates.render("make"), {"burstfec": burstfec})
+    streams = [port for port in block.sinks if port.domain == "stream" and not port.hidden]
+    sizes = [{"byte": 1, "float": 4, "complex": 8}[port.dtype] for port in streams]
+    assert [made.input_signature().sizeof_stream_item(i) for i in range(len(sizes))] == sizes
+
+
+@pytest.mark.parametrize("family", burstfec.families(), ids=lambda family: family.name)
+@pytest.mark.parametrize("role", ["encoder", "decoder"])
+def test_a_named_block_builds_its_familys_first_example(family, role):
+    class Recorder:
+        def __getattr__(self, name):
+            return lambda spec, *options: spec
+
+    make = new_block(f"burstfec_{family.name}_{role}").templates.render("make")
+    built = burstfec.code(eval(make, {"burstfec": Recorder()}))
+    assert str(built) in str(burstfec.code(family.examples[0])).split(" | ")
+
+
+def test_a_polynomial_keeps_its_base():
+    block = new_block("burstfec_fire_encoder", c="9", p="0o45", k="265", burst="2 + 3")
+    assert own_errors(block) == []
+    assert "'0o45'" in block.templates.render("make")
+
+
+def test_wrong_values_show_in_the_editor():
+    assert own_errors(new_block("burstfec_fire_decoder", c="9", p="0o55"))
+    assert "Choose Symbols" in own_errors(new_block("burstfec_encoder", spec="dqpsk()"))[0]
+    assert "Code Spec block" in own_errors(new_block("burstfec_encoder", spec="fier()"))[0]
+    assert (
+        "for bits" in own_errors(new_block("burstfec_burst_channel_bb", model="awgn(snr_db=3)"))[0]
+    )
+    assert "did you mean 'fire'" in "".join(
+        own_errors(new_block("variable_burstfec_spec", spec="fier()"))
+    )

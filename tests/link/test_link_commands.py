@@ -1,0 +1,223 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""burstfec tx and rx, with recordings and a loopback socket."""
+
+import json
+import os
+import runpy
+import signal
+import socket
+import subprocess
+
+import numpy as np
+import pytest
+from gnuradio.burstfec.cli import main
+from gnuradio.burstfec.files.traces import read_trace
+from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC
+from gnuradio.burstfec.sim.air import over_the_air
+from support.helpers import cli, shared
+from support.link import SLOT, noise, random_bytes
+
+PIECE = 865
+DATA = random_bytes(4 * PIECE)
+SEEDS = range(1, 1 + int(os.environ.get("BURSTFEC_LINK_SEEDS", "1")))
+CHANNELS = ["noiseless", "quiet", "weak", "short_fades", "long_fades", "impulses", "rayleigh"]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a command in this process, in a folder that holds DATA as `sent`."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sent").write_bytes(DATA)
+
+    def command(*arguments, expect=0):
+        status, printed = main([str(each) for each in arguments]), capsys.readouterr()
+        assert status == expect, printed.err
+        return printed
+
+    return command
+
+
+@pytest.fixture
+def samples(run):
+    run("tx", "sent", "--to", "clean.cf32")
+    return np.fromfile("clean.cf32", np.complex64)
+
+
+def contents(name):
+    with open(name, "rb") as file:
+        return file.read()
+
+
+@pytest.mark.parametrize(
+    ("spec", "least_rate", "channels"),
+    [(DEFAULT_SPEC, 0.38, CHANNELS), (FAST_SPEC, 0.75, ["short_fades", "impulses"])],
+)
+def test_a_file_over_the_reference_channels(run, tmp_path, spec, least_rate, channels):
+    reference, data = runpy.run_path(str(shared("tools/channel.py"))), random_bytes(51_100)
+    (tmp_path / "sent").write_bytes(data)
+    run("tx", "sent", "--to", "clean.cf32", "--code", spec)
+    sent = np.fromfile("clean.cf32", np.complex64)
+    assert 8 * len(data) / (2 * len(sent) / 4) >= least_rate
+    for name in channels:
+        for seed in SEEDS:
+            reference["apply"](sent, seed, **reference["CHANNELS"][name]).tofile("air.cf32")
+            run("rx", "got", "--from", "air.cf32", "--code", spec, "--force")
+            assert contents("got") == data, (name, seed)
+
+
+def test_rayleigh_fading_and_a_trace(run, samples):
+    over_the_air(samples, 14, doppler=0.002).tofile("air.cf32")
+    report = json.loads(run("rx", "got", "--from", "air.cf32", "--trace", "trace", "--json").out)
+    assert contents("got") == DATA and report["intact"] and report["gaps"] == []
+    assert len(read_trace("trace").positions) == report["errors"] > 500
+
+
+@pytest.mark.parametrize("end", ["a.cf32", "a.cu8", "a.cs8", "a.cs16", "a.sigmf", "a.sigmf-meta"])
+def test_every_kind_of_recording(run, end):
+    run("tx", "sent", "--to", end)
+    assert "intact" in run("rx", "got", "--from", end).out
+    assert contents("got") == DATA
+    assert "--force" in run("tx", "sent", "--to", end, expect=2).err
+    assert "--force" in run("rx", "got", "--from", end, expect=2).err
+
+
+@pytest.mark.parametrize("form", ["cf32", "cu8", "cs8", "cs16"])
+def test_a_format_is_told_from_the_content(run, form):
+    run("tx", "sent", "--to", "capture.bin", "--format", form)
+    assert f"read as {form}" in run("rx", "got", "--from", "capture.bin").err
+    other = "capture.cu8" if form == "cf32" else "capture.cf32"
+    os.rename("capture.bin", other)
+    assert f"--format {form}" in run("rx", "other", "--from", other, expect=2).err
+
+
+@pytest.mark.parametrize("data", [b"", DATA[: PIECE + 1]], ids=len)
+def test_pipes(data):
+    sent = cli("tx", "-", "--to", "-", input=data).stdout
+    assert cli("rx", "-", "--from", "-", input=sent).stdout == data
+
+
+def test_sigmf_both_ways_with_the_library(run):
+    import sigmf
+
+    run("tx", "sent", "--to", "ours.sigmf-data", "--sps", 3, "--rate", "1.5M", "--freq", "433.92M")
+    ours = sigmf.fromfile("ours.sigmf-meta")
+    ours.validate()
+    assert (ours.sample_rate, ours.get_captures()[0]["core:frequency"]) == (1.5e6, 433.92e6)
+    run("rx", "got", "--from", "ours.sigmf-data")
+
+    (ours.read_samples().view(np.float32) * 9000).astype(">i2").tofile("theirs.sigmf-data")
+    theirs = sigmf.SigMFFile(
+        data_file="theirs.sigmf-data", global_info={"core:datatype": "ci16_be"}
+    )
+    theirs.tofile("theirs")
+    run("rx", "again", "--from", "theirs.sigmf-meta", "--sps", 3)
+    assert contents("got") == contents("again") == DATA
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.cf32", b"", "is empty"),
+        ("a.cf32", b"RIFF" + bytes(999), "WAV"),
+        ("a.cf32", b"1.0, 2.0\n" * 99, "does not look like"),
+        ("a.cf32", DATA, "does not look like"),
+        ("a.dat", DATA, "--format"),
+        ("a.sigmf", DATA, "not a readable SigMF"),
+        ("a.sigmf-meta", b"{", "not a readable SigMF"),
+        ("a.sigmf-meta", b"[]", "not a readable SigMF"),
+        ("a.sigmf-meta", b'{"global": {"core:datatype": "rf32_le"}}', "complex"),
+        (
+            "a.sigmf-meta",
+            b'{"global": {"core:datatype": "cu8", "core:num_channels": 2}}',
+            "channels",
+        ),
+        ("a.sigmf-meta", b'{"global": {"core:datatype": "cu8"}}', "a.sigmf-data"),
+        ("a.sigmf-data", DATA, "a.sigmf-meta"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_recording_of_the_wrong_type(run, tmp_path, name, content, cause):
+    (tmp_path / name).write_bytes(content)
+    assert cause in run("rx", "got", "--from", name, expect=2).err
+    assert {path.name for path in tmp_path.iterdir()} == {"sent", name}
+
+
+def test_why_nothing_came(run, samples, tmp_path):
+    cases = [
+        (noise(200_000), [], "only noise"),
+        (np.zeros(100_000, np.complex64), [], "silence"),
+        (np.full(100_000, np.nan, np.complex64), [], "no frame"),
+        (samples, ["--sps", 5], "--sps"),
+        (samples, ["--code", FAST_SPEC], "another code"),
+        (over_the_air(samples, 3), [], "too weak"),
+    ]
+    for heard, flags, cause in cases:
+        heard.tofile("air.cf32")
+        assert cause in run("rx", "got", "--from", "air.cf32", *flags, expect=1).err
+    assert not list(tmp_path.glob("got*"))
+
+
+def test_a_cut_loses_one_frame_and_says_which(run, samples):
+    middle = SLOT * 3 // 2
+    over_the_air(np.delete(samples, slice(middle, middle + 1000)), 14).tofile("air.cf32")
+    printed = run("rx", "got", "--from", "air.cf32", "--json", expect=1)
+    report = json.loads(printed.out)
+    assert (report["gaps"], report["lost_frames"]) == ([[PIECE, 2 * PIECE]], 1)
+    assert "bytes 865-1729" in printed.err and "got.partial" in printed.err
+    assert contents("got.partial") == DATA[:PIECE] + bytes(PIECE) + DATA[2 * PIECE :]
+    assert not os.path.exists("got")
+
+
+def test_a_truncated_recording(run, samples, tmp_path):
+    (tmp_path / "air.cf32").write_bytes(samples[: 2 * SLOT].tobytes() + b"abc")
+    printed = run("rx", "got", "--from", "air.cf32", expect=1)
+    assert "truncated" in printed.err and "bytes 1730-3459" in printed.err
+    assert contents("got.partial").startswith(DATA[: 2 * PIECE])
+
+
+def test_a_second_pass_fills_the_gaps_and_another_file_does_not(run, tmp_path):
+    run("tx", "sent", "--to", "twice.cf32", "--repeat")
+    (tmp_path / "other").write_bytes(DATA[::-1])
+    run("tx", "other", "--to", "other.cf32")
+    twice, other = (
+        np.fromfile(f"{name}.cf32", np.complex64).reshape(-1, SLOT) for name in ("twice", "other")
+    )
+    np.concatenate([twice[2:4], other, twice[4:6]]).tofile("air.cf32")
+    assert "4 packets of another" in run("rx", "got", "--from", "air.cf32").err
+    assert contents("got") == DATA
+
+
+def test_a_file_past_the_limit_is_refused_at_once(run):
+    os.truncate("sent", 1 << 32)
+    assert "limit" in run("tx", "sent", "--to", "air.cf32", expect=2).err
+    os.remove("sent")
+
+
+@pytest.fixture
+def address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+@pytest.mark.parametrize("repeat", [[], ["--repeat"]])
+def test_zeromq(run, address, repeat):
+    with subprocess.Popen(["burstfec", "tx", "sent", "--to", address, *repeat]) as sender:
+        try:
+            run("rx", "got", "--from", address, "--timeout", 60)
+            if repeat:
+                sender.send_signal(signal.SIGINT)
+            assert sender.wait(60) == 0
+        finally:
+            sender.kill()
+    assert contents("got") == DATA
+
+
+def test_a_live_source_that_falls_silent(samples):
+    command = ["burstfec", "rx", "got", "--from", "-", "--timeout", "2"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as receiver:
+        receiver.stdin.write(samples[: 3 * SLOT].tobytes())
+        receiver.stdin.flush()
+        assert receiver.wait(60) == 1
+        assert b"bytes 2595-3459" in receiver.stderr.read()
+    assert contents("got.partial").startswith(DATA[: 3 * PIECE])

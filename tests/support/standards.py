@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Transmissions of every standard, and what the tests ask of the frames found in them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from gnuradio import burstfec
+from gnuradio.burstfec.standards.catalog import standard
+
+from support.reference_cyclic import remainder
+
+
+def pocsag_word(rng):
+    word = int(rng.integers(1, 1 << 21)) << 10
+    word |= remainder(word, 0x769)
+    return (word << 1 | word.bit_count() % 2).to_bytes(4, "big")
+
+
+def superframe(rng, s):
+    rest = rng.bytes(110 * s - 2)
+    return remainder(int.from_bytes(rest[:9], "big") << 16, 0x1782F).to_bytes(2, "big") + rest
+
+
+def fic_block(rng):
+    return burstfec.code("crc(name=crc16_dab, block=240)").encode(rng.bytes(90))
+
+
+@dataclass
+class Case:
+    name: object
+    payload: object
+    settings: dict = field(default_factory=dict)
+    count: int = 6
+    slip_costs: int = 1
+
+    def __str__(self):
+        return "-".join([standard(self.name).name, *self.settings])
+
+    def send(self, seed=0, count=None):
+        rng = np.random.default_rng(seed)
+        make = self.payload if callable(self.payload) else lambda rng: rng.bytes(self.payload)
+        payloads = [make(rng) for _ in range(count or self.count)]
+        return payloads, standard(self.name).frame(payloads, **self.settings)
+
+    def find(self, received, pieces=1):
+        if pieces == 1:
+            return standard(self.name).deframe(received, **self.settings)
+        finder = standard(self.name)._with(self.settings).finder()
+        found = [f for piece in np.array_split(received, pieces) for f in finder.process(piece)]
+        return found + finder.finish()
+
+
+def own_standard(spec):
+    return burstfec.Standard("own", "", lambda: burstfec.FrameFormat("0x1acffc1d", spec, 40))
+
+
+SELF_FINDING = [
+    Case(own_standard("rs(n=60, k=40) | scramble(name=ccsds)"), 40),
+    Case(own_standard("crc() | conv()"), 40),
+    Case("rds", 2, count=48),
+    Case("ccsds", 223),
+    Case("ccsds", 114, {"frame_size": 114, "dual": False, "differential": True}),
+    Case("ccsds", 446, {"depth": 2, "polys": [-109, 79]}),
+    Case("ao40", 256),
+    Case("ao40", 128, {"short": True}),
+    Case("ax100", lambda rng: rng.bytes(int(rng.integers(1, 224)))),
+    Case("meteor", 892),
+    Case("meteor", 892, {"differential": True}),
+    Case("dabplus", lambda rng: superframe(rng, 6)),
+    Case("dabplus", lambda rng: superframe(rng, 1), {"s": 1}),
+    Case("pocsag", pocsag_word, count=64, slip_costs=3),
+    Case("dvb", lambda rng: b"\x47" + rng.bytes(187), count=60, slip_costs=12),
+]
+ALIGNED = [Case("gsm_bcch", 23), Case("dab_fic", fic_block)]
+CASES = SELF_FINDING + ALIGNED
+
+
+def delivered(frames):
+    return [frame.data for frame in frames if frame.status != "failed"]
+
+
+def noise(count, seed=0):
+    return np.random.default_rng(seed).standard_normal(count, np.float32)
