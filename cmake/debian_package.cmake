@@ -10,7 +10,8 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "gnuradio, python3-numpy, python3-scipy, python3-matplotlib, python3-rich, python3-yaml")
+string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
+  gnuradio python3-charset-normalizer python3-joblib python3-matplotlib python3-numpy
+  python3-rich python3-scipy python3-soundfile python3-yaml)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
 include(CPack)

@@ -32,8 +32,11 @@ requirements:
     - python
   run:
     - ${{ pin_compatible("gnuradio-core", upper_bound="x.x.x") }}
+    - charset-normalizer
+    - joblib
     - matplotlib-base
     - numpy
+    - pysoundfile
     - python
     - pyyaml
     - rich

@@ -5,6 +5,7 @@
 debian_packages=(
     gnuradio gnuradio-dev g++ cmake ninja-build pkg-config pybind11-dev libhwy-dev
     python3-dev python3-numpy python3-scipy python3-matplotlib python3-rich python3-yaml
+    python3-charset-normalizer python3-joblib python3-soundfile
     python3-pytest python3-pytest-xdist python3-hypothesis libfec0 libliquid1 python3-distributed
     python3-pip python3-jsonschema python3-defusedxml gir1.2-gtk-3.0 xvfb xauth
 )
@@ -12,6 +13,7 @@ conda_packages=(
     gnuradio-core gnuradio-grc c-compiler cxx-compiler cmake ninja pkg-config
     pybind11 pybind11-abi libboost-devel libhwy
     numpy scipy matplotlib-base rich pyyaml pytest pytest-xdist hypothesis distributed
+    charset-normalizer joblib pysoundfile
     gnuradio-qtgui gnuradio-zeromq gnuradio-uhd gnuradio-soapy pip jsonschema defusedxml
     gnuradio-iio gnuradio-video-sdl # GRC's C++ output asks for every component
     'qwt[build_number=0]' # later builds use Qt 6, with which gr-qtgui aborts
@@ -19,7 +21,10 @@ conda_packages=(
 # Neither Debian 12 nor conda-forge has it.
 sigmf=sigmf==1.14.0
 # Pinned, because each version formats and warns a little differently.
-linters=(ruff==0.12.12 mypy==1.17.1 clang-format==18.1.8 clang-tidy==18.1.8 types-PyYAML mkdocs==1.6.1)
+linters=(
+    ruff==0.12.12 mypy==1.17.1 clang-format==18.1.8 clang-tidy==18.1.8 import-linter==2.3
+    types-PyYAML mkdocs==1.6.1
+)
 conda_env=$root/.env
 
 say() { echo "dev: $*" >&2; }

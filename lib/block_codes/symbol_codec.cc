@@ -177,17 +177,19 @@ std::optional<protection> symbol_stage::protect(const std::optional<protection>&
     return own;
 }
 
-std::vector<fact> symbol_stage::facts() const
+description symbol_stage::describe() const
 {
-    return { { "n", uint64_t{ d_layout.n } },
-             { "k", uint64_t{ d_layout.k() } },
-             { "symbol_bits", uint64_t{ d_layout.width } },
-             { "depth", uint64_t{ d_layout.depth } },
-             { "errors", uint64_t{ d_errors } },
-             random_word_accepted(
-                 share_of_syndromes(log2_patterns_within(d_layout.n, d_errors, d_layout.width),
-                                    d_layout.checks * d_layout.width),
-                 d_layout.depth) };
+    description own;
+    own.n = d_layout.n;
+    own.k = d_layout.k();
+    own.symbol_bits = d_layout.width;
+    own.depth = d_layout.depth;
+    own.errors = d_errors;
+    own.random_word_accepted = random_word_accepted(
+        share_of_syndromes(log2_patterns_within(d_layout.n, d_errors, d_layout.width),
+                           d_layout.checks * d_layout.width),
+        d_layout.depth);
+    return own;
 }
 
 } // namespace gr::burstfec

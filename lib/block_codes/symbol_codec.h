@@ -68,7 +68,7 @@ public:
 
     std::unique_ptr<word_codec> codec() const override;
     std::optional<protection> protect(const std::optional<protection>& outer) const override;
-    std::vector<fact> facts() const override;
+    description describe() const override;
 
 protected:
     virtual std::unique_ptr<row_coder> make_row_coder() const = 0;

@@ -67,8 +67,34 @@ public:
 private:
     void decode(const bit_queue& bits, size_t words, size_t info_bits, pipe& out)
     {
-        const float* soft = d_soft.size() > 0 ? d_soft.data() : nullptr;
-        d_codec->decode({ bits.view(), words, info_bits, &d_log, d_position, soft }, out.bits);
+        const size_t length = d_code.encoded_length(info_bits);
+        const uint64_t start = d_position / d_code.k() * d_code.n();
+        const auto run_of = [&](size_t first, size_t end) -> word_run {
+            const float* soft = d_soft.size() > 0 ? d_soft.data() + first * length : nullptr;
+            const uint64_t position = d_position + first * info_bits;
+            return {
+                bits.view().from(first * length), end - first, info_bits, &d_log, position, soft
+            };
+        };
+        const auto next_with_erasure = [&](size_t word) {
+            return (d_log.next_erasure(start + word * length) - start) / length;
+        };
+        size_t done = 0;
+        const auto decode_up_to = [&](size_t end) {
+            if (end > done) {
+                d_codec->decode(run_of(done, end), out.bits);
+            }
+        };
+        for (size_t word = next_with_erasure(0); word < words; word = next_with_erasure(word + 1)) {
+            if (d_log.too_erased(start + word * length, length, length - info_bits)) {
+                decode_up_to(word);
+                const word_run lost = run_of(word, word + 1);
+                d_codec->pass_untouched(lost.bits, info_bits, out.bits);
+                lost.failed(0);
+                done = word + 1;
+            }
+        }
+        decode_up_to(words);
     }
 
     const word_stage& d_code;
@@ -119,18 +145,20 @@ double share_of_syndromes(double log2_count, size_t check_bits)
     return std::exp2(log2_count - static_cast<double>(check_bits));
 }
 
-fact random_word_accepted(double row_chance, size_t depth)
+double random_word_accepted(double row_chance, size_t depth)
 {
-    return { "random_word_accepted", std::pow(std::min(1.0, row_chance), depth) };
+    return std::pow(std::min(1.0, row_chance), depth);
 }
 
-std::vector<fact> scattered_error_facts(const word_stage& code, size_t errors)
+description describe_scattered(const word_stage& code, size_t errors)
 {
-    return { { "n", uint64_t{ code.n() } },
-             { "k", uint64_t{ code.k() } },
-             { "errors", uint64_t{ errors } },
-             random_word_accepted(
-                 share_of_syndromes(log2_patterns_within(code.n(), errors), code.n() - code.k())) };
+    description own;
+    own.n = code.n();
+    own.k = code.k();
+    own.errors = errors;
+    own.random_word_accepted = random_word_accepted(
+        share_of_syndromes(log2_patterns_within(code.n(), errors), code.n() - code.k()));
+    return own;
 }
 
 void check_word_size(const arguments& values, uint64_t row_bits)

@@ -40,6 +40,12 @@ public:
 
     //! Appends the information of every word; that of a failed word goes out untouched.
     virtual void decode(const word_run& run, bit_queue& out) = 0;
+
+    //! Appends the information of one word, as it was received.
+    virtual void pass_untouched(bit_view word, size_t info_bits, bit_queue& out)
+    {
+        out.append(word, info_bits);
+    }
 };
 
 //! A block code that sends k information bits, then n - k checks, and shortens the last word.
@@ -56,6 +62,7 @@ public:
     uint64_t latency() const override { return d_n; }
     uint64_t cycle() const override { return d_k; }
     bool detects_failure() const override { return true; }
+    erasure_model erasures() const override { return { erasure_handling::by_word }; }
 
     uint64_t encoded_length(uint64_t bits) const override
     {
@@ -90,10 +97,10 @@ double log2_patterns_within(size_t length, size_t errors, size_t symbol_bits = 1
 double share_of_syndromes(double log2_count, size_t check_bits);
 
 //! The chance that noise passes for a word, given the chance for each of its rows.
-fact random_word_accepted(double row_chance, size_t depth = 1);
+double random_word_accepted(double row_chance, size_t depth = 1);
 
-//! The facts of a binary code that corrects any \p errors wrong bits in a word.
-std::vector<fact> scattered_error_facts(const word_stage& code, size_t errors);
+//! Describes a binary code that corrects any \p errors wrong bits in a word.
+description describe_scattered(const word_stage& code, size_t errors);
 
 //! Refuses a `depth` at which a chain could not hold the rows.
 void check_word_size(const arguments& values, uint64_t row_bits);

@@ -57,16 +57,15 @@ uint64_t conv_stage::source_position(uint64_t position) const
     return d_frame ? frames * d_frame + std::min(bit, d_frame - 1) : bit;
 }
 
-std::vector<fact> conv_stage::facts() const
+description conv_stage::describe() const
 {
-    std::vector<fact> all{ { "n", uint64_t{ d_code.n() } },
-                           { "k", uint64_t{ d_code.k } },
-                           { "states", uint64_t{ 1 } << d_code.memory() },
-                           { "free_distance", uint64_t{ d_code.free_distance() } } };
-    for (fact& more : d_method->facts()) {
-        all.push_back(std::move(more));
-    }
-    return all;
+    description own;
+    own.n = d_code.n();
+    own.k = d_code.k;
+    own.states = uint64_t{ 1 } << d_code.memory();
+    own.free_distance = d_code.free_distance();
+    d_method->describe(own);
+    return own;
 }
 
 std::unique_ptr<stage_coder> conv_stage::encoder() const

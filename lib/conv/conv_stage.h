@@ -17,7 +17,7 @@ public:
     //! The most steps that a decoder holds back.
     virtual uint64_t delay() const = 0;
     virtual bool uses_soft() const = 0;
-    virtual std::vector<fact> facts() const { return {}; }
+    virtual void describe(description& /*own*/) const {}
     virtual std::unique_ptr<stage_coder> decoder(stage_log& log) const = 0;
 };
 
@@ -40,7 +40,13 @@ public:
     uint64_t coded_position(uint64_t position) const override;
     uint64_t source_position(uint64_t position) const override;
     bool uses_soft() const override { return d_method->uses_soft(); }
-    std::vector<fact> facts() const override;
+
+    erasure_model erasures() const override
+    {
+        return { erasure_handling::sliding, d_code.memory(), d_frame };
+    }
+
+    description describe() const override;
     std::unique_ptr<stage_coder> encoder() const override;
     std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override;
 

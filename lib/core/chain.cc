@@ -24,6 +24,14 @@ chain::chain(const std::string& spec) : d_links(stage::families().build(spec))
                         d_links[i].family->name + " makes symbols, so it must be the last stage");
         }
     }
+    std::vector<const stage*> outer;
+    for (const link& each : d_links) {
+        if (const std::string cause = each.product->objection(outer); !cause.empty()) {
+            refuse_spec(spec, each.offset, cause);
+        }
+        outer.push_back(each.product.get());
+    }
+    join_stages(outer);
     const size_t last = d_links.back().offset;
     if (rate() * max_expansion < 1) {
         refuse_spec(spec, last, concat("the rate of a chain must be at least 1/", max_expansion));
@@ -33,6 +41,17 @@ chain::chain(const std::string& spec) : d_links(stage::families().build(spec))
             spec,
             last,
             concat("this chain would hold ", latency(), " bits, and the limit is ", max_latency));
+    }
+}
+
+void chain::join_stages(const std::vector<const stage*>& all)
+{
+    d_joints.resize(size());
+    for (size_t i = 0; i < size(); i += d_joints[i] ? d_joints[i]->stages() : 1) {
+        const std::vector<const stage*> rest(all.begin() + static_cast<ptrdiff_t>(i), all.end());
+        for (const joint_decoding::rule match : joint_decoding::rules()) {
+            d_joints[i] = d_joints[i] ? d_joints[i] : match(rest);
+        }
     }
 }
 
@@ -68,9 +87,8 @@ uint64_t chain::latency() const
     double bits = 0;
     for (size_t i = 0; i < size(); i++) {
         const stage& each = (*this)[i];
-        const bool joint = i + 2 == size() && decodes_jointly();
-        bits =
-            bits / each.rate() + static_cast<double>(joint ? each.joint_latency() : each.latency());
+        bits = bits / each.rate() +
+               static_cast<double>(joint(i) ? joint(i)->latency() : each.latency());
     }
     return std::llround(bits);
 }
@@ -78,11 +96,10 @@ uint64_t chain::latency() const
 std::optional<guarantee> chain::guarantee() const
 {
     std::optional<protection> so_far;
-    for (const link& each : d_links) {
-        so_far = each.product->protect(so_far);
+    for (size_t i = 0; i < size(); i += joint(i) ? joint(i)->stages() : 1) {
+        so_far = joint(i) ? std::nullopt : (*this)[i].protect(so_far);
     }
-    // A search for the likeliest sequence is better on average, but promises nothing.
-    if (decodes_jointly() || (so_far && so_far->detects == 0)) {
+    if (so_far && so_far->detects == 0) {
         return std::nullopt;
     }
     return so_far;
@@ -95,14 +112,14 @@ bool chain::detects_failure() const
     });
 }
 
-bool chain::uses_soft() const
+bool chain::wants_soft(size_t stages) const
 {
-    if (decodes_jointly()) {
-        return true;
-    }
-    for (size_t i = size(); i-- > 0;) {
-        if ((*this)[i].uses_soft() || !(*this)[i].passes_soft()) {
-            return (*this)[i].uses_soft();
+    for (size_t i = stages; i-- > 0;) {
+        if (joint(i) || (*this)[i].uses_soft()) {
+            return true;
+        }
+        if (!(*this)[i].passes_soft()) {
+            return false;
         }
     }
     return false;

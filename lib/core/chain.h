@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/stage.h"
+#include "core/joint_decoding.h"
 
 namespace gr::burstfec {
 
@@ -39,13 +39,13 @@ public:
     bool detects_failure() const;
 
     //! Whether soft values reach a decoder that uses them.
-    bool uses_soft() const;
+    bool uses_soft() const { return wants_soft(size()); }
 
-    //! Whether one decoder takes the last two stages together.
-    bool decodes_jointly() const
-    {
-        return size() > 1 && (*this)[size() - 2].decodes_with((*this)[size() - 1]);
-    }
+    //! The decoder that takes stage \p index together with those after it, or null.
+    const joint_decoding* joint(size_t index) const { return d_joints[index].get(); }
+
+    //! Whether a decoder that gets soft values for the first \p stages stages makes use of them.
+    bool wants_soft(size_t stages) const;
 
     uint64_t encoded_length(uint64_t bits) const;
     uint64_t decoded_length(uint64_t items) const;
@@ -65,9 +65,11 @@ public:
     std::unique_ptr<coder> decoder(item_format wire, item_format data) const;
 
 private:
+    void join_stages(const std::vector<const stage*>& all);
     void check_formats(item_format data, item_format wire) const;
 
     std::vector<link> d_links;
+    std::vector<std::shared_ptr<const joint_decoding>> d_joints;
 };
 
 } // namespace gr::burstfec

@@ -1,66 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/chain.h"
+#include "core/chain_log.h"
 #include "core/formats.h"
-
-#include <cmath>
+#include "core/packing.h"
 
 namespace gr::burstfec {
 namespace {
 
-//! Enters one stage's corrections and failures in the report of the whole chain.
-class chain_log : public stage_log
-{
-public:
-    chain_log(const chain& stages, size_t index, size_t bits_per_item, report& findings)
-        : d_chain(stages), d_index(index), d_bits_per_item(bits_per_item), d_findings(findings)
-    {
-        for (size_t outer = 0; outer < index; outer++) {
-            d_has_last_word &= !stages[outer].detects_failure();
-            d_outer_rate *= stages[outer].rate();
-        }
-    }
-
-    void corrected(uint64_t position, uint64_t bits) override
-    {
-        d_findings.corrected_bits += bits;
-        if (d_findings.list_corrections) {
-            const uint64_t item = d_chain.source_position(position, d_index) / d_bits_per_item;
-            d_findings.events.push_back({ event::kind::corrected, item, bits });
-        }
-    }
-
-    void failed(uint64_t position, uint64_t length) override
-    {
-        (d_has_last_word ? d_findings.failed_words : d_findings.inner_failures)++;
-        if (d_has_last_word && d_findings.list_failures) {
-            const uint64_t first = d_chain.source_position(position, d_index);
-            const auto bits =
-                static_cast<uint64_t>(std::ceil(static_cast<double>(length) * d_outer_rate));
-            const uint64_t item = first / d_bits_per_item;
-            d_findings.events.push_back(
-                { event::kind::failed, item, ceil_div(first + bits, d_bits_per_item) - item });
-        }
-    }
-
-    void burst_mode(uint64_t position, bool entered) override
-    {
-        d_findings.mode_changes++;
-        if (d_findings.list_corrections) {
-            const uint64_t item = d_chain.source_position(position, d_index) / d_bits_per_item;
-            d_findings.events.push_back({ event::kind::burst_mode, item, entered });
-        }
-    }
-
-    void broken_checks(uint64_t count) override { d_findings.broken_checks += count; }
-
-private:
-    const chain& d_chain;
-    size_t d_index;
-    size_t d_bits_per_item;
-    report& d_findings;
-    bool d_has_last_word = true; //!< no outer code checks its output
-    double d_outer_rate = 1;
+//! The stages that one decoder takes: from `first` up to `end`.
+struct stretch {
+    size_t first;
+    size_t end;
 };
+
+//! In running order, which is from the channel out.
+std::vector<stretch> stretches_of(const chain& stages)
+{
+    std::vector<stretch> all;
+    for (size_t i = 0; i < stages.size(); i = all.front().end) {
+        all.insert(all.begin(), { i, i + (stages.joint(i) ? stages.joint(i)->stages() : 1) });
+    }
+    return all;
+}
 
 /*
  * A frame may be followed by up to seven bits of padding: packing rounds up to a byte, and
@@ -72,36 +32,40 @@ class chain_decoder : public piped_coder
 {
 public:
     chain_decoder(std::shared_ptr<const chain> stages, item_format wire, item_format data)
-        : piped_coder(wire, data, stages->size() - stages->decodes_jointly()),
+        : piped_coder(wire, data, stretches_of(*stages).size()),
           d_chain(std::move(stages)),
+          d_stretches(stretches_of(*d_chain)),
           d_most_padding(wire == item_format::symbols ? 3 : 7),
           d_held_format(wire == item_format::bytes ? item_format::bits : wire)
     {
         findings().checked = d_chain->detects_failure();
 
+        bool has_code = false;
+        for (size_t i = 0; i < d_chain->size(); i++) {
+            chain_log* outer = i > 0 ? d_logs.back().get() : nullptr;
+            d_logs.push_back(
+                std::make_unique<chain_log>(*d_chain, i, outer, units_per_item(d_out), findings()));
+            has_code |= !(*d_chain)[i].passes_soft();
+        }
+        d_follows_erasures = has_code && (wire == item_format::soft || d_chain->sends_symbols());
+
         // Soft values are sliced as early as no later decoder misses them.
-        std::vector<bool> wants_soft{ data == item_format::soft };
-        for (const chain::link& each : d_chain->links()) {
-            const bool passes = each.product->passes_soft() && wants_soft.back();
-            wants_soft.push_back(each.product->uses_soft() || passes);
-        }
-        carrier in = wire == item_format::symbols                     ? carrier::symbols
-                     : wire == item_format::soft && wants_soft.back() ? carrier::soft
-                                                                      : carrier::bits;
+        const auto wants_soft = [&](size_t stages) {
+            return d_chain->wants_soft(stages) || (data == item_format::soft && !has_code);
+        };
+        const bool soft_in = wire == item_format::soft && wants_soft(d_chain->size());
+        carrier in = wire == item_format::symbols ? carrier::symbols
+                     : soft_in                    ? carrier::soft
+                                                  : carrier::bits;
         d_first_carrier = in;
-        size_t separate = d_chain->size();
-        if (d_chain->decodes_jointly()) {
-            separate -= 2;
-            const stage& mapper = (*d_chain)[separate + 1];
-            d_coders.push_back((*d_chain)[separate].joint_decoder(mapper, open_log(separate)));
-            in = carrier::bits;
-        }
-        for (size_t i = separate; i-- > 0;) {
-            const stage& next = (*d_chain)[i];
+        for (const stretch& each : d_stretches) {
+            const stage& next = (*d_chain)[each.first];
+            const joint_decoding* joint = d_chain->joint(each.first);
             const bool has_soft = in != carrier::bits || next.makes_soft();
-            const bool soft = has_soft && next.passes_soft() && wants_soft[i];
+            const bool soft = !joint && has_soft && next.passes_soft() && wants_soft(each.first);
             const carrier out = soft ? carrier::soft : carrier::bits;
-            d_coders.push_back(next.decoder(in, out, open_log(i)));
+            stage_log& log = *d_logs[each.first];
+            d_coders.push_back(joint ? joint->decoder(in, log) : next.decoder(in, out, log));
             in = out;
         }
         if (data == item_format::soft && in != carrier::soft) {
@@ -135,13 +99,18 @@ public:
         }
         for (size_t i = 0; i < d_coders.size(); i++) {
             run(i);
+            const size_t before = d_pipes[i + 1].bits.size();
             d_coders[i]->finish(d_pipes[i].bits, d_pipes[i + 1]);
+            for (size_t inner = d_stretches[i].end; --inner > d_stretches[i].first;) {
+                d_logs[inner]->produced(0, true);
+            }
+            log_of(i).produced(d_pipes[i + 1].bits.size() - before, true);
             d_pipes[i].bits.clear();
         }
         bit_queue& out = d_pipes.back().bits;
         out.truncate(out.size() / units_per_item(d_out) * units_per_item(d_out));
         d_held.clear();
-        d_received = d_fed = 0;
+        d_received = d_fed = d_next_turn_bit = 0;
     }
 
     uint64_t output_length(uint64_t count) const override
@@ -157,11 +126,7 @@ public:
     }
 
 private:
-    stage_log& open_log(size_t index)
-    {
-        return *d_logs.emplace_back(
-            std::make_unique<chain_log>(*d_chain, index, units_per_item(d_out), findings()));
-    }
+    chain_log& log_of(size_t coder) { return *d_logs[d_stretches[coder].first]; }
 
     uint64_t data_bits(uint64_t units) const
     {
@@ -224,6 +189,10 @@ private:
         for (uint64_t done = 0; done < units; done += step) {
             const void* slice = items + done / units_per_item(format) * item_size(format);
             const size_t count = std::min(step, units - done);
+            // What stands in for the missing end of a cut frame is reported already.
+            if (d_follows_erasures && d_fed + done < d_received) {
+                note_erasures(static_cast<const float*>(slice), count, d_fed + done);
+            }
             feed in{ d_pipes[0].bits };
             if (d_first_carrier == carrier::bits) {
                 findings().stray_values |= !append_hard_bits(format, slice, count, in.bits);
@@ -232,12 +201,48 @@ private:
                 in.symbols = static_cast<const symbol*>(slice);
                 in.count = count;
             }
-            d_coders[0]->process(in, d_pipes[1]);
+            decode(0, in);
             for (size_t i = 1; i < d_coders.size(); i++) {
                 run(i);
             }
         }
         d_fed += units;
+    }
+
+    void note_erasures(const float* values, size_t units, uint64_t first)
+    {
+        const size_t count = d_in == item_format::symbols ? 2 * units : units;
+        for (size_t at = find_erasure(values, 0, count); at < count;
+             at = find_erasure(values, at + 1, count)) {
+            if (d_in == item_format::soft) {
+                findings().erased_bits++;
+                d_logs.back()->erase(first + at);
+                continue;
+            }
+            at |= 1;
+            const symbol value(values[at - 1], values[at]);
+            if (!(std::abs(value.real()) + std::abs(value.imag()) > 0)) {
+                erase_turns_of(first + at / 2);
+            }
+        }
+    }
+
+    //! A pair of bits is the turn between two symbols, so each symbol belongs to two pairs.
+    void erase_turns_of(uint64_t symbol_index)
+    {
+        findings().erased_bits += 2;
+        d_next_turn_bit = std::max(d_next_turn_bit, 2 * minus_or_zero(symbol_index, 1));
+        for (; d_next_turn_bit < 2 * symbol_index + 2; d_next_turn_bit++) {
+            d_logs.back()->erase_output(d_next_turn_bit);
+        }
+    }
+
+    void decode(size_t index, feed& in)
+    {
+        pipe& out = d_pipes[index + 1];
+        const size_t before = out.bits.size();
+        d_coders[index]->process(in, out);
+        log_of(index).produced(out.bits.size() - before, false);
     }
 
     void run(size_t index)
@@ -246,13 +251,14 @@ private:
         feed in{
             from.bits, from.soft.data(), from.symbols.data(), from.soft.size() + from.symbols.size()
         };
-        d_coders[index]->process(in, d_pipes[index + 1]);
+        decode(index, in);
         from.soft.clear();
         from.symbols.clear();
     }
 
     std::shared_ptr<const chain> d_chain;
-    std::vector<std::unique_ptr<chain_log>> d_logs;
+    const std::vector<stretch> d_stretches;
+    std::vector<std::unique_ptr<chain_log>> d_logs;     //!< in transmit order
     std::vector<std::unique_ptr<stage_coder>> d_coders; //!< in running order
     carrier d_first_carrier;
     const uint64_t d_most_padding;
@@ -260,6 +266,8 @@ private:
     std::vector<uint8_t> d_held;
     uint64_t d_received = 0;
     uint64_t d_fed = 0;
+    bool d_follows_erasures = false;
+    uint64_t d_next_turn_bit = 0; //!< the first that is not yet erased
 };
 
 } // namespace

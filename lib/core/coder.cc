@@ -16,7 +16,7 @@ status report::verdict() const
     if (failed_words > 0) {
         return status::failed;
     }
-    if (corrected_bits > 0 || inner_failures > 0) {
+    if (corrected_bits > 0 || inner_failures > 0 || (checked && erased_bits > 0)) {
         return status::corrected;
     }
     return checked ? status::clean : status::unchecked;
@@ -25,6 +25,7 @@ status report::verdict() const
 void report::clear()
 {
     corrected_bits = failed_words = inner_failures = mode_changes = broken_checks = 0;
+    erased_bits = iterations = 0;
     stray_values = false;
     events.clear();
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/packing.h"
 
+#include <cmath>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/packing.cc"
 #include <hwy/foreach_target.h>
@@ -52,6 +54,27 @@ void slice(const float* values, size_t count, bit_queue& out)
     }
 }
 
+size_t find_zero(const float* values, size_t first, size_t count)
+{
+    const hn::CappedTag<float, 16> d;
+    const size_t lanes = hn::Lanes(d);
+    const auto known = [&](size_t at) {
+        return hn::Gt(hn::Abs(hn::LoadU(d, values + at)), hn::Zero(d));
+    };
+    size_t at = first;
+    for (; at + 4 * lanes <= count; at += 4 * lanes) {
+        const auto all = hn::And(hn::And(known(at), known(at + lanes)),
+                                 hn::And(known(at + 2 * lanes), known(at + 3 * lanes)));
+        if (!hn::AllTrue(d, all)) {
+            break;
+        }
+    }
+    while (at < count && std::abs(values[at]) > 0) {
+        at++;
+    }
+    return at;
+}
+
 void unpack(bit_view bits, size_t count, uint8_t* out)
 {
     const hn::CappedTag<uint8_t, 64> d;
@@ -76,6 +99,7 @@ namespace gr::burstfec {
 
 HWY_EXPORT(pack);
 HWY_EXPORT(slice);
+HWY_EXPORT(find_zero);
 HWY_EXPORT(unpack);
 
 bool pack_bits(const uint8_t* bits, size_t count, bit_queue& out)
@@ -86,6 +110,11 @@ bool pack_bits(const uint8_t* bits, size_t count, bit_queue& out)
 void slice_soft(const float* values, size_t count, bit_queue& out)
 {
     HWY_DYNAMIC_DISPATCH(slice)(values, count, out);
+}
+
+size_t find_erasure(const float* values, size_t first, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(find_zero)(values, first, count);
 }
 
 void unpack_bits(bit_view bits, size_t count, uint8_t* out)

@@ -1,11 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/stage.h"
 
+#include "core/joint_decoding.h"
+
 namespace gr::burstfec {
 
 registry<stage>& stage::families()
 {
     static registry<stage> all("stage");
+    return all;
+}
+
+std::vector<joint_decoding::rule>& joint_decoding::rules()
+{
+    static std::vector<rule> all;
     return all;
 }
 

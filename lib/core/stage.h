@@ -2,13 +2,13 @@
 #pragma once
 
 #include "core/bit_queue.h"
+#include "core/description.h"
 #include "core/item_queue.h"
 #include "core/registry.h"
 
 #include <gnuradio/burstfec/code.h>
 
 #include <complex>
-#include <variant>
 
 namespace gr::burstfec {
 
@@ -49,6 +49,18 @@ public:
 
     //! From a decoder that cannot flag failure: so many more syndrome bits were not zero.
     virtual void broken_checks(uint64_t /*count*/) {}
+
+    //! From an iterative decoder: it has made so many more passes.
+    virtual void iterated(uint64_t /*count*/) {}
+
+    //! The first erased bit of the stage's input from \p position on; past all, if there is none.
+    virtual uint64_t next_erasure(uint64_t /*position*/) const { return ~uint64_t{ 0 }; }
+
+    //! Whether more than \p checks of a word's bits are erased. The caller then fails the word.
+    virtual bool too_erased(uint64_t /*first*/, uint64_t /*count*/, uint64_t /*checks*/)
+    {
+        return false;
+    }
 };
 
 //! One direction of one stage, running.
@@ -78,12 +90,17 @@ struct protection : guarantee {
     std::optional<guarantee> after_dqpsk;
 };
 
-//! Something true of a stage, for `burstfec info` and the analysis tools.
-struct fact {
-    using table = std::vector<std::vector<int64_t>>;
+enum class erasure_handling {
+    passed_on, //!< the stage corrects nothing
+    by_word,   //!< its decoder asks stage_log::too_erased() about each word
+    sliding,   //!< a convolutional code
+};
 
-    std::string name;
-    std::variant<uint64_t, double, std::string, table> value;
+//! What a chain must know of a stage to tell which erasures it cannot make good.
+struct erasure_model {
+    erasure_handling handling = erasure_handling::passed_on;
+    uint64_t state_bits = 0; //!< sliding: at least what the encoder remembers
+    uint64_t restart = 0;    //!< sliding: information bits after which it forgets; 0 for never
 };
 
 //! One link of a chain: a code, an interleaver or a mapper. It is immutable.
@@ -126,24 +143,16 @@ public:
     //! Whether its decoder gives soft values even for hard bits, to mark erasures.
     virtual bool makes_soft() const { return false; }
 
-    virtual std::vector<fact> facts() const { return {}; }
+    virtual erasure_model erasures() const { return {}; }
+    virtual description describe() const { return {}; }
+
+    //! Why it cannot follow the stages \p outer, which are in transmit order; or empty.
+    virtual std::string objection(const std::vector<const stage*>& /*outer*/) const { return {}; }
 
     virtual std::unique_ptr<stage_coder> encoder() const = 0;
 
     //! Soft values come in only if it uses or passes them, and go out only if it passes them.
     virtual std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const = 0;
-
-    //! Whether joint_decoder() is to take the place of its decoder and that of \p next.
-    virtual bool decodes_with(const stage& /*next*/) const { return false; }
-
-    //! The delay of that decoder, in place of latency().
-    virtual uint64_t joint_latency() const { return latency(); }
-
-    //! A decoder from symbols to bits, for this stage and \p next together.
-    virtual std::unique_ptr<stage_coder> joint_decoder(const stage& /*next*/, stage_log&) const
-    {
-        return nullptr;
-    }
 
     //! The most information bits that \p items output items hold.
     uint64_t capacity(uint64_t items) const;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dqpsk/code_stages.h"
 
+#include "core/joint_decoding.h"
 #include "dqpsk/mapping.h"
 #include "dqpsk/recoding.h"
 #include "dqpsk/rotation.h"
@@ -27,22 +28,40 @@ public:
         return in_series(syndrome_stage::encoder(), make_pair_filler());
     }
 
-    bool decodes_with(const stage& next) const override
-    {
-        const dqpsk_options* mapper = mapper_options(next);
-        return d_trellis && mapper && mapper->coherent;
-    }
-
-    uint64_t joint_latency() const override { return trellis_latency(design()); }
-
-    std::unique_ptr<stage_coder> joint_decoder(const stage& next, stage_log& log) const override
-    {
-        return make_trellis_decoder(tables(), mapper_options(next)->pi4, log);
-    }
+    bool wants_trellis() const { return d_trellis; }
 
 private:
     bool d_trellis;
 };
+
+//! One search over the states of the code and the phase of the carrier.
+class trellis_decoding : public joint_decoding
+{
+public:
+    trellis_decoding(const outside_stage& code, bool pi4) : d_code(code), d_pi4(pi4) {}
+
+    size_t stages() const override { return 2; }
+    uint64_t latency() const override { return trellis_latency(d_code.design()); }
+
+    std::unique_ptr<stage_coder> decoder(carrier, stage_log& log) const override
+    {
+        return make_trellis_decoder(d_code.tables(), d_pi4, log);
+    }
+
+private:
+    const outside_stage& d_code;
+    bool d_pi4;
+};
+
+const joint_rule trellis_rule(
+    [](const std::vector<const stage*>& stages) -> std::shared_ptr<const joint_decoding> {
+        const auto* code = dynamic_cast<const outside_stage*>(stages[0]);
+        const dqpsk_options* mapper = stages.size() > 1 ? mapper_options(*stages[1]) : nullptr;
+        if (!code || !code->wants_trellis() || !mapper || !mapper->coherent) {
+            return nullptr;
+        }
+        return std::make_shared<trellis_decoding>(*code, mapper->pi4);
+    });
 
 class paired_stage : public syndrome_stage
 {
@@ -56,11 +75,11 @@ public:
         return syndrome_stage::encoded_length(round_up(bits, 2 * design().k()));
     }
 
-    std::vector<fact> facts() const override
+    description describe() const override
     {
-        std::vector<fact> all = syndrome_stage::facts();
-        all.push_back({ "_by_pairs", uint64_t{ 1 } });
-        return all;
+        description own = syndrome_stage::describe();
+        own.placement = dqpsk_placement::by_pairs;
+        return own;
     }
 
     std::unique_ptr<stage_coder> encoder() const override
@@ -91,11 +110,11 @@ public:
         return syndrome_stage::latency() + rotation_lookahead * design().n;
     }
 
-    std::vector<fact> facts() const override
+    description describe() const override
     {
-        std::vector<fact> all = syndrome_stage::facts();
-        all.push_back({ "_inside", uint64_t{ 1 } });
-        return all;
+        description own = syndrome_stage::describe();
+        own.placement = dqpsk_placement::inside;
+        return own;
     }
 
     uint64_t cycle() const override { return 2 * design().k(); }

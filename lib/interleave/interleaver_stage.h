@@ -38,7 +38,14 @@ public:
     std::optional<protection> protect(const std::optional<protection>& outer) const final;
     uint64_t cycle() const final { return period() * d_unit; }
     bool passes_soft() const final { return true; }
-    std::vector<fact> facts() const final { return { { "unit", uint64_t{ d_unit } } }; }
+
+    description describe() const final
+    {
+        description own;
+        own.unit = d_unit;
+        return own;
+    }
+
     std::unique_ptr<stage_coder> encoder() const final;
     std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const final;
 

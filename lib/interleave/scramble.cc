@@ -150,16 +150,15 @@ public:
         return same;
     }
 
-    std::vector<fact> facts() const override
+    description describe() const override
     {
         const bit_queue first =
             d_design.dvb_packets ? dvb_dispersal(d_design) : generate(d_design, 48, false);
-        return {
-            { "sequence_starts",
-              concat(
-                  "0x", std::hex, std::setfill('0'), std::setw(12), first.view().number(0, 48)) },
-            { "_keeps_errors", uint64_t{ 1 } }
-        };
+        description own;
+        own.sequence_starts =
+            concat("0x", std::hex, std::setfill('0'), std::setw(12), first.view().number(0, 48));
+        own.keeps_errors = true;
+        return own;
     }
 
     std::unique_ptr<stage_coder> encoder() const override

@@ -27,7 +27,7 @@ GENERATORS = [
 @pytest.mark.parametrize(("n", "k", "errors", "g"), GENERATORS)
 def test_bch_generators_are_the_textbooks(n, k, errors, g):
     known = facts(burstfec.code(f"bch(n={n}, k={k})"))
-    assert (known["generator"], known["errors"]) == (oct(g), errors)
+    assert (known.generator, known.errors) == (oct(g), errors)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_bch_generators_are_the_textbooks(n, k, errors, g):
 def test_every_pattern_is_corrected_or_flagged(spec, corrects, detects):
     code = burstfec.code(spec)
     assert (code.guarantee.burst, code.guarantee.detects) == (corrects, detects)
-    k = facts(code)["k"]
+    k = facts(code).k
     data = random_bits(k)
     sent = code.encode(data)
     for weight in range(1, detects + 1):
@@ -66,7 +66,7 @@ def test_every_pattern_is_corrected_or_flagged(spec, corrects, detects):
 def test_long_bch_words_take_their_errors(n, k, seed):
     code, rng = burstfec.code(f"bch(n={n}, k={k})"), np.random.default_rng(seed)
     data = random_bits(k if seed % 2 else rng.integers(1, k), seed)
-    sent, most = code.encode(data), facts(code)["errors"]
+    sent, most = code.encode(data), facts(code).errors
     for errors in (rng.integers(most), most):
         got = code.decode(flipped(sent, rng.permutation(len(sent))[:errors]))
         assert np.array_equal(got.bits, data)

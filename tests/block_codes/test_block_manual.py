@@ -22,4 +22,4 @@ def test_chances_of_acceptance():
     rows = re.findall(r"^\| `([^`]+)` \| ([\d.e-]+) \|$", PAGE, re.MULTILINE)
     assert len(rows) == 7
     for spec, chance in rows:
-        assert f"{facts(burstfec.code(spec))['random_word_accepted']:.2g}" == chance
+        assert f"{facts(burstfec.code(spec)).random_word_accepted:.2g}" == chance

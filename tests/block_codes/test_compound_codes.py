@@ -75,7 +75,7 @@ def test_a_burton_word_is_a_multiple_of_g_and_takes_any_subblock(seed):
     code, rng = burstfec.code("burton(p=x^17+x^3+1, n=340)"), np.random.default_rng(seed)
     data = random_bits(rng.integers(1, 307), seed)
     sent = code.encode(data)
-    assert remainder(int("".join(map(str, sent)), 2), int(facts(code)["generator"], 8)) == 0
+    assert remainder(int("".join(map(str, sent)), 2), int(facts(code).generator, 8)) == 0
     wrong = len(sent) - 1 - 17 * rng.integers(len(sent) // 17 + 1) - rng.permutation(17)[:9]
     assert np.array_equal(code.decode(flipped(sent, wrong[wrong >= 0])).bits, data)
 
@@ -114,7 +114,7 @@ def test_a_failed_word_comes_out_as_it_was_received(spec):
 
 
 def test_trapping_with_the_products_generator_corrects_more():
-    g = facts(burstfec.code(CYCLIC_PRODUCT))["generator"]
+    g = facts(burstfec.code(CYCLIC_PRODUCT)).generator
     assert g == "0o163234732347323510001632351"
     assert burstfec.code(f"cyclic(g={g}, n=105)").guarantee.burst == 37
 
@@ -139,15 +139,15 @@ def test_the_chance_of_acceptance_is_the_share_of_all_words(spec, k):
     n = code.encoded_length(k)
     words = (np.arange(1 << n)[:, None] >> np.arange(n) & 1).astype(np.uint8)
     accepted = 1 - code.decode(words.ravel()).failed_words / len(words)
-    assert facts(code)["random_word_accepted"] == pytest.approx(accepted)
+    assert facts(code).random_word_accepted == pytest.approx(accepted)
 
 
 def test_the_chance_is_counted_or_tried_where_no_formula_gives_it():
     dab = facts(burstfec.code("cyclic(g=0o274057, n=88, burst=6)"))
-    assert dab["random_word_accepted"] == pytest.approx((1 + 2604) / 2**16)
+    assert dab.random_word_accepted == pytest.approx((1 + 2604) / 2**16)
     gallager = facts(burstfec.code("cyclic(g=0o45045, wrap=true, decoder=shortest)"))
-    assert gallager["random_word_accepted"] == pytest.approx(0.75, abs=0.005)
-    trial = facts(burstfec.code("cyclic(g=0o7164555, decoder=shortest)"))["random_word_trial"]
+    assert gallager.random_word_accepted == pytest.approx(0.75, abs=0.005)
+    trial = facts(burstfec.code("cyclic(g=0o7164555, decoder=shortest)")).random_word_trial
     accepted, _, tried, *_ = trial.split()
     assert 0.5 < int(accepted) / int(tried) < 1
 

@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec
+from gnuradio.burstfec.core.structure import stages_of
 from hypothesis import given
 from hypothesis import strategies as st
 from support.helpers import bits, flipped, random_bits, vectors
@@ -40,7 +41,7 @@ def test_deployed_codes_have_their_published_figures(entry):
     for limit, (detects, accepted) in enumerate(figures, 1):
         code = burstfec.code(f"{stem}, burst={limit})")
         assert code.guarantee.detects == detects
-        chance = code._stages[0].facts["random_word_accepted"]
+        chance = stages_of(code)[0].describe().random_word_accepted
         assert chance * 2 ** (entry["n"] - entry["k"]) == accepted
 
 
@@ -93,11 +94,11 @@ def test_depth_equals_the_generator_in_x_to_that_power(depth, length):
 @given(burst=st.integers(1, 100), k=st.integers(1, 5000), data=st.data())
 def test_a_designed_fire_code_does_what_was_asked(burst, k, data):
     code = burstfec.code(f"fire(burst={burst}, k={k})")
-    facts = code._stages[0].facts
-    assert (facts["k"], code.guarantee.burst) == (k, burst)
-    proved = burstfec.code(f"cyclic(g={facts['generator']}, n={facts['n']})")
+    facts = stages_of(code)[0].describe()
+    assert (facts.k, code.guarantee.burst) == (k, burst)
+    proved = burstfec.code(f"cyclic(g={facts.generator}, n={facts.n})")
     assert proved.guarantee.burst >= burst
-    at = data.draw(st.integers(0, facts["n"] - burst))
+    at = data.draw(st.integers(0, facts.n - burst))
     got = code.decode(flipped(code.encode(np.zeros(k, np.uint8)), slice(at, at + burst)))
     assert (got.bits.any(), got.corrected_bits) == (False, burst)
 

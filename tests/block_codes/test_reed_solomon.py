@@ -158,7 +158,7 @@ def test_soft_noise_and_silence_are_not_accepted(spec):
 def test_fewer_errors_leave_more_to_detect():
     code = burstfec.code("rs(n=15, k=9, errors=1)")
     assert (code.guarantee.burst, code.guarantee.detects) == (1, 17)
-    assert facts(code)["random_word_accepted"] == pytest.approx((1 + 15 * 15) / 16**6)
+    assert facts(code).random_word_accepted == pytest.approx((1 + 15 * 15) / 16**6)
     assert code.decode(flipped(np.zeros(60, np.uint8), [0, 59])).status == "failed"
 
 

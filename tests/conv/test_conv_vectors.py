@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import burstfec
 from gnuradio.burstfec.burstfec_python import conv
+from gnuradio.burstfec.core.structure import stages_of
 from gnuradio.burstfec.tables.correction import CorrectionTable
 from gnuradio.burstfec.tables.inverse import ConvTables
 from support.helpers import bits, text, vectors
@@ -67,7 +68,7 @@ def test_tables_and_masks(code):
     assert list(map(text, tables.decoding)) == code["decode_table"]
     assert list(map(text, tables.g_masks)) == code["g_masks"]
     assert tables.window * code["n"] == code["w"]
-    assert burstfec.code(spec_of(code))._stages[0].facts["free_distance"] == code["dfree"]
+    assert stages_of(burstfec.code(spec_of(code)))[0].describe().free_distance == code["dfree"]
     assert np.array_equal(tables.full_decoding()[tables.full_encoding()], np.arange(1 << code["w"]))
 
 

@@ -3,7 +3,7 @@
 
 import pytest
 from gnuradio import burstfec
-from support.grc import new_block, own_errors, platform
+from support.grc import new_block, own_errors
 from support.helpers import ROOT
 
 from tools import generate

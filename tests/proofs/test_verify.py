@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from gnuradio import burstfec
+from gnuradio.burstfec.core.structure import stages_of
 from gnuradio.burstfec.proofs import bounds
 from gnuradio.burstfec.proofs.claims import Claim
 from gnuradio.burstfec.proofs.provers.polynomial import tells_apart
@@ -158,7 +159,7 @@ def test_no_proof_survives_where_sampling_finds_a_failure(spec, burst, guard):
 )
 def test_the_model_is_the_real_decoder_even_when_overloaded(spec):
     code = burstfec.code(spec)
-    model = SyndromeModel(code._stages[0].facts)
+    model = SyndromeModel.of(stages_of(code)[0])
     n, blocks = model.n, 600
     errors = (
         np.random.default_rng(1).random((blocks, n)) < np.linspace(0.2, 0, blocks)[:, None] ** 2 * 4
@@ -183,10 +184,12 @@ def test_the_model_is_the_real_decoder_even_when_overloaded(spec):
 @pytest.mark.parametrize("vector", KNOWN["syndromes"], ids=lambda vector: vector["source"])
 def test_printed_syndromes(vector):
     keys = ", ".join(f"{key}={value}" for key, value in vector["params"].items())
-    facts = burstfec.code(f"{vector['family']}({keys.replace('K', 'spread')})")._stages[0].facts
+    facts = stages_of(burstfec.code(f"{vector['family']}({keys.replace('K', 'spread')})"))[
+        0
+    ].describe()
     syndrome = np.zeros(100, int)
     for block, lane in vector["errors"]:
-        syndrome[block + np.array(facts["_taps"][lane])] ^= 1
+        syndrome[block + np.array(facts.syndrome.taps[0][lane])] ^= 1
     assert "".join(map(str, syndrome)).startswith(vector["syndrome"])
 
 
@@ -208,9 +211,9 @@ def test_bounds(vector):
 def test_the_rank_test_agrees_with_the_table_of_efficient_codes():
     for spec in ("cyclic(n=15, k=9)", "cyclic(n=63, k=51)", "cyclic(n=511, k=499)"):
         code = burstfec.code(spec)
-        facts, burst = code._stages[0].facts, code.guarantee.burst
-        assert tells_apart(int(facts["generator"], 0), facts["n"], burst, burst)
-        assert not tells_apart(int(facts["generator"], 0), facts["n"], burst + 1, burst + 1)
+        facts, burst = stages_of(code)[0].describe(), code.guarantee.burst
+        assert tells_apart(int(facts.generator, 0), facts.n, burst, burst)
+        assert not tells_apart(int(facts.generator, 0), facts.n, burst + 1, burst + 1)
 
 
 @pytest.mark.parametrize(("n", "count", "endless"), [(2, 4, 0), (3, 7, 0), (4, 60, 17)])

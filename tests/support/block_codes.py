@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio.burstfec.bench.libraries import Absent
+from gnuradio.burstfec.core.structure import stages_of
 
 
 def peer(make, *arguments):
@@ -17,7 +18,7 @@ def peer(make, *arguments):
 
 
 def facts(code):
-    return code._stages[0].facts
+    return stages_of(code)[0].describe()
 
 
 def to_bits(symbols, width):

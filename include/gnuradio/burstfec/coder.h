@@ -19,8 +19,8 @@ enum class item_format {
 
 //! A decoder's verdict on a stretch of data.
 enum class status {
-    clean,     //!< every check held
-    corrected, //!< errors were found and repaired
+    clean,     //!< nothing was erased, and every check held
+    corrected, //!< errors or erasures were found and repaired
     failed,    //!< some data is known to be wrong, and was passed on as received
     unchecked, //!< nothing was changed, and the code cannot tell whether that is right
 };
@@ -56,6 +56,9 @@ struct BURSTFEC_API report {
     bool list_corrections = false;
     bool list_failures = false;
     std::vector<event> events;
+
+    uint64_t erased_bits = 0; //!< channel bits that came as 0 or NaN
+    uint64_t iterations = 0;  //!< passes of an iterative decoder, over all its words
 
     status verdict() const;
     void clear();

@@ -32,11 +32,11 @@ std::shared_ptr<const stage> build(arguments& values)
 
     // From noise, the inner decoder gives every symbol equally often.
     const auto outer = std::make_shared<rs_stage>(design, 1, rs_limits{ errors, 0 });
-    std::vector<fact> facts = outer->facts();
-    facts.push_back({ "inner_n", uint64_t{ inner.n } });
+    description own = outer->describe();
+    own.inner_n = inner.n;
     return make_nested_stage({ outer, make_trapping_stage(inner, inner_burst), 1, false, width },
                              promise,
-                             std::move(facts));
+                             std::move(own));
 }
 
 const registration<stage> concatenated(

@@ -36,7 +36,7 @@ public:
             d_outer->decode({ d_between.view(), rows, run.info_bits / rows, &outer }, out);
             if (outer.failures > 0 || (inner.failures > 0 && d_parts.inner_failure_ends)) {
                 out.truncate(start);
-                pass_untouched(bits, inner_words, run.info_bits / rows, out);
+                pass_untouched(bits, run.info_bits, out);
                 run.failed(word);
             } else if (outer.flipped > 0) {
                 run.corrected(word, distance(bits, out.view().from(start), run.info_bits));
@@ -46,9 +46,10 @@ public:
         }
     }
 
-private:
-    void pass_untouched(bit_view bits, size_t inner_words, size_t row_bits, bit_queue& out)
+    void pass_untouched(bit_view bits, size_t info_bits, bit_queue& out) override
     {
+        const size_t inner_words = d_parts.outer->encoded_length(info_bits) / d_parts.inner->k();
+        const size_t row_bits = info_bits / d_parts.outer_words;
         d_between.clear();
         for (size_t word = 0; word < inner_words; word++) {
             d_between.append(bits.from(word * d_parts.inner->n()), d_parts.inner->k());
@@ -58,6 +59,7 @@ private:
         }
     }
 
+private:
     // The outer decoder may have undone what the inner one did, so their counts do not add.
     uint64_t distance(bit_view received, bit_view information, size_t info_bits)
     {
@@ -81,12 +83,12 @@ private:
 class nested_stage : public word_stage
 {
 public:
-    nested_stage(nesting parts, const protection& promise, std::vector<fact> facts)
+    nested_stage(nesting parts, const protection& promise, description own)
         : word_stage(parts.inner->encoded_length(parts.outer_words * parts.outer->n()),
                      parts.outer_words * parts.outer->k()),
           d_parts(std::move(parts)),
           d_promise(promise),
-          d_facts(std::move(facts))
+          d_description(std::move(own))
     {
     }
 
@@ -116,20 +118,20 @@ public:
         return d_promise;
     }
 
-    std::vector<fact> facts() const override { return d_facts; }
+    description describe() const override { return d_description; }
 
 private:
     nesting d_parts;
     protection d_promise;
-    std::vector<fact> d_facts;
+    description d_description;
 };
 
 } // namespace
 
 std::shared_ptr<const stage>
-make_nested_stage(nesting parts, const protection& promise, std::vector<fact> facts)
+make_nested_stage(nesting parts, const protection& promise, description own)
 {
-    return std::make_shared<nested_stage>(std::move(parts), promise, std::move(facts));
+    return std::make_shared<nested_stage>(std::move(parts), promise, std::move(own));
 }
 
 } // namespace gr::burstfec

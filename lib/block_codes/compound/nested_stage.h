@@ -16,6 +16,6 @@ struct nesting {
 
 //! The stage behind product and concatenated codes. A word succeeds or fails as a whole.
 std::shared_ptr<const stage>
-make_nested_stage(nesting parts, const protection& promise, std::vector<fact> facts);
+make_nested_stage(nesting parts, const protection& promise, description own);
 
 } // namespace gr::burstfec

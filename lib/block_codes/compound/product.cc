@@ -24,12 +24,12 @@ std::shared_ptr<const stage> build(arguments& values)
     const size_t info_rows = column.n - column.checks();
     const size_t k = rows->k() * info_rows;
     const double per_column = std::log2(1 + count_bursts({ column.n, burst, false }));
-    return make_nested_stage({ rows, columns, info_rows, true, k },
-                             *columns->protect({}),
-                             { { "n", n },
-                               { "k", uint64_t{ k } },
-                               random_word_accepted(share_of_syndromes(
-                                   per_column * static_cast<double>(row.n), n - k)) });
+    description own;
+    own.n = n;
+    own.k = k;
+    own.random_word_accepted =
+        random_word_accepted(share_of_syndromes(per_column * static_cast<double>(row.n), n - k));
+    return make_nested_stage({ rows, columns, info_rows, true, k }, *columns->protect({}), own);
 }
 
 const registration<stage> product(

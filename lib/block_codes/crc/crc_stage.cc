@@ -68,21 +68,23 @@ private:
 };
 
 //! What the two forms share.
-class crc_description
+class shared_crc
 {
 public:
-    explicit crc_description(const crc_design& design) : design(design) {}
+    explicit shared_crc(const crc_design& design) : design(design) {}
 
     const crc_tables& tables() const
     {
         return *d_tables.get([&] { return std::make_shared<crc_tables>(design); });
     }
 
-    std::vector<fact> facts() const
+    description describe() const
     {
-        return { { "check_bits", uint64_t{ design.width } },
-                 { "generator", generator_of(design).octal() },
-                 random_word_accepted(share_of_syndromes(0, design.width)) };
+        description own;
+        own.check_bits = design.width;
+        own.generator = generator_of(design).octal();
+        own.random_word_accepted = share_of_syndromes(0, design.width);
+        return own;
     }
 
     const crc_design design;
@@ -138,7 +140,7 @@ public:
     {
         return std::make_unique<block_codec>(d_crc.tables());
     }
-    std::vector<fact> facts() const override { return d_crc.facts(); }
+    description describe() const override { return d_crc.describe(); }
 
     // Reversing bytes can stretch a burst by seven bits at each end. A check that is sent in
     // the other order than it was computed in can be split by a burst of any length.
@@ -155,7 +157,7 @@ public:
     }
 
 private:
-    crc_description d_crc;
+    shared_crc d_crc;
 };
 
 //! Passes a frame on as it comes. With a log it verifies the check; without, it adds one.
@@ -216,7 +218,7 @@ public:
         return std::nullopt;
     }
     bool detects_failure() const override { return true; }
-    std::vector<fact> facts() const override { return d_crc.facts(); }
+    description describe() const override { return d_crc.describe(); }
 
     std::unique_ptr<stage_coder> encoder() const override
     {
@@ -229,7 +231,7 @@ public:
     }
 
 private:
-    crc_description d_crc;
+    shared_crc d_crc;
 };
 
 } // namespace

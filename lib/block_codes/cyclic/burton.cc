@@ -78,16 +78,13 @@ public:
     }
 
     // Lengths are in bits here, as in the spec.
-    std::vector<fact> facts() const override
+    description describe() const override
     {
-        std::vector<fact> all = symbol_stage::facts();
-        for (fact& each : all) {
-            if (each.name == "n" || each.name == "k") {
-                std::get<uint64_t>(each.value) *= layout().width;
-            }
-        }
-        all.push_back({ "generator", d_g.octal() });
-        return all;
+        description own = symbol_stage::describe();
+        own.n = layout().n * layout().width;
+        own.k = layout().k() * layout().width;
+        own.generator = d_g.octal();
+        return own;
     }
 
 protected:

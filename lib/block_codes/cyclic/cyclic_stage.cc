@@ -35,23 +35,28 @@ std::optional<protection> cyclic_stage::protect(const std::optional<protection>&
     return own;
 }
 
-std::vector<fact> cyclic_stage::facts() const
+description cyclic_stage::describe() const
 {
-    std::vector<fact> all{ { "n", uint64_t{ d_layout.n } },
-                           { "k", uint64_t{ d_layout.n - d_layout.checks() } },
-                           { "depth", uint64_t{ d_layout.depth } },
-                           { "generator", d_layout.g.octal() } };
+    description own;
+    own.n = d_layout.n;
+    own.k = d_layout.n - d_layout.checks();
+    own.depth = d_layout.depth;
+    own.generator = d_layout.g.octal();
     if (d_promise.errors > 0) {
-        all.push_back({ "errors", uint64_t{ d_promise.errors } });
+        own.errors = d_promise.errors;
     }
     const double share =
         std::ldexp(d_promise.accepted_patterns, -static_cast<int>(d_layout.checks()));
-    all.push_back(share > 0 ? random_word_accepted(share, d_layout.depth) : try_random_words());
-    return all;
+    if (share > 0) {
+        own.random_word_accepted = random_word_accepted(share, d_layout.depth);
+    } else {
+        try_random_words(own);
+    }
+    return own;
 }
 
 // Asks the decoder about every syndrome if that takes moments, and otherwise about a sample.
-fact cyclic_stage::try_random_words() const
+void cyclic_stage::try_random_words(description& own) const
 {
     const size_t checks = d_layout.checks();
     const uint64_t affordable = (uint64_t{ 1 } << 23) / d_layout.n;
@@ -59,7 +64,7 @@ fact cyclic_stage::try_random_words() const
     const uint64_t trials = all ? uint64_t{ 1 } << checks : std::min<uint64_t>(affordable, 10000);
     const auto search = locator();
     const auto mask = shift_register<max_register_words>::ones(checks);
-    std::mt19937_64 random; // Unseeded, so that the fact is the same every time.
+    std::mt19937_64 random; // Unseeded, so that the outcome is the same every time.
     error_pieces errors;
     uint64_t accepted = 0;
     for (uint64_t trial = 0; trial < trials; trial++, errors.clear()) {
@@ -70,11 +75,12 @@ fact cyclic_stage::try_random_words() const
         accepted += syndrome.is_zero() || search->locate(syndrome.words.data(), d_layout.n, errors);
     }
     if (all) {
-        return random_word_accepted(static_cast<double>(accepted) / static_cast<double>(trials),
-                                    d_layout.depth);
+        own.random_word_accepted = random_word_accepted(
+            static_cast<double>(accepted) / static_cast<double>(trials), d_layout.depth);
+    } else {
+        own.random_word_trial =
+            concat(accepted, " of ", trials, d_layout.depth > 1 ? " rows" : "", " accepted");
     }
-    return { "random_word_trial",
-             concat(accepted, " of ", trials, d_layout.depth > 1 ? " rows" : "", " accepted") };
 }
 
 std::vector<parameter> with_layout_parameters(std::vector<parameter> own)

@@ -57,11 +57,11 @@ public:
 
     std::unique_ptr<word_codec> codec() const override;
     std::optional<protection> protect(const std::optional<protection>& outer) const override;
-    std::vector<fact> facts() const override;
+    description describe() const override;
 
 private:
     std::shared_ptr<const error_locator> locator() const { return d_locator.get(d_make_locator); }
-    fact try_random_words() const;
+    void try_random_words(description& own) const;
 
     cyclic_layout d_layout;
     row_promise d_promise;

@@ -83,10 +83,7 @@ public:
         return d_promise;
     }
 
-    std::vector<fact> facts() const override
-    {
-        return scattered_error_facts(*this, d_promise.errors);
-    }
+    description describe() const override { return describe_scattered(*this, d_promise.errors); }
 
 private:
     std::shared_ptr<const word_stage> d_plain;

@@ -177,10 +177,7 @@ public:
         return own;
     }
 
-    std::vector<fact> facts() const override
-    {
-        return scattered_error_facts(*this, d_design.errors);
-    }
+    description describe() const override { return describe_scattered(*this, d_design.errors); }
 
 private:
     //! Check bits ahead of the information.

@@ -46,7 +46,7 @@ enum class rule_kind {
     doubled,  //!< as locator, for an error that differential decoding has doubled
 };
 
-struct syndrome_design {
+struct BURSTFEC_API syndrome_design {
     //! One check, whose parity lane is the last and has a single tap.
     syndrome_design(size_t lanes, rule_kind kind);
 
@@ -79,8 +79,8 @@ struct syndrome_design {
     //! Makes it \p degree independent codes, which take turns by the block.
     void interleave(size_t degree);
 
-    //! The names that start with an underscore are for the verifier alone.
-    std::vector<fact> facts() const;
+    //! Bits that a decoder in hardware would store.
+    size_t decoder_memory() const;
 };
 
 } // namespace gr::burstfec

@@ -49,6 +49,20 @@ std::optional<protection> syndrome_stage::protect(const std::optional<protection
     return d_promise;
 }
 
+erasure_model syndrome_stage::erasures() const
+{
+    return { erasure_handling::sliding, d_design.parity_lanes.size() * d_design.latency() };
+}
+
+description syndrome_stage::describe() const
+{
+    description own;
+    own.n = d_design.n;
+    own.k = d_design.k();
+    own.syndrome = std::make_shared<syndrome_design>(d_design);
+    return own;
+}
+
 std::unique_ptr<stage_coder> syndrome_stage::encoder() const
 {
     return make_syndrome_encoder(tables());

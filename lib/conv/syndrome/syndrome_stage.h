@@ -22,7 +22,8 @@ public:
     uint64_t coded_position(uint64_t position) const override;
     uint64_t source_position(uint64_t position) const override;
     std::optional<protection> protect(const std::optional<protection>& outer) const override;
-    std::vector<fact> facts() const override { return d_design.facts(); }
+    erasure_model erasures() const override;
+    description describe() const override;
     std::unique_ptr<stage_coder> encoder() const override;
     std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override;
 

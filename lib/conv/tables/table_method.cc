@@ -166,11 +166,11 @@ uint64_t table_method::delay() const
     return correction_reach(checks, d_settings) + checks.blocks + d_code.tail_steps();
 }
 
-std::vector<fact> table_method::facts() const
+void table_method::describe(description& own) const
 {
     const table_shape shape(d_inverse.checks, d_settings);
-    return { { "table_entries", uint64_t{ 1 } << shape.address_bits },
-             { "table_bytes", static_cast<uint64_t>(shape.bytes) } };
+    own.table_entries = uint64_t{ 1 } << shape.address_bits;
+    own.table_bytes = static_cast<uint64_t>(shape.bytes);
 }
 
 std::unique_ptr<stage_coder> table_method::decoder(stage_log& log) const

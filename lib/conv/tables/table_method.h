@@ -16,7 +16,7 @@ public:
 
     uint64_t delay() const override;
     bool uses_soft() const override { return d_settings.kind == table_kind::soft_table; }
-    std::vector<fact> facts() const override;
+    void describe(description& own) const override;
     std::unique_ptr<stage_coder> decoder(stage_log& log) const override;
 
 private:

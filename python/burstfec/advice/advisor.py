@@ -14,11 +14,11 @@ import numpy as np
 from ..analysis.synthesis import from_model
 from ..burstfec_python import ItemFormat
 from ..core.items import run_frame
+from ..core.structure import chain_of
 from ..files.traces import Trace
 from ..runtime.workers import Workers
 from ..sim.results import Point
 from ..sim.simulation import replay
-from ..sim.trials import chain_of
 from .designs import Design, filling, gallager_rate, guaranteeing
 from .race import Race, Score, ranked
 from .verdict import Advice, Candidate

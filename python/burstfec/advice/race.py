@@ -11,10 +11,11 @@ import numpy as np
 from ..analysis.fitting import fit_gilbert_elliott
 from ..analysis.synthesis import bad_spells, from_model, resampled, resembles
 from ..core.items import Array
+from ..core.structure import chain_of
 from ..files.traces import Trace
 from ..runtime.workers import Workers
 from ..sim.tally import TrialCounts
-from ..sim.trials import Job, TrialPlan, chain_of, replayed, run_job
+from ..sim.trials import Job, TrialPlan, replayed, run_job
 from .designs import Design
 
 MADE_ERRORS = 3_000_000

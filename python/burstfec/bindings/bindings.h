@@ -10,6 +10,7 @@ namespace gr::burstfec {
 namespace py = pybind11;
 
 void bind_engines(py::module_& module);
+void bind_stages(py::module_& module);
 void bind_blocks(py::module_& module);
 
 //! Adds a submodule of the extension, which is filled after the engines and blocks.

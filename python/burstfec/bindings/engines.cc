@@ -66,6 +66,8 @@ void bind_coder(py::module_& module)
         .def_readonly("corrected_bits", &report::corrected_bits)
         .def_readonly("failed_words", &report::failed_words)
         .def_readonly("mode_changes", &report::mode_changes)
+        .def_readonly("erased_bits", &report::erased_bits)
+        .def_readonly("iterations", &report::iterations)
         .def_readonly("stray_values", &report::stray_values)
         .def_readwrite("list_failures", &report::list_failures)
         .def_property_readonly("status",
@@ -132,19 +134,6 @@ py::list describe(const std::vector<family_info>& families)
     return all;
 }
 
-py::list describe_stages(const chain& stages)
-{
-    py::list all;
-    for (const chain::link& each : stages.links()) {
-        py::dict facts;
-        for (const fact& known : each.product->facts()) {
-            facts[known.name.c_str()] = known.value;
-        }
-        all.append(py::make_tuple(each.family->name, each.spec, facts));
-    }
-    return all;
-}
-
 void bind_chain(py::module_& module)
 {
     py::register_exception<spec_error>(module, "SpecError", PyExc_ValueError);
@@ -158,7 +147,7 @@ void bind_chain(py::module_& module)
         .def_property_readonly("sends_symbols", &chain::sends_symbols)
         .def_property_readonly("detects_failure", &chain::detects_failure)
         .def_property_readonly("uses_soft", &chain::uses_soft)
-        .def_property_readonly("stages", &describe_stages)
+        .def_property_readonly("stages", &chain::links, py::return_value_policy::copy)
         .def_property_readonly(
             "guarantee",
             [](const chain& stages) -> py::object {
@@ -167,12 +156,6 @@ void bind_chain(py::module_& module)
                                   held->burst, held->guard, held->detects, held->alignment))
                             : py::none();
             })
-        .def_property_readonly("word_protection",
-                               [](const chain& stages) {
-                                   const protection held =
-                                       stages[0].protect(std::nullopt).value_or(protection{});
-                                   return py::make_tuple(held.word, held.errors, held.symbol);
-                               })
         .def("encoded_length", &chain::encoded_length)
         .def("decoded_length", &chain::decoded_length)
         .def("keeps_length", &chain::keeps_length)
@@ -219,6 +202,7 @@ void bind_channel(py::module_& module)
 void bind_engines(py::module_& module)
 {
     bind_coder(module);
+    bind_stages(module);
     bind_chain(module);
     bind_channel(module);
     module.def("vector_targets", &vector_targets);

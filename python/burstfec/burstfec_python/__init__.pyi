@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-from collections.abc import Sequence
 from enum import Enum
 from typing import Any, Literal
 
@@ -25,6 +24,8 @@ class Report:
     corrected_bits: int
     failed_words: int
     mode_changes: int
+    erased_bits: int
+    iterations: int
     stray_values: bool
     list_failures: bool
     status: Literal["clean", "corrected", "failed", "unchecked"]
@@ -38,6 +39,88 @@ class Engine:
     def output_length(self, count: int, /) -> int: ...
     def output_position(self, position: int, /) -> int: ...
 
+class Cell:
+    at: int
+    check: int
+
+class Vote:
+    first: Cell
+    second: Cell | None
+    inverted: bool
+
+class Gate:
+    lane: int
+    block: int
+    need: int
+    votes: list[Vote]
+
+class Rule(Enum):
+    GATE = ...
+    MAJORITY = ...
+    ADAPTIVE = ...
+    TRAP = ...
+    LOCATOR = ...
+    DOUBLED = ...
+
+class SyndromeDesign:
+    """lib/conv/syndrome/design.h explains the fields."""
+
+    n: int
+    rule: Rule
+    parity_lanes: list[int]
+    taps: list[list[list[int]]]
+    skew: list[int]
+    delay: int
+    stride: int
+    gates: list[Gate]
+    quiet_span: int
+    trap_burst: int
+    trap_aligned: bool
+    lead_in: int
+    judges_history: bool
+    decoder_memory: int
+
+class Placement(Enum):
+    OUTSIDE = ...
+    BY_PAIRS = ...
+    INSIDE = ...
+
+class Description:
+    """lib/core/description.h explains the fields. One that does not apply raises AttributeError."""
+
+    n: int
+    k: int
+    symbol_bits: int
+    depth: int
+    errors: int
+    inner_n: int
+    check_bits: int
+    generator: str
+    random_word_accepted: float
+    random_word_trial: str
+    states: int
+    free_distance: int
+    table_entries: int
+    table_bytes: int
+    unit: int
+    sequence_starts: str
+    keeps_errors: bool
+    placement: Placement
+    syndrome: SyndromeDesign | None
+
+class WordProtection:
+    word: int
+    """Bits that are decoded on their own, or 0."""
+    errors: int
+    """Wrong symbols that a word survives wherever they lie, or 0."""
+    symbol: int
+
+class Stage:
+    family: str
+    spec: str
+    protection: WordProtection
+    def describe(self) -> Description: ...
+
 class Chain:
     spec: str
     wire_spec: str
@@ -46,10 +129,8 @@ class Chain:
     sends_symbols: bool
     detects_failure: bool
     uses_soft: bool
-    stages: Sequence[tuple[str, str, dict[str, Any]]]
+    stages: list[Stage]
     guarantee: tuple[int, int, int, int] | None
-    word_protection: tuple[int, int, int]
-    """Of the first stage: bits in a word or 0, wrong symbols that it survives, bits in a symbol."""
     def __init__(self, spec: str, /) -> None: ...
     def encoded_length(self, bits: int, /) -> int: ...
     def decoded_length(self, items: int, /) -> int: ...

@@ -11,10 +11,30 @@ from dataclasses import asdict
 from typing import Any
 
 from ..burstfec_python import spec_values
-from ..core.codes import Code, Stage
+from ..core.codes import Code
 from ..core.registry import Family, channel_models, families
+from ..core.structure import Stage, chain_of, stages_of
 from ..proofs.bounds import Bound, bounds
 from .common import DONE, Commands, add_command, print_json, print_table
+
+_SHOWN = (
+    "n",
+    "k",
+    "symbol_bits",
+    "depth",
+    "errors",
+    "inner_n",
+    "check_bits",
+    "generator",
+    "random_word_accepted",
+    "random_word_trial",
+    "states",
+    "free_distance",
+    "table_entries",
+    "table_bytes",
+    "unit",
+    "sequence_starts",
+)
 
 
 def register(commands: Commands) -> None:
@@ -65,10 +85,10 @@ def run_info(options: argparse.Namespace) -> int:
         "rate": code.rate,
         "latency": code.latency,
         "guarantee": guarantee and asdict(guarantee),
-        "detects_failure": code._chain.detects_failure,
-        "uses_soft": code._chain.uses_soft,
+        "detects_failure": chain_of(code).detects_failure,
+        "uses_soft": chain_of(code).uses_soft,
         "bounds": [asdict(bound) for bound in bounds(code)],
-        "stages": [{"spec": stage.spec, **_public_facts(stage)} for stage in code._stages],
+        "stages": [{"spec": stage.spec, **_figures(stage)} for stage in stages_of(code)],
         "warnings": list(_warnings(code)),
     }
     if options.json:
@@ -83,27 +103,33 @@ def run_info(options: argparse.Namespace) -> int:
         ("soft input", "used" if facts["uses_soft"] else "sliced to hard bits"),
     ]
     rows += [(f"{bound.name} bound", _bound_text(bound)) for bound in bounds(code)]
-    for stage in code._stages:
-        if public := _public_facts(stage):
+    for stage in stages_of(code):
+        if public := _figures(stage):
             rows.append((stage.family, ", ".join(map(_fact_text, public.items()))))
     rows += [("warning", warning) for warning in facts["warnings"]]
     print_table(("", ""), rows)
     return DONE
 
 
-def _public_facts(stage: Stage) -> dict[str, Any]:
-    return {name: value for name, value in stage.facts.items() if not name.startswith("_")}
+def _figures(stage: Stage) -> dict[str, Any]:
+    own = stage.describe()
+    figures = {name: getattr(own, name) for name in _SHOWN if hasattr(own, name)}
+    if design := own.syndrome:
+        figures["rule"] = design.rule.name.lower()
+        figures["decision_delay_blocks"] = design.delay
+        figures["decoder_memory_bits"] = design.decoder_memory
+    return figures
 
 
 def _warnings(code: Code) -> Iterator[str]:
-    for stage, following in itertools.pairwise(code._stages):
-        symbol = Code(stage.spec)._chain.word_protection[2]
+    for stage, following in itertools.pairwise(stages_of(code)):
+        symbol = stage.protection.symbol
         if int(spec_values(following.spec).get("unit", symbol)) % symbol:
             yield (
                 f"{following.family} splits the {symbol}-bit symbols of {stage.family}, so a burst "
                 f"spoils more of them; give it unit={symbol}"
             )
-    if "dqpsk_dv" in (stage.family for stage in code._stages) and not code.sends_symbols:
+    if "dqpsk_dv" in (stage.family for stage in stages_of(code)) and not code.sends_symbols:
         yield "dqpsk_dv leaves two bits of each block unprotected unless DQPSK carries it"
 
 

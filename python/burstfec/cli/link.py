@@ -241,8 +241,8 @@ def _open_source(
         described = sigmf_files.SigmfRecording(end, _note)
         return ChunkSource(described.samples(), np.complex64), sps or described.sps or 4, None
     name = "standard input" if end == "-" else end
-    raw = raw.RawRecording(stack.enter_context(reading(end)), name, options.format, _note)
-    return ChunkSource(raw.samples(), np.complex64), sps or 4, raw
+    recording = raw.RawRecording(stack.enter_context(reading(end)), name, options.format, _note)
+    return ChunkSource(recording.samples(), np.complex64), sps or 4, recording
 
 
 def _problem(listening: FileReception, sps: float) -> str | None:

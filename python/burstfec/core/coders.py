@@ -88,6 +88,11 @@ class Coder:
         """How often an adaptive decoder entered or left its burst mode."""
         return self._engine.findings.mode_changes
 
+    @property
+    def iterations(self) -> int:
+        """Passes that an iterative decoder has made. Other decoders give 0."""
+        return self._engine.findings.iterations
+
     def _open(self, given: ItemFormat) -> None:
         if self._decoding and self._chain.sends_symbols and given == ItemFormat.BITS:
             given = ItemFormat.SYMBOLS

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -28,14 +28,6 @@ class Guarantee:
     alignment: int
 
 
-class Stage(NamedTuple):
-    """One link of a chain, with what its family tells of it."""
-
-    family: str
-    spec: str
-    facts: dict[str, Any]
-
-
 @dataclass(frozen=True, eq=False)
 class Decoded:
     """A decoded frame, and what the decoder did to it."""
@@ -45,6 +37,8 @@ class Decoded:
     failed_words: int
     mode_changes: int = field(repr=False)
     """How often an adaptive decoder entered or left its burst mode."""
+    iterations: int = field(repr=False)
+    """Passes that an iterative decoder made, over all words. Other decoders give 0."""
     failures: list[range] = field(repr=False)
     """The bits of each failed word, which are as they were received."""
     _items: Array = field(repr=False)
@@ -143,6 +137,7 @@ class Code:
             findings.corrected_bits,
             findings.failed_words,
             findings.mode_changes,
+            findings.iterations,
             failures,
             output,
             packed,
@@ -160,10 +155,6 @@ class Code:
     @cached_property
     def _keeps_length(self) -> bool:
         return self._chain.keeps_length(ItemFormat.BITS)
-
-    @cached_property
-    def _stages(self) -> list[Stage]:
-        return [Stage(*stage) for stage in self._chain.stages]
 
     def _frame_length(self, received: int, unit: int, length: int | None) -> int:
         """The channel bits (or symbols) of the frame, without the padding of a last byte."""

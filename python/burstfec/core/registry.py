@@ -6,7 +6,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .. import burstfec_python as native
+from ..burstfec_python import channel_families, stage_families
 
 GROUP_ORDER = ("Block codes", "Convolutional codes", "Codes for DQPSK", "Interleavers", "Helpers")
 
@@ -53,11 +53,11 @@ class Family:
 
 def families() -> list[Family]:
     """Every stage that a spec can name, with its parameters and examples."""
-    return _read(native.stage_families())
+    return _read(stage_families())
 
 
 def channel_models() -> list[Family]:
-    return _read(native.channel_families())
+    return _read(channel_families())
 
 
 def _read(entries: list[dict[str, Any]]) -> list[Family]:

@@ -18,6 +18,7 @@ import numpy as np
 from ..burstfec_python import ItemFormat, SpecError
 from ..core.codes import Code
 from ..core.items import Array
+from ..core.structure import chain_of
 
 MAGIC = b"BFEC"
 VERSION = 1
@@ -105,7 +106,7 @@ class _Restorer:
 
     def __init__(self, code: Code, target: BinaryIO, limit: int | None) -> None:
         wire = ItemFormat.SYMBOLS if code.sends_symbols else ItemFormat.BYTES
-        self._engine = code._chain.decoder(wire, ItemFormat.BYTES)
+        self._engine = chain_of(code).decoder(wire, ItemFormat.BYTES)
         self._code, self._target, self._limit = code, target, limit
         self._item_bytes = 8 if code.sends_symbols else 1
         self._output = np.empty(CHUNK_BYTES, np.uint8)
@@ -226,6 +227,6 @@ def _choose_code(given: Code | None, stored_spec: bytes | None) -> Code:
         stored = Code(stored_spec.decode("ascii", "replace"))
     except SpecError as error:
         raise ValueError(f"the file's header names a code that cannot be used: {error}") from None
-    if given is not None and given._chain.wire_spec != stored._chain.wire_spec:
+    if given is not None and chain_of(given).wire_spec != chain_of(stored).wire_spec:
         raise ValueError(f"the file was encoded with '{stored}', not with '{given}'")
     return given or stored

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..core.codes import Code
 from ..core.items import Array
+from ..core.structure import chain_of, stages_of
 from .slots import SLOT_BITS, seal, unseal
 
 MOST_SLOTS = 128
 FEWEST_BYTES = 64
 SEQUENCES = 1 << 32
-_UNCODED = "matrix(rows=1, cols=1)"
 
 
 class FrameCode:
@@ -57,17 +57,17 @@ def _without_mapper(code: Code) -> Code:
     """The link maps to DQPSK by itself."""
     if not code.sends_symbols:
         return code
-    *stages, mapper = code._stages
+    *stages, mapper = stages_of(code)
     if "pi4=true" in mapper.spec:
         raise ValueError("the link sends plain DQPSK; leave out pi4")
-    return Code(" | ".join(stage.spec for stage in stages) or _UNCODED)
+    return Code(" | ".join(stage.spec for stage in stages) or "uncoded()")
 
 
 def _fit(code: Code) -> tuple[int, int]:
     """The fewest slots in which the code keeps four fifths of its rate, and the bytes they hold."""
     for slots in range(1, MOST_SLOTS + 1):
         room = slots * SLOT_BITS
-        size = code._chain.decoded_length(room) // 8
+        size = chain_of(code).decoded_length(room) // 8
         if size >= FEWEST_BYTES and 10 * size >= code.rate * room:
             return slots, size
     raise ValueError(

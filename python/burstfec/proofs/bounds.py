@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..core.codes import Code
+from ..core.structure import stages_of
 
 
 def reiger_checks(burst: int) -> int:
@@ -44,13 +45,13 @@ def bounds(code: Code) -> list[Bound]:
     if stated is None or stated.burst == 0 or code.rate >= 1:
         return []
     found = []
-    if len(code._stages) == 1:
-        facts, word = code._stages[0].facts, code._chain.word_protection[0]
-        if word:
+    if len(stages_of(code)) == 1:
+        stage = stages_of(code)[0]
+        if word := stage.protection.word:
             checks = round(word * (1 - code.rate))
             found.append(Bound("Reiger", "check bits", reiger_checks(stated.burst), checks))
-        elif "decision_delay_blocks" in facts:
-            n, k = facts["n"], facts["k"]
+        elif (own := stage.describe()).syndrome:
+            n, k = own.n, own.k
             if whole := stated.burst // n * n:
                 window = (code.latency // n + 1) * (n - k)
                 found.append(

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.codes import Code
 from ..core.items import Array
+from ..core.structure import stages_of
 from ..runtime.workers import Workers
 from .propagation import comes_to_rest
 from .syndrome_model import SyndromeModel, ones
@@ -35,8 +35,8 @@ def minimum_constraint_codes(n: int, workers: Workers) -> Iterator[Found]:
         for columns in codes:
             taps = [list(ones(column)) for column in columns[:-1]]
             spec = f"min_constraint(n={n}, taps={taps}"
-            facts = Code(spec + ", allow_propagation=true)")._stages[0].facts
-            propagates = not comes_to_rest(SyndromeModel(facts))
+            model = SyndromeModel.of(stages_of(spec + ", allow_propagation=true)")[0])
+            propagates = not (model and comes_to_rest(model))
             yield Found(spec + ", allow_propagation=true" * propagates + ")", taps, propagates)
 
 

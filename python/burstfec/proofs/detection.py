@@ -6,6 +6,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.codes import Code
+from ..core.structure import chain_of, stages_of
 from .claims import Pattern
 
 MOST_MATRIX_BITS = 1 << 27
@@ -13,14 +14,14 @@ SAMPLES = 2000
 
 
 def can_prove(code: Code) -> bool:
-    word = code._chain.word_protection[0]
-    return len(code._stages) == 1 and 0 < word**2 <= MOST_MATRIX_BITS
+    word = stages_of(code)[0].protection.word
+    return len(stages_of(code)) == 1 and 0 < word**2 <= MOST_MATRIX_BITS
 
 
 def unnoticed_by_rank(code: Code, length: int) -> Pattern | None:
     """A burst that breaks no check, if there is one. The code is linear, with its data first."""
-    n = code._chain.word_protection[0]
-    k = code._chain.decoded_length(n)
+    n = stages_of(code)[0].protection.word
+    k = chain_of(code).decoded_length(n)
     words = code.encode(np.eye(k, dtype=np.uint8).ravel()).reshape(k, n)
     changes = [*(words ^ code.encode(np.zeros(k, np.uint8)))[:, k:], *np.eye(n - k, dtype=np.uint8)]
     syndromes = [int.from_bytes(np.packbits(change).tobytes(), "big") for change in changes]

@@ -9,7 +9,9 @@ from functools import reduce
 from operator import xor
 from typing import Literal
 
-from ..core.codes import Code, Stage
+from ..burstfec_python import Rule
+from ..core.codes import Code
+from ..core.structure import Stage, stages_of
 from .syndrome_model import State, SyndromeModel
 from .trials import Trials
 
@@ -20,18 +22,18 @@ MOST_CELLS = 14
 
 def propagation(code: Code) -> Propagation:
     """'not seen' comes from sampling, and the others from proofs."""
-    verdicts = {_stage_propagation(stage) for stage in code._stages}
+    verdicts = {_stage_propagation(stage) for stage in stages_of(code)}
     if "possible" in verdicts or (None in verdicts and not Trials(code).recovers()):
         return "possible"
     return "not seen" if None in verdicts else "impossible"
 
 
 def _stage_propagation(stage: Stage) -> Propagation | None:
-    if SyndromeModel.describes(stage.facts):
-        rests = comes_to_rest(SyndromeModel(stage.facts))
+    if model := SyndromeModel.of(stage):
+        rests = comes_to_rest(model)
         return None if rests is None else "impossible" if rests else "possible"
     alone = Code(stage.spec)
-    without_feedback = alone._chain.word_protection[0] > 0 or alone.rate == 1
+    without_feedback = stage.protection.word > 0 or alone.rate == 1
     return "impossible" if without_feedback else None
 
 
@@ -39,7 +41,7 @@ def comes_to_rest(model: SyndromeModel) -> bool | None:
     """Whether the syndrome empties on a clean channel, from every state; None if too many."""
     if _only_clears(model):
         return True
-    if model.rule == "trap" and model.trap_burst <= MOST_CELLS:
+    if model.rule == Rule.TRAP and model.trap_burst <= MOST_CELLS:
         # A cycle must flip something, so it passes through the window of an allowed burst.
         return _all_die_out(
             model,
@@ -49,7 +51,7 @@ def comes_to_rest(model: SyndromeModel) -> bool | None:
                 for chosen in itertools.product((0, 1), repeat=len(basis))
             ),
         )
-    if model.rule != "adaptive" and model.window.bit_length() <= MOST_CELLS:
+    if model.rule != Rule.ADAPTIVE and model.window.bit_length() <= MOST_CELLS:
         return _all_die_out(model, range(model.window + 1))
     return None
 

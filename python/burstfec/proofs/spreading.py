@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..burstfec_python import spec_values
-from ..core.codes import Code, Stage
+from ..core.codes import Code
 from ..core.interleaving import interleave
 from ..core.items import Array
+from ..core.structure import Stage
 from .claims import Attempt, Claim
 
 MOST_BITS = 1 << 23

@@ -11,10 +11,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property, reduce
 from operator import xor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-ABSENT = 7
-"""The check of a vote's second cell, when it has only one."""
+from ..burstfec_python import Gate as GateDesign
+from ..burstfec_python import Placement, Rule, SyndromeDesign, Vote
+from ..core.structure import Stage
 
 
 class State(NamedTuple):
@@ -42,31 +43,32 @@ def ones(number: int) -> Iterator[int]:
 
 
 class SyndromeModel:
-    def __init__(self, facts: dict[str, Any]) -> None:
-        self.n: int = facts["n"]
-        self.rule: str = facts["rule"]
-        self.stride: int = facts["_stride"]
-        self.delay: int = facts["decision_delay_blocks"] // self.stride
-        self.by_pairs = "_by_pairs" in facts
-        self.lead_in: int = facts["_lead_in"]
-        self.trap_burst: int = facts["_trap_burst"]
-        self.trap_aligned = bool(facts["_trap_aligned"])
-        self.skew: list[int]
-        parity_lanes, self.skew = facts["_lanes"]
+    def __init__(self, design: SyndromeDesign, by_pairs: bool) -> None:
+        self.n, self.rule, self.stride = design.n, design.rule, design.stride
+        self.delay = design.delay // self.stride
+        self.by_pairs = by_pairs
+        self.lead_in, self.skew = design.lead_in, design.skew
+        self.trap_burst, self.trap_aligned = design.trap_burst, design.trap_aligned
+        parity_lanes = design.parity_lanes
         self.checks = len(parity_lanes)
         self.information = sum(1 << lane for lane in range(self.n) if lane not in parity_lanes)
         self.window = (1 << (self.delay + 1) * self.checks) - 1
-        self._quiet = (1 << facts["_quiet_span"] * self.checks) - 1
+        self._quiet = (1 << design.quiet_span * self.checks) - 1
         self.columns = [0] * self.n
-        for row, taps in enumerate(facts["_taps"]):
-            check, lane = divmod(row, self.n)
-            self.columns[lane] |= sum(self._cell(tap, check) for tap in taps)
-        self.gates = [self._gate(*row) for row in facts["_gates"]]
+        for check, lanes in enumerate(design.taps):
+            for lane, taps in enumerate(lanes):
+                self.columns[lane] |= sum(self._cell(tap, check) for tap in taps)
+        self.gates = [self._gate(gate) for gate in design.gates]
         self._trapped: dict[int, int] = {}
 
     @classmethod
-    def describes(cls, facts: dict[str, Any]) -> bool:
-        return "_gates" in facts and "_inside" not in facts
+    def of(cls, stage: Stage) -> SyndromeModel | None:
+        """None unless the syndrome engine alone decodes the stage."""
+        made_of = stage.describe()
+        design = made_of.syndrome
+        if design is None or made_of.placement == Placement.INSIDE:
+            return None
+        return cls(design, by_pairs=made_of.placement == Placement.BY_PAIRS)
 
     def position(self, block: int, lane: int) -> int:
         """Where a bit lies on the wire."""
@@ -82,16 +84,16 @@ class SyndromeModel:
         """Applies the rule and lets the oldest block go. Also says whether that one was right."""
         syndrome, errors, burst_mode = state
         known = True
-        if self.rule == "adaptive":
+        if self.rule == Rule.ADAPTIVE:
             syndrome, errors, burst_mode = self._adapt(state)
-        elif self.rule == "trap":
+        elif self.rule == Rule.TRAP:
             flips = self._trap(syndrome & self.window)
             syndrome, errors = syndrome ^ self.syndrome(flips), errors ^ flips
         elif self.gates:
             for gate in self.gates:
                 if gate.count(syndrome) >= gate.need:
                     syndrome, errors = self._flip(gate, syndrome, errors)
-                    if self.rule == "gate":
+                    if self.rule == Rule.GATE:
                         break
         elif syndrome & 1:
             flips, known = self._locate(syndrome, errors)
@@ -113,12 +115,15 @@ class SyndromeModel:
         return spans
 
     def _cell(self, at: int, check: int) -> int:
-        return 0 if check == ABSENT else 1 << at // self.stride * self.checks + check
+        return 1 << at // self.stride * self.checks + check
 
-    def _gate(self, lane: int, block: int, need: int, *votes: int) -> Gate:
-        fives = zip(*[iter(votes)] * 5, strict=True)
-        cast = [(self._cell(a, b) | self._cell(c, d), bool(flag)) for a, b, c, d, flag in fives]
-        return Gate(lane, block // self.stride, need, cast)
+    def _gate(self, gate: GateDesign) -> Gate:
+        def cells(vote: Vote) -> int:
+            second = self._cell(vote.second.at, vote.second.check) if vote.second else 0
+            return self._cell(vote.first.at, vote.first.check) | second
+
+        votes = [(cells(vote), vote.inverted) for vote in gate.votes]
+        return Gate(gate.lane, gate.block // self.stride, gate.need, votes)
 
     def _flip(self, gate: Gate, syndrome: int, errors: int) -> tuple[int, int]:
         column = self.columns[gate.lane] << gate.block * self.checks
@@ -145,7 +150,7 @@ class SyndromeModel:
     def _locate(self, syndrome: int, errors: int) -> tuple[int, bool]:
         """The flips, and whether errors alone tell what they are."""
         lane = sum((~syndrome >> at & 1) << self.delay - at for at in range(self.delay + 1))
-        if self.rule == "locator":
+        if self.rule == Rule.LOCATOR:
             return 1 << lane, True
         # The received bits show whether a 90-degree error crossed its pairs, and nothing else.
         spoilt = errors >> (lane & ~1) & 0b1111

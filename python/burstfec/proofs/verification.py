@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..core.codes import Code, Stage
+from ..core.codes import Code
 from ..core.items import whole_number
+from ..core.structure import Stage, chain_of, stages_of
 from . import detection
 from .claims import Attempt, Claim, Pattern
 from .propagation import Propagation, propagation
@@ -115,13 +116,12 @@ def judge(code: Code, claim: Claim) -> Verdict:
 
 def _attempt(code: Code, claim: Claim) -> Attempt:
     if not code.sends_symbols:
-        return _attempt_on_bits(code._stages, claim)
-    stages = code._stages[:-1]
+        return _attempt_on_bits(stages_of(code), claim)
+    stages = stages_of(code)[:-1]
     if not stages:
         return Attempt()
-    if SyndromeModel.describes(stages[-1].facts):
-        model = SyndromeModel(stages[-1].facts)
-        if code._chain.uses_soft:
+    if model := SyndromeModel.of(stages[-1]):
+        if chain_of(code).uses_soft:
             return Attempt()
         if model.stride == 1 or model.by_pairs:
             attempt = search_states(model, claim, dqpsk=True)
@@ -138,7 +138,7 @@ def _attempt(code: Code, claim: Claim) -> Attempt:
 
 def _attempt_on_bits(stages: Sequence[Stage], claim: Claim) -> Attempt:
     """Only the last code counts: what it corrects never reaches the ones before it."""
-    stages = [stage for stage in stages if not stage.facts.get("_keeps_errors")] or stages
+    stages = [stage for stage in stages if not stage.describe().keeps_errors] or stages
     last = max((i for i, stage in enumerate(stages) if period(stage) is None), default=None)
     if last is None:
         return Attempt()
@@ -150,7 +150,8 @@ def _attempt_on_bits(stages: Sequence[Stage], claim: Claim) -> Attempt:
     if stated is None or stated.burst == 0:
         return Attempt()
     own = Claim(stated.burst, stated.guard, stated.alignment)
-    spread = spreads(interleavers, Tolerance(own, *alone._chain.word_protection), claim)
+    words = stage.protection
+    spread = spreads(interleavers, Tolerance(own, words.word, words.errors, words.symbol), claim)
     if not spread.proof:
         return spread
     proof = _attempt_on_stage(stage, own).proof
@@ -161,7 +162,7 @@ def _attempt_on_stage(stage: Stage, claim: Claim) -> Attempt:
     prove = provers().get(stage.family)
     attempt = prove(stage, claim) if prove else Attempt()
     alone = Code(stage.spec)
-    word, errors, _ = alone._chain.word_protection
+    word, errors = stage.protection.word, stage.protection.errors
     if attempt.proof or not word or errors:
         return attempt
     if claim.guard < word - claim.alignment:

@@ -16,13 +16,14 @@ import numpy as np
 from ..burstfec_python import Chain, ChannelEngine
 from ..core.codes import Code
 from ..core.items import Array, spec_text, whole_number
+from ..core.structure import chain_of
 from ..files.output import check_free
 from ..files.traces import FileName, Trace
 from ..runtime.workers import Workers
 from .results import Point, Results, read_results
 from .sweeps import MOST_POINTS, Model
 from .tally import TrialCounts
-from .trials import UNCODED, Job, TrialPlan, chain_of, replayed, run_job
+from .trials import Job, TrialPlan, replayed, run_job
 
 USUAL_TRIAL_BITS = 1 << 18
 LONGEST_TRIAL_BITS = 1 << 27
@@ -102,7 +103,9 @@ def replay(specs: list[str], trace: Trace, max_bits: float, pool: Workers) -> li
 
 def _canonical(spec: str | Code) -> str:
     text = spec_text(spec)
-    return UNCODED if text.strip().lower() == UNCODED else Chain(text).spec
+    spec = chain_of(text).spec
+    # Stored results know the plain link by its bare name.
+    return "uncoded" if spec == "uncoded()" else spec
 
 
 def _trial_length(specs: list[str], frame_bits: int, trace: Trace | None, max_bits: float) -> int:

@@ -7,26 +7,19 @@ import math
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..burstfec_python import Chain, ChannelEngine, EventKind, ItemFormat, noise
 from ..core.items import Array, run_frame
+from ..core.structure import chain_of
 from ..files.traces import Trace, set_bits
 from .tally import TrialCounts
 
-UNCODED = "uncoded"
 SLICE = 1 << 17
 """Soft values handed over at once, so that they stay in the cache."""
 SHORTEST_EVENT_GAP = 64
-
-
-@lru_cache(maxsize=32)
-def chain_of(spec: str) -> Chain:
-    """Kept, since a chain builds its tables when first used."""
-    return Chain("matrix(rows=1, cols=8)" if spec == UNCODED else spec)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from ..burstfec_python import SpecError
 from ..core.codes import Code
+from ..core.structure import stages_of
 from .correction import CorrectionTable
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ def candidates(
 
 
 def score(spec: str) -> Selected:
-    distance = Code(spec)._stages[0].facts["free_distance"]
+    distance = stages_of(spec)[0].describe().free_distance
     return Selected(spec, tuple(CorrectionTable(spec).failures()), distance)
 
 

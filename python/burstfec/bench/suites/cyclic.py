@@ -10,6 +10,7 @@ import numpy as np
 from ... import burstfec_python as native
 from ...core.codes import Code
 from ...core.items import Array
+from ...core.structure import stages_of
 from .. import gr_fec
 from ..measure import Bench, Row, equals
 
@@ -47,7 +48,8 @@ def run(bench: Bench) -> Iterator[Row]:
     call, graph = gr_fec.yardsticks(bench)
     for name, spec in CODES.items():
         code = Code(spec)
-        n, k = (code._stages[0].facts[key] for key in "nk")
+        word = stages_of(code)[0].describe()
+        n, k = word.n, word.k
         burst = code.guarantee.burst if code.guarantee else 0
         bits = bench.random_bits(2 * bench.bits // (8 * k) * 8 * k)
         sent = code.encode(bits)

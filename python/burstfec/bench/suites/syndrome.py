@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.codes import Code
 from ...core.items import Array
+from ...core.structure import stages_of
 from .. import gr_fec
 from ..measure import Bench, Row, equals
 from . import conv
@@ -80,7 +81,7 @@ def run(bench: Bench) -> Iterator[Row]:
     for spec in SPECS:
         code = Code(spec)
         # Whole bytes both ways, so that no fill comes back.
-        k = 8 * code._stages[0].facts["k"]
+        k = 8 * stages_of(code)[0].describe().k
         bits = bench.random_bits(bench.bits // k * k)
         sent = code.encode(bits)
         speed = packed_encode(bench, code, bits, sent)

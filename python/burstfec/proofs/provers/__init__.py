@@ -8,7 +8,7 @@ import pkgutil
 from collections.abc import Callable
 from functools import cache
 
-from ...core.codes import Stage
+from ...core.structure import Stage
 from ..claims import Attempt, Claim
 
 Prover = Callable[[Stage, Claim], Attempt]

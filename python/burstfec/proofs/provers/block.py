@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...burstfec_python import spec_values
-from ...core.codes import Code, Stage
+from ...core.codes import Code
 from ...core.items import Array
+from ...core.structure import Stage
 from ..claims import Attempt, Claim
 from ..distance import bch_bound, scattered_errors_stand_out
 from .polynomial import tells_apart
@@ -31,7 +32,7 @@ def prove(argue: Callable[[Stage, Values], Argument], stage: Stage, claim: Claim
     argument = argue(stage, spec_values(stage.spec))
     if argument.holds and argument.claim.implies(claim):
         return Attempt(argument.method)
-    starts = range(stage.facts.get("inner_n") or stage.facts.get("symbol_bits", 1))
+    starts = range(stage.protection.symbol)
     return Attempt(suspects=(list(range(start, start + claim.burst)) for start in starts))
 
 
@@ -66,7 +67,8 @@ def _traps(values: Values, prefix: str, n: int) -> bool | None:
 
 
 def reed_solomon(stage: Stage, values: Values) -> Argument:
-    n, errors, depth, width = (stage.facts[key] for key in ("n", "errors", "depth", "symbol_bits"))
+    own = stage.describe()
+    n, errors, depth, width = own.n, own.errors, own.depth, own.symbol_bits
     distance = _rs_distance(values)
     return Argument(distance > 2 * errors, _by_roots(distance), _in_rows(n, errors, depth, width))
 
@@ -80,7 +82,7 @@ def bch(stage: Stage, values: Values) -> Argument:
 
 
 def golay(stage: Stage, values: Values) -> Argument:
-    n, errors = stage.facts["n"], stage.facts["errors"]
+    n, errors = stage.protection.word, stage.protection.errors
     information = np.arange(4096)[:, None] >> np.arange(12) & 1
     words = Code(stage.spec).encode(information.ravel()).reshape(-1, n)
     distance = (words[1:] ^ words[0]).sum(axis=1).min()
@@ -89,8 +91,9 @@ def golay(stage: Stage, values: Values) -> Argument:
 
 
 def burton(stage: Stage, values: Values) -> Argument:
-    n, depth, width = (stage.facts[key] for key in ("n", "depth", "symbol_bits"))
-    holds = tells_apart(int(stage.facts["generator"], 0), n, width, width, step=width)
+    own = stage.describe()
+    n, depth, width = own.n, own.depth, own.symbol_bits
+    holds = tells_apart(int(own.generator, 0), n, width, width, step=width)
     method = f"a rank test on every pair of subblocks of {width} bits"
     return Argument(holds, method, _in_rows(n // width, 1, depth, width))
 
@@ -113,7 +116,8 @@ def cyclic_product(stage: Stage, values: Values) -> Argument:
 
 
 def concatenated(stage: Stage, values: Values) -> Argument:
-    n, errors, inner_n = (stage.facts[key] for key in ("n", "errors", "inner_n"))
+    own = stage.describe()
+    n, errors, inner_n = own.n, own.errors, own.inner_n
     distance = _rs_distance(values)
     return Argument(
         distance > 2 * errors and _traps(values, "inner_", inner_n),

@@ -5,19 +5,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.codes import Code, Stage
+from ...core.codes import Code
 from ...core.items import Array
+from ...core.structure import Stage
 from ..claims import Attempt, Claim
 
 MOST_OPERATIONS = 3e8
 
 
 def prove(stage: Stage, claim: Claim) -> Attempt:
-    n, depth = stage.facts["n"], stage.facts["depth"]
+    own = stage.describe()
+    n, depth = own.n, own.depth
     stated = Code(stage.spec).guarantee
     if stated is None or claim.burst > stated.burst or claim.guard < (n - 1) * depth:
         return Attempt()
-    generator, corrects = int(stage.facts["generator"], 0), stated.burst // depth
+    generator, corrects = int(own.generator, 0), stated.burst // depth
     for other in dict.fromkeys([stated.detects // depth, corrects]):
         if tells_apart(generator, n, corrects, other):
             return Attempt(f"a rank test on every pair of bursts of {corrects} and {other} bits")

@@ -6,7 +6,8 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
-from ...core.codes import Stage
+from ...burstfec_python import Rule
+from ...core.structure import Stage
 from ..claims import Attempt, Claim, Pattern, Room
 from ..state_search import search_states
 from ..syndrome_model import Gate, SyndromeModel
@@ -14,15 +15,15 @@ from ..wyner_ash import corrects_bursts
 
 
 def prove(stage: Stage, claim: Claim) -> Attempt:
-    if not SyndromeModel.describes(stage.facts):
+    model = SyndromeModel.of(stage)
+    if model is None:
         return Attempt()
-    model = SyndromeModel(stage.facts)
-    if model.rule == "majority":
+    if model.rule == Rule.MAJORITY:
         suspects = list(itertools.islice(_outvoted(model, claim), 1))
         if suspects:
             return Attempt(suspects=suspects)
         return Attempt("a count of the votes under every allowed pattern that can reach them")
-    if model.rule == "trap" and _traps(model, claim):
+    if model.rule == Rule.TRAP and _traps(model, claim):
         return Attempt("Wyner and Ash's rank test")
     return search_states(model, claim, dqpsk=False)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.codes import Code, Decoded
 from ...core.items import Array
+from ...core.structure import chain_of
 from .bits import as_soft, bits_of
 from .markers import USUAL_THRESHOLD, Marker, SyncWord
 from .standard import Finder, Frame, FrameByFrame, Sender, require_size
@@ -61,7 +62,7 @@ class FrameFormat(Synchronised):
             raise ValueError(f"size must be from 1 to {LARGEST_PAYLOAD} bytes, not {size}")
         if self._code.sends_symbols:
             raise ValueError("a frame is made of bits, so its spec cannot end in dqpsk()")
-        if not self._code._chain.detects_failure:
+        if not chain_of(self._code).detects_failure:
             raise ValueError("this code cannot tell a frame from noise; put crc() in front of it")
         self.marker = SyncWord(self._sync)
         self.length = len(self._sync) + self._code.encoded_length(8 * size)
