@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, burstfec, gr
 from gnuradio.burstfec.standards.catalog import standard
+from gnuradio.burstfec.standards.framing.standard import configure
 from support.helpers import cli, flipped, json_lines, random_bits, shared, soft, stored, unpack_pdu
 from support.reference_cyclic import remainder, to_bits
 
@@ -24,7 +25,7 @@ def broadcast(groups):
 
 
 def find(bits, pieces=1, **settings):
-    finder = standard("rds")._with(settings).finder()
+    finder = configure(standard("rds"), settings).finder()
     frames = [f for piece in np.array_split(soft(bits), pieces) for f in finder.process(piece)]
     return frames + finder.finish()
 

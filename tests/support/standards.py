@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from gnuradio import burstfec
 from gnuradio.burstfec.standards.catalog import standard
+from gnuradio.burstfec.standards.framing.standard import configure
 
 from support.reference_cyclic import remainder
 
@@ -45,7 +46,7 @@ class Case:
     def find(self, received, pieces=1):
         if pieces == 1:
             return standard(self.name).deframe(received, **self.settings)
-        finder = standard(self.name)._with(self.settings).finder()
+        finder = configure(standard(self.name), self.settings).finder()
         found = [f for piece in np.array_split(received, pieces) for f in finder.process(piece)]
         return found + finder.finish()
 

@@ -16,6 +16,7 @@ from .framing.formats import Synchronised, frame_of
 from .framing.markers import SyncWord
 from .framing.standard import FrameByFrame, Sender, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .signals import SingleCarrier
 
 PREAMBLE = bits_of(b"\xaa" * 8)
 SYNC = bits_of("0x930b51de")
@@ -32,6 +33,7 @@ def _block_code(size: int) -> Code:
 class Ax100(Synchronised):
     length = BODY + 8 * (LONGEST + CHECKS)
     periodic = False
+    signal = SingleCarrier("fsk")
 
     def __init__(self) -> None:
         self.marker = SyncWord(SYNC)

@@ -16,7 +16,7 @@ from ..runtime.flowgraphs import overlooked
 from ..runtime.lifetime import KeptAlive
 from . import catalog
 from .framing.bits import as_soft
-from .framing.standard import Finder, Frame, Standard
+from .framing.standard import Finder, Frame, Standard, configure
 
 IN, OUT, SYSTEM = pmt.intern("in"), pmt.intern("out"), pmt.intern("system")
 END = pmt.intern("burstfec_end")
@@ -69,7 +69,7 @@ class deframer(gr.hier_block2):
         drop_failed: bool = False,
         **settings: Any,
     ) -> None:
-        finder = catalog.standard(standard)._with(settings).finder()
+        finder = configure(catalog.standard(standard), settings).finder()
         dtype = np.float32 if soft else np.uint8
         size = np.dtype(dtype).itemsize
         super().__init__("deframer", gr.io_signature(1, 1, size), gr.io_signature(0, 0, 0))
@@ -99,7 +99,7 @@ class framer(KeptAlive, gr.sync_block):
     """
 
     def __init__(self, standard: str | Standard, length_tag: str = "", **settings: Any) -> None:
-        self._sender = catalog.standard(standard)._with(settings).sender()
+        self._sender = configure(catalog.standard(standard), settings).sender()
         super().__init__("framer", in_sig=None, out_sig=[np.uint8])
         self._length_tag = length_tag
         self._queue: deque[Array] = deque()

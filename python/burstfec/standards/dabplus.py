@@ -15,6 +15,7 @@ from .framing.formats import Synchronised, frame_of
 from .framing.markers import POLARITIES, View
 from .framing.standard import Frame, FrameByFrame, Sender, Setting, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .signals import BitsOnly
 
 # Some bursts of six bits share a syndrome, so five is the limit.
 BURST = 5
@@ -80,6 +81,7 @@ class HeaderCheck:
 
 class DabPlus(Synchronised):
     counts_bytes = True
+    signal = BitsOnly("a sub-channel's bits, after Viterbi decoding and descrambling")
 
     def __init__(self, s: int | None) -> None:
         self._sizes = range(s, s + 1) if s else SIZES

@@ -13,6 +13,7 @@ from .framing.formats import Synchronised, frame_of
 from .framing.markers import SyncWord
 from .framing.standard import Sender, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .signals import BitsOnly
 
 CODE = "rs(n=204, k=188, erasures=12)"
 FORNEY = "forney(branches=12, step=17, unit=8)"
@@ -26,6 +27,7 @@ NULL_PACKET = bytes.fromhex("471fff10").ljust(SIZE, b"\xff")
 class Dvb(Synchronised):
     length = PACKET
     counts_bytes = True
+    signal = BitsOnly("the bits that come out of a DVB receiver's Viterbi decoder")
 
     def __init__(self) -> None:
         self._code = Code(CODE)

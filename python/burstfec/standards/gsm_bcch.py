@@ -10,6 +10,7 @@ from ..core.items import Array
 from .framing.bits import bits_of
 from .framing.formats import Aligned, frame_of
 from .framing.standard import Frame, Setting, Standard, require_size
+from .signals import BitsOnly
 
 SPEC = "fire(c=23, p=x^17+x^3+1, n=224, burst={}, invert_parity=true) | conv(polys=[25, 27])"
 SIZE = 23
@@ -27,6 +28,7 @@ def _places() -> Array:
 
 class GsmBcch(Aligned):
     length = 4 * BURST
+    signal = BitsOnly("demodulated bursts of 148 bits, in groups of four")
 
     def __init__(self, burst: int, training: int) -> None:
         self._code = Code(SPEC.format(burst))

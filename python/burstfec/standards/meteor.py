@@ -13,6 +13,7 @@ from .framing.bits import finite
 from .framing.markers import QPSK_VIEWS, View
 from .framing.standard import Finder, Frame, Sender, Setting, Standard
 from .meteor_interleaver import Deinterleaver, Interleaver
+from .signals import SingleCarrier
 
 # Differential decoding leaves only one doubt: whether the rails have changed places.
 RAIL_ORDERS = (View(), View(mirrored=True, rotation=90))
@@ -22,6 +23,12 @@ RAIL_ORDERS = (View(), View(mirrored=True, rotation=90))
 class Meteor:
     interleaved: bool
     differential: bool
+
+    @property
+    def signal(self) -> SingleCarrier:
+        """The satellites that code differentially also offset one rail."""
+        modulation = "oqpsk" if self.differential else "qpsk"
+        return SingleCarrier(modulation, 80_000 if self.interleaved else 72_000, rolloff=0.6)
 
     def finder(self) -> Finder:
         finder = self._frames().finder()

@@ -17,6 +17,7 @@ from .framing.formats import Synchronised
 from .framing.markers import SyncWord
 from .framing.standard import Frame, Sender, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .signals import SingleCarrier
 
 CODE = "bch(n=32, k=21, extended=true)"
 WORD, WORDS, INFORMATION = 32, 16, 21
@@ -42,6 +43,7 @@ TO_TRUST_A_BATCH = 48
 
 class Pocsag(Synchronised):
     length = WORD * (1 + WORDS)
+    signal = SingleCarrier("fsk")
 
     def __init__(self) -> None:
         self._code = Code(CODE)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...standards.catalog import STANDARDS
 from ...standards.framing.bits import as_soft, bits_of
+from ...standards.framing.standard import configure
 from ..measure import Bench, Row
 
 # Input values per second on a usual link. That of dvb is the slowest mode of DVB-T.
@@ -32,7 +33,7 @@ PIECE = 1 << 20
 def run(bench: Bench) -> Iterator[Row]:
     for name, rate in RATES.items():
         total = bench.bits if bench.quick else int(600 * rate)
-        finder, frames, seconds = STANDARDS[name]._with({}).finder(), [], 0.0
+        finder, frames, seconds = configure(STANDARDS[name], {}).finder(), [], 0.0
         for done in range(0, total, PIECE):
             count = min(PIECE, total - done)
             if name in HARD_INPUT:

@@ -111,7 +111,7 @@ class Standard:
 
     def frame(self, payloads: Iterable[bytes], **settings: Any) -> Array:
         """The channel bits of one transmission, as uint8 zeros and ones."""
-        sender = self._with(settings).sender()
+        sender = configure(self, settings).sender()
         pieces = []
         for payload in payloads:
             if not is_packed(payload):
@@ -126,17 +126,22 @@ class Standard:
             raise not_bits(array)
         if given == ItemFormat.BYTES:
             array = np.unpackbits(array)
-        finder = self._with(settings).finder()
+        finder = configure(self, settings).finder()
         soft = as_soft(array) if array.dtype == np.uint8 else array.view(np.float32)
         return finder.process(soft) + finder.finish()
 
     def _with(self, given: Mapping[str, Any]) -> Description:
-        for key in given.keys() - self.settings.keys():
-            known = ", ".join(self.settings) or "none"
-            raise ValueError(f"{self.name} has no setting {key!r}; it has {known}")
-        return self.describe(
-            **{
-                key: setting.check(key, given[key]) if key in given else setting.default
-                for key, setting in self.settings.items()
-            }
-        )
+        return configure(self, given)
+
+
+def configure(standard: Standard, given: Mapping[str, Any]) -> Description:
+    """The standard with these settings, and defaults for the rest. Wrong ones raise ValueError."""
+    for key in given.keys() - standard.settings.keys():
+        known = ", ".join(standard.settings) or "none"
+        raise ValueError(f"{standard.name} has no setting {key!r}; it has {known}")
+    return standard.describe(
+        **{
+            key: setting.check(key, given[key]) if key in given else setting.default
+            for key, setting in standard.settings.items()
+        }
+    )
