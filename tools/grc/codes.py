@@ -9,6 +9,7 @@ from gnuradio import burstfec
 from gnuradio.burstfec.burstfec_python import spec_values
 from gnuradio.burstfec.core.registry import Family, Parameter
 
+from ..reference_pages import example_figures
 from .format import (
     BITS_NOTE,
     DECODER_NOTE,
@@ -25,7 +26,6 @@ from .format import (
     stream,
     switch,
 )
-from .reference_pages import example_figures
 
 SPEC_NOTE = (
     "Spec names the code, as in fire(burst=5, k=265) | matrix(rows=8, cols=279). The command "

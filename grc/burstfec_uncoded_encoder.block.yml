@@ -1,0 +1,57 @@
+# Written by tools/generate.py; change it there.
+id: burstfec_uncoded_encoder
+label: Uncoded Encoder
+category: '[Burst FEC]/Helpers'
+flags: [python, cpp]
+parameters:
+- id: packed
+  label: Packed
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if packed else 'part' }
+- id: length_tag
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag else 'part' }
+inputs:
+- domain: stream
+  dtype: byte
+outputs:
+- domain: stream
+  dtype: byte
+asserts:
+- '${ burstfec.code("uncoded()".format()) # Refused. A Code Spec block or `burstfec info` says why }'
+templates:
+  imports: from gnuradio import burstfec
+  make: burstfec.encoder_bb("uncoded()".format(), ${packed}, ${length_tag})
+cpp_templates:
+  includes:
+  - '#include <gnuradio/burstfec/encoder.h>'
+  - '#include <spdlog/fmt/fmt.h>'
+  declarations: gr::burstfec::encoder_bb::sptr ${id};
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("uncoded()"), ${packed}, ${length_tag});
+  link:
+  - gnuradio::gnuradio-burstfec
+  packages: [gnuradio-burstfec]
+  translations:
+    '''': '"'
+    'True': 'true'
+    'False': 'false'
+documentation: |-
+  Sends the bits as they are.
+
+  It adds nothing, corrects nothing and delays nothing. Use it where a spec is
+  asked for and you want to see what the link does without a code.
+
+  As it comes: rate 1, latency 0 channel bits.
+
+  Bytes hold one bit each, or eight (most significant first) when Packed. Soft
+  values are floats of any scale: positive means 1, and 0 means erased. With a
+  Length Tag Key, each tagged frame is coded on its own; without one, the whole
+  stream is one frame, whose tail goes out when the input ends.
+
+  Source:
+file_format: 1
