@@ -77,9 +77,18 @@ private:
 
 } // namespace
 
+void interleaver_stage::sources(uint64_t first, size_t count, uint64_t frame, uint64_t* out) const
+{
+    const uint64_t items = frame == endless ? endless : capacity(frame);
+    for (uint64_t at = first; at < first + count; at++) {
+        const uint64_t source = source_position(at);
+        *out++ = source < items && coded_position(source) == at ? source : no_source;
+    }
+}
+
 std::optional<protection> interleaver_stage::protect(const std::optional<protection>& outer) const
 {
-    if (!outer || outer->alignment > 1) {
+    if (!outer || outer->alignment > 1 || shortened_block() > 0) {
         return std::nullopt;
     }
     const auto bursts = outer->burst >= d_unit ? spread_bursts(*outer) : std::nullopt;

@@ -9,6 +9,12 @@ namespace gr::burstfec {
 //! Items that an interleaver may hold: bits in a chain, anything in the interleaver blocks.
 constexpr int64_t max_interleaver_items = int64_t{ 1 } << 24;
 
+//! The length of a frame whose end has not come.
+constexpr uint64_t endless = UINT64_MAX;
+
+//! Where an item of fill came from.
+constexpr uint64_t no_source = UINT64_MAX;
+
 enum class direction { forward, backward };
 
 //! A stage that only reorders cells of `unit` items. Subclasses speak of cells.
@@ -34,6 +40,23 @@ public:
     {
         return cell_came_from(position / d_unit) * d_unit + position % d_unit;
     }
+
+    //! If not 0, it works in blocks of so many items, and a shorter last one has its own order.
+    virtual uint64_t shortened_block() const { return 0; }
+
+    //! As coded_position(), but right in a shortened block too. The frame has so many items.
+    virtual uint64_t coded_position_in(uint64_t position, uint64_t /*frame*/) const
+    {
+        return coded_position(position);
+    }
+
+    virtual uint64_t source_position_in(uint64_t position, uint64_t /*frame*/) const
+    {
+        return source_position(position);
+    }
+
+    //! Where \p count output items from \p first on came from, in a frame of so many as sent.
+    virtual void sources(uint64_t first, size_t count, uint64_t frame, uint64_t* out) const;
 
     std::optional<protection> protect(const std::optional<protection>& outer) const final;
     uint64_t cycle() const final { return period() * d_unit; }

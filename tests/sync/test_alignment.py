@@ -17,7 +17,7 @@ CHAINS = [
     "dqpsk_dv(m=4) | dqpsk()",
     "crc(block=64) | hagelbarger(n=2, spread=4)",
 ]
-NEEDS_A_CODE = ("matrix", "forney", "ramsey", "dqpsk", "scramble", "puncture", "crc")
+NEEDS_A_CODE = ("matrix", "forney", "ramsey", "shuffle", "dqpsk", "scramble", "puncture", "crc")
 SPECS = CHAINS + [
     family.examples[0] for family in burstfec.families() if family.name not in NEEDS_A_CODE
 ]

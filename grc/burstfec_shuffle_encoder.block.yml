@@ -1,0 +1,75 @@
+# Written by tools/generate.py; change it there.
+id: burstfec_shuffle_encoder
+label: Shuffle Interleaver
+category: '[Burst FEC]/Interleavers'
+flags: [python, cpp]
+parameters:
+- id: size
+  label: Size
+  dtype: int
+  default: '1024'
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+- id: packed
+  label: Packed
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if packed else 'part' }
+- id: length_tag
+  label: Length Tag Key
+  dtype: string
+  default: ''
+  hide: ${ 'none' if length_tag else 'part' }
+inputs:
+- domain: stream
+  dtype: byte
+outputs:
+- domain: stream
+  dtype: byte
+asserts:
+- '${ burstfec.code("shuffle(size={}, seed={})".format(size, seed)) # Refused. A Code Spec block or `burstfec info` says why }'
+templates:
+  imports: from gnuradio import burstfec
+  make: burstfec.encoder_bb("shuffle(size={}, seed={})".format(${size}, ${seed}), ${packed}, ${length_tag})
+cpp_templates:
+  includes:
+  - '#include <gnuradio/burstfec/encoder.h>'
+  - '#include <spdlog/fmt/fmt.h>'
+  declarations: gr::burstfec::encoder_bb::sptr ${id};
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("shuffle(size={}, seed={})", ${size}, ${seed}), ${packed}, ${length_tag});
+  link:
+  - gnuradio::gnuradio-burstfec
+  packages: [gnuradio-burstfec]
+  translations:
+    '''': '"'
+    'True': 'true'
+    'False': 'false'
+documentation: |-
+  Pseudo-random interleaver that keeps neighbours apart, and needs no fill.
+
+  Sends each block of size bits in a fixed pseudo-random order. Choose it for the
+  iterative decoders: between conv and dqpsk, or after ldpc. In a block of 4,096
+  bits or more, any 32 neighbours on the air come from at least 32 bits apart.
+
+  A short last block gets an order of its own, so a frame keeps its length. Such a
+  block may be too short to spread a burst, so the chain has no guarantee; matrix
+  gives one.
+
+  size: Bits (or items) in a block.
+
+  seed: Picks the order. Both ends need the same.
+
+  As it comes: rate 1, latency 2048 channel bits.
+
+  Bytes hold one bit each, or eight (most significant first) when Packed. Soft
+  values are floats of any scale: positive means 1, and 0 means erased. With a
+  Length Tag Key, each tagged frame is coded on its own; without one, the whole
+  stream is one frame, whose tail goes out when the input ends.
+
+  Source: S. Dolinar and D. Divsalar, Weight distributions for turbo codes using
+  random and nonrandom permutations, JPL TDA Progress Report 42-122, 1995.
+file_format: 1
