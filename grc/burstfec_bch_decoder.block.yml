@@ -67,6 +67,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'bch') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -76,8 +81,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={})".format(n, k, field, extended, errors, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={})".format(${n}, ${k}, ${field}, ${extended}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})

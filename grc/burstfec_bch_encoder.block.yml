@@ -52,14 +52,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'bch') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={})".format(n, k, field, extended, errors, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={})".format(${n}, ${k}, ${field}, ${extended}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag})

@@ -31,14 +31,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'bpm') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("bpm(n={}, depth={}, interleave={})".format(n, depth, interleave)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("bpm(n={}, depth={}, interleave={})".format(${n}, ${depth}, "${interleave}"), ${packed}, ${length_tag})

@@ -19,14 +19,17 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_channel(vars(), False) }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.burst_channel_bb(model, seed) # Refused. `burstfec codes --channels` lists the models, and this block takes those for bits }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.burst_channel_bb(${model}, ${seed}, ${packed})

@@ -12,14 +12,17 @@ parameters:
   label: Seed
   dtype: int
   default: '0'
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_channel(vars(), True) }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: complex
 outputs:
 - domain: stream
   dtype: complex
-asserts:
-- '${ burstfec.burst_channel_cc(model, seed) # Refused. `burstfec codes --channels` lists the models, and this block takes those for complex samples }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.burst_channel_cc(${model}, ${seed})

@@ -44,6 +44,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'burton') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -53,8 +58,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("burton(p={}, n={}, depth={})".format(p, n, depth)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("burton(p={}, n={}, depth={})".format(${p}, ${n}, ${depth}), ${packed}, ${length_tag}, ${align})

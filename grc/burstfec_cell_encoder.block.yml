@@ -8,6 +8,11 @@ parameters:
   label: Spec
   dtype: string
   default: conv(polys=[79, 109])
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: message
   id: in
@@ -21,7 +26,6 @@ outputs:
   id: status
   optional: true
 asserts:
-- '${ burstfec.code(spec) # Refused. A Code Spec block or `burstfec info` says why }'
 - '${ ''conv'' in spec.lower() and ''|'' not in spec # It takes conv() alone }'
 templates:
   imports: from gnuradio import burstfec

@@ -58,6 +58,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'concatenated') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -67,8 +72,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})".format(n, k, field, first_root, inner_g, inner_burst)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})".format(${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}), ${packed}, ${length_tag}, ${align})

@@ -43,14 +43,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'concatenated') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})".format(n, k, field, first_root, inner_g, inner_burst)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})".format(${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}), ${packed}, ${length_tag})

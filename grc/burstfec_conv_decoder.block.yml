@@ -84,6 +84,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'conv') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -93,8 +98,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("conv(polys={}, octal={}, length={}, k={}, termination={}, frame={}, decoder={}, symbols={}, errors={}, candidates={})".format(polys, octal, length, k, termination, frame, decoder, symbols, errors, candidates)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("conv(polys={}, octal={}, length={}, k={}, termination={}, frame={}, decoder={}, symbols={}, errors={}, candidates={})".format(${polys}, ${octal}, ${length}, ${k}, "${termination}", ${frame}, "${decoder}", ${symbols}, ${errors}, ${candidates}), ${packed}, ${length_tag}, ${align})

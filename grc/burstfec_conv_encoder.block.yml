@@ -69,14 +69,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'conv') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("conv(polys={}, octal={}, length={}, k={}, termination={}, frame={}, decoder={}, symbols={}, errors={}, candidates={})".format(polys, octal, length, k, termination, frame, decoder, symbols, errors, candidates)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("conv(polys={}, octal={}, length={}, k={}, termination={}, frame={}, decoder={}, symbols={}, errors={}, candidates={})".format(${polys}, ${octal}, ${length}, ${k}, "${termination}", ${frame}, "${decoder}", ${symbols}, ${errors}, ${candidates}), ${packed}, ${length_tag})

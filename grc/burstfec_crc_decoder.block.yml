@@ -77,6 +77,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'crc') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -86,8 +91,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("crc(name={}, poly={}, width={}, start={}, final_xor={}, bit_order={}, byte_order={}, block={})".format(name, poly, width, start, final_xor, bit_order, byte_order, block)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("crc(name={}, poly={}, width={}, start={}, final_xor={}, bit_order={}, byte_order={}, block={})".format("${name}", ${poly}, ${width}, ${start}, ${final_xor}, "${bit_order}", "${byte_order}", ${block}), ${packed}, ${length_tag}, ${align})

@@ -62,14 +62,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'crc') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("crc(name={}, poly={}, width={}, start={}, final_xor={}, bit_order={}, byte_order={}, block={})".format(name, poly, width, start, final_xor, bit_order, byte_order, block)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("crc(name={}, poly={}, width={}, start={}, final_xor={}, bit_order={}, byte_order={}, block={})".format("${name}", ${poly}, ${width}, ${start}, ${final_xor}, "${bit_order}", "${byte_order}", ${block}), ${packed}, ${length_tag})

@@ -76,6 +76,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'cyclic') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -85,8 +90,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={})".format(g, n, k, burst, wrap, decoder, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={})".format(${g}, ${n}, ${k}, ${burst}, ${wrap}, "${decoder}", ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})

@@ -61,14 +61,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'cyclic') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={})".format(g, n, k, burst, wrap, decoder, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={})".format(${g}, ${n}, ${k}, ${burst}, ${wrap}, "${decoder}", ${depth}, ${invert_parity}), ${packed}, ${length_tag})

@@ -70,6 +70,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'cyclic_product') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -79,8 +84,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={})".format(row_g, row_n, col_g, col_n, col_burst, row_errors, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${row_errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})

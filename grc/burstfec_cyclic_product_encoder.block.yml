@@ -55,14 +55,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'cyclic_product') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={})".format(row_g, row_n, col_g, col_n, col_burst, row_errors, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${row_errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag})

@@ -38,6 +38,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -48,7 +53,6 @@ outputs:
   id: status
   optional: true
 asserts:
-- '${ burstfec.code(spec) # Refused. A Code Spec block or `burstfec info` says why }'
 - '${ (''dqpsk('' in spec.lower().replace('' '', '''')) == (type == ''c'') # Choose Symbols if, and only if, the spec ends in dqpsk() }'
 templates:
   imports: from gnuradio import burstfec
@@ -69,8 +73,7 @@ documentation: |-
   Decodes a stream with the encoder's spec.
 
   Spec names the code, as in fire(burst=5, k=265) | matrix(rows=8, cols=279). The
-  command burstfec codes lists the stages. To see why a spec is refused, put it in
-  a Code Spec block.
+  command burstfec codes lists the stages.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

@@ -30,6 +30,11 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'dqpsk') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: complex
@@ -39,8 +44,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("dqpsk(pi4={}, detection={})".format(pi4, detection)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_cb("dqpsk(pi4={}, detection={})".format(${pi4}, "${detection}"), ${packed}, ${length_tag})

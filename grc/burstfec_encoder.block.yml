@@ -30,6 +30,11 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
@@ -37,7 +42,6 @@ outputs:
 - domain: stream
   dtype: ${type.dtype}
 asserts:
-- '${ burstfec.code(spec) # Refused. A Code Spec block or `burstfec info` says why }'
 - '${ (''dqpsk('' in spec.lower().replace('' '', '''')) == (type == ''c'') # Choose Symbols if, and only if, the spec ends in dqpsk() }'
 templates:
   imports: from gnuradio import burstfec
@@ -58,8 +62,7 @@ documentation: |-
   Encodes a stream with any code or chain.
 
   Spec names the code, as in fire(burst=5, k=265) | matrix(rows=8, cols=279). The
-  command burstfec codes lists the stages. To see why a spec is refused, put it in
-  a Code Spec block.
+  command burstfec codes lists the stages.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

@@ -79,6 +79,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'fire') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -88,8 +93,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("fire(c={}, p={}, n={}, k={}, burst={}, detect={}, wrap={}, depth={}, invert_parity={})".format(c, p, n, k, burst, detect, wrap, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("fire(c={}, p={}, n={}, k={}, burst={}, detect={}, wrap={}, depth={}, invert_parity={})".format(${c}, ${p}, ${n}, ${k}, ${burst}, ${detect}, ${wrap}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})

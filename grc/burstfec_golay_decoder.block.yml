@@ -58,6 +58,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'golay') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -67,8 +72,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("golay(n={}, form={}, g={}, errors={}, invert_parity={})".format(n, form, g, errors, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("golay(n={}, form={}, g={}, errors={}, invert_parity={})".format(${n}, "${form}", ${g}, ${errors}, ${invert_parity}), ${packed}, ${length_tag}, ${align})

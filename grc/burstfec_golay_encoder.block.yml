@@ -43,14 +43,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'golay') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("golay(n={}, form={}, g={}, errors={}, invert_parity={})".format(n, form, g, errors, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("golay(n={}, form={}, g={}, errors={}, invert_parity={})".format(${n}, "${form}", ${g}, ${errors}, ${invert_parity}), ${packed}, ${length_tag})

@@ -50,6 +50,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'hagelbarger') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -59,8 +64,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("hagelbarger(n={}, spread={}, depth={}, interleave={})".format(n, spread, depth, interleave)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("hagelbarger(n={}, spread={}, depth={}, interleave={})".format(${n}, ${spread}, ${depth}, "${interleave}"), ${packed}, ${length_tag}, ${align})

@@ -35,14 +35,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'hagelbarger') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("hagelbarger(n={}, spread={}, depth={}, interleave={})".format(n, spread, depth, interleave)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("hagelbarger(n={}, spread={}, depth={}, interleave={})".format(${n}, ${spread}, ${depth}, "${interleave}"), ${packed}, ${length_tag})

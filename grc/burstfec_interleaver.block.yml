@@ -27,6 +27,11 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type}
@@ -35,8 +40,6 @@ outputs:
 - domain: stream
   dtype: ${type}
   vlen: ${vlen}
-asserts:
-- '${ burstfec.code(spec) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.interleaver(${spec}, ${type.size} * ${vlen}, ${length_tag})

@@ -20,6 +20,11 @@ parameters:
   label: Samples/Symbol
   dtype: real
   default: '4'
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: complex
@@ -37,9 +42,7 @@ outputs:
 - domain: message
   id: symbols
   optional: true
-asserts:
-- '${ burstfec.code(spec) # Refused. A Code Spec block or `burstfec info` says why }'
-- ${ 2 <= sps <= 256 }
+asserts: ['${ 2 <= sps <= 256 }']
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.link_rx(${spec}, ${sps}, ${output.stream})

@@ -23,6 +23,11 @@ parameters:
   dtype: real
   default: '0.5'
   hide: part
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
@@ -34,10 +39,7 @@ inputs:
 outputs:
 - domain: stream
   dtype: complex
-asserts:
-- '${ burstfec.code(spec) # Refused. A Code Spec block or `burstfec info` says why }'
-- ${ 2 <= sps <= 256 }
-- ${ level > 0 }
+asserts: ['${ 2 <= sps <= 256 }', '${ level > 0 }']
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.link_tx(${spec}, ${sps}, "${source}", ${level})

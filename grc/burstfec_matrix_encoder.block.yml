@@ -28,14 +28,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'matrix') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("matrix(rows={}, cols={}, unit={})".format(rows, cols, unit)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("matrix(rows={}, cols={}, unit={})".format(${rows}, ${cols}, ${unit}), ${packed}, ${length_tag})

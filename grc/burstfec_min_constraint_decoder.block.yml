@@ -68,6 +68,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'min_constraint') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -77,8 +82,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={})".format(n, taps, window, burst, allow_propagation, depth, interleave)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={})".format(${n}, ${taps}, ${window}, ${burst}, ${allow_propagation}, ${depth}, "${interleave}"), ${packed}, ${length_tag}, ${align})

@@ -53,14 +53,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'min_constraint') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={})".format(n, taps, window, burst, allow_propagation, depth, interleave)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={})".format(${n}, ${taps}, ${window}, ${burst}, ${allow_propagation}, ${depth}, "${interleave}"), ${packed}, ${length_tag})

@@ -61,6 +61,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'modified_fire') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -70,8 +75,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})".format(g, n, burst, errors, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})".format(${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})

@@ -46,14 +46,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'modified_fire') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})".format(g, n, burst, errors, depth, invert_parity)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})".format(${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag})

@@ -14,6 +14,11 @@ parameters:
   default: 'True'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: message
   id: in
@@ -23,8 +28,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code(spec) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.pdu_encoder(${spec}, ${packed})
@@ -42,8 +45,7 @@ cpp_templates:
     'False': 'false'
 documentation: |-
   Spec names the code, as in fire(burst=5, k=265) | matrix(rows=8, cols=279). The
-  command burstfec codes lists the stages. To see why a spec is refused, put it in
-  a Code Spec block.
+  command burstfec codes lists the stages.
 
   Each PDU is one frame, and keeps its length and metadata. The decoder takes u8,
   f32 (soft) or c32 (symbol) vectors, and adds status, corrected_bits and

@@ -54,6 +54,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'product') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -63,8 +68,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})".format(row_g, row_n, col_g, col_n, col_burst)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}), ${packed}, ${length_tag}, ${align})

@@ -39,14 +39,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'product') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})".format(row_g, row_n, col_g, col_n, col_burst)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}), ${packed}, ${length_tag})

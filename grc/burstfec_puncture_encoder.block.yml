@@ -20,14 +20,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'puncture') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("puncture(pattern={})".format(pattern)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("puncture(pattern={})".format(${pattern}), ${packed}, ${length_tag})
@@ -50,7 +53,9 @@ documentation: |-
   Goes right after conv, in the same spec. The pattern runs over the coded bits in
   the order in which they are sent, from the start of each frame, and repeats: 1
   sends a bit and 0 leaves it out. The decoder puts erasures in the gaps, also for
-  hard input.
+  hard input. A pattern that the code could not undo on a perfect channel is
+  refused. With no code before it, the decoder has nothing to fill the gaps with,
+  and reports failure.
 
   The named rates are for a code of rate 1/2. With conv(octal=[171, 133]), 2/3,
   3/4, 5/6 and 7/8 are those of CCSDS and DVB. In a long pattern, ^ repeats and +

@@ -75,6 +75,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'rs') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -84,8 +89,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("rs(n={}, k={}, field={}, first_root={}, root_step={}, basis={}, depth={}, errors={}, erasures={})".format(n, k, field, first_root, root_step, basis, depth, errors, erasures)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("rs(n={}, k={}, field={}, first_root={}, root_step={}, basis={}, depth={}, errors={}, erasures={})".format(${n}, ${k}, ${field}, ${first_root}, ${root_step}, "${basis}", ${depth}, ${errors}, ${erasures}), ${packed}, ${length_tag}, ${align})

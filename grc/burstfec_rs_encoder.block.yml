@@ -60,14 +60,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'rs') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("rs(n={}, k={}, field={}, first_root={}, root_step={}, basis={}, depth={}, errors={}, erasures={})".format(n, k, field, first_root, root_step, basis, depth, errors, erasures)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("rs(n={}, k={}, field={}, first_root={}, root_step={}, basis={}, depth={}, errors={}, erasures={})".format(${n}, ${k}, ${field}, ${first_root}, ${root_step}, "${basis}", ${depth}, ${errors}, ${erasures}), ${packed}, ${length_tag})

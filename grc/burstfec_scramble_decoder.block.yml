@@ -46,6 +46,11 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'scramble') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -55,8 +60,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("scramble(name={}, poly={}, start={}, block={})".format(name, poly, start, block)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("scramble(name={}, poly={}, start={}, block={})".format("${name}", ${poly}, ${start}, ${block}), ${packed}, ${length_tag})

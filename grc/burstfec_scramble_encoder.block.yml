@@ -38,14 +38,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'scramble') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: byte
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- '${ burstfec.code("scramble(name={}, poly={}, start={}, block={})".format(name, poly, start, block)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.encoder_bb("scramble(name={}, poly={}, start={}, block={})".format("${name}", ${poly}, ${start}, ${block}), ${packed}, ${length_tag})

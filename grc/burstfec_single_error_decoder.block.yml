@@ -42,6 +42,11 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if align else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ burstfec.runtime.check_code(vars(), 'single_error') }
+  default: '0'
+  hide: all
 inputs:
 - domain: stream
   dtype: ${type.dtype}
@@ -51,8 +56,6 @@ outputs:
 - domain: message
   id: status
   optional: true
-asserts:
-- '${ burstfec.code("single_error(depth={}, interleave={})".format(depth, interleave)) # Refused. A Code Spec block or `burstfec info` says why }'
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.decoder_${type}b("single_error(depth={}, interleave={})".format(${depth}, "${interleave}"), ${packed}, ${length_tag}, ${align})

@@ -31,6 +31,7 @@ public:
                std::unique_ptr<const decoding_method> method);
 
     const conv_code& code() const { return d_code; }
+    termination ending() const { return d_ending; }
     const decoding_method& method() const { return *d_method; }
 
     double rate() const override;

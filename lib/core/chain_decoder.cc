@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/bit_places.h"
 #include "core/chain_log.h"
 #include "core/formats.h"
 #include "core/packing.h"
@@ -28,7 +29,7 @@ std::vector<stretch> stretches_of(const chain& stages)
  * from the stages until more input shows that the frame goes on. "Units" are channel bits,
  * or symbols.
  */
-class chain_decoder : public piped_coder
+class chain_decoder : public piped_coder, public follows_bits
 {
 public:
     chain_decoder(std::shared_ptr<const chain> stages, item_format wire, item_format data)
@@ -97,15 +98,12 @@ public:
         if (length > d_received) {
             complete_cut_frame(length);
         }
+        uint64_t room = length;
         for (size_t i = 0; i < d_coders.size(); i++) {
-            run(i);
-            const size_t before = d_pipes[i + 1].bits.size();
-            d_coders[i]->finish(d_pipes[i].bits, d_pipes[i + 1]);
-            for (size_t inner = d_stretches[i].end; --inner > d_stretches[i].first;) {
-                d_logs[inner]->produced(0, true);
+            for (size_t index = d_stretches[i].end; index-- > d_stretches[i].first;) {
+                room = (*d_chain)[index].capacity(room);
             }
-            log_of(i).produced(d_pipes[i + 1].bits.size() - before, true);
-            d_pipes[i].bits.clear();
+            finish_stretch(i, room);
         }
         bit_queue& out = d_pipes.back().bits;
         out.truncate(out.size() / units_per_item(d_out) * units_per_item(d_out));
@@ -121,8 +119,18 @@ public:
 
     uint64_t output_position(uint64_t position) const override
     {
-        return d_chain->source_position(position * units_per_item(d_in), d_chain->size()) /
-               units_per_item(d_out);
+        return output_place({ position }).item;
+    }
+
+    bit_place output_place(bit_place input) const override
+    {
+        size_t stages = d_chain->size();
+        uint64_t bit = input.item * units_per_item(d_in);
+        if (d_chain->sends_symbols()) {
+            bit = (*d_chain)[--stages].source_position(bit);
+        }
+        bit = d_chain->source_position(bit + input.bit, stages);
+        return { bit / units_per_item(d_out), bit % units_per_item(d_out) };
     }
 
 private:
@@ -243,6 +251,23 @@ private:
         const size_t before = out.bits.size();
         d_coders[index]->process(in, out);
         log_of(index).produced(out.bits.size() - before, false);
+    }
+
+    void finish_stretch(size_t index, uint64_t room)
+    {
+        run(index);
+        bit_queue& out = d_pipes[index + 1].bits;
+        const size_t before = out.size();
+        d_coders[index]->finish(d_pipes[index].bits, d_pipes[index + 1]);
+        d_pipes[index].bits.clear();
+        // The fill of a later stage can look like more blocks to this one.
+        chain_log& log = log_of(index);
+        const uint64_t excess = minus_or_zero(log.produced() + out.size() - before, room);
+        out.truncate(minus_or_zero(out.size(), excess));
+        for (size_t inner = d_stretches[index].end; --inner > d_stretches[index].first;) {
+            d_logs[inner]->produced(0, true);
+        }
+        log.produced(minus_or_zero(out.size(), before), true);
     }
 
     void run(size_t index)

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/bit_places.h"
 #include "core/chain.h"
 #include "core/formats.h"
 
 namespace gr::burstfec {
 namespace {
 
-class chain_encoder : public piped_coder
+class chain_encoder : public piped_coder, public follows_bits
 {
 public:
     chain_encoder(std::shared_ptr<const chain> stages, item_format data, item_format wire)
@@ -60,7 +61,19 @@ public:
 
     uint64_t output_position(uint64_t position) const override
     {
-        return d_chain->coded_position(position * units_per_item(d_in)) / units_per_item(d_out);
+        return output_place({ position }).item;
+    }
+
+    bit_place output_place(bit_place input) const override
+    {
+        uint64_t bit = input.item * units_per_item(d_in) + input.bit;
+        for (const chain::link& each : d_chain->links()) {
+            if (each.product->sends_symbols()) {
+                return { each.product->coded_position(bit), bit % 2 };
+            }
+            bit = each.product->coded_position(bit);
+        }
+        return { bit / units_per_item(d_out), bit % units_per_item(d_out) };
     }
 
 private:

@@ -112,9 +112,11 @@ void chain_log::produced(uint64_t bits, bool frame_ends)
         report_lost(d_frame.produced);
     } else if (d_model.handling == erasure_handling::by_word) {
         d_erased.forget_before(d_stage.coded_position(d_frame.produced));
-    } else if (frame_ends && d_stage.detects_failure() && !d_frame.has_failed &&
-               frame_is_too_erased()) {
-        failed(0, d_frame.produced);
+    } else if (frame_ends && d_frame.produced > 0 && !d_frame.has_failed) {
+        const bool gaps_stay = d_stage.rate() > 1 && !d_is_under_code;
+        if (gaps_stay || (d_stage.detects_failure() && frame_is_too_erased())) {
+            failed(0, d_frame.produced);
+        }
     }
     if (frame_ends) {
         d_frame = {};

@@ -48,7 +48,10 @@ std::string suggest(const std::string& wrong, const std::vector<std::string>& ch
         *std::min_element(choices.begin(), choices.end(), [&](const auto& a, const auto& b) {
             return edit_distance(wrong, a) < edit_distance(wrong, b);
         });
-    if (2 * edit_distance(wrong, nearest) <= std::max(wrong.size(), nearest.size())) {
+    // One slip in three letters is a misspelling; more makes another word.
+    const size_t slips = std::max<size_t>(1, wrong.size() / 3);
+    const bool cut_short = wrong.size() >= 3 && nearest.rfind(wrong, 0) == 0;
+    if (cut_short || (wrong.size() > 1 && edit_distance(wrong, nearest) <= slips)) {
         return concat("did you mean '", nearest, "'?");
     }
     return "choose from " + join(choices, ", ");

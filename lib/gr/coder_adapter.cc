@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "gr/coder_adapter.h"
 
+#include "core/bit_places.h"
 #include "core/bits.h"
 #include "gr/end_of_stream.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace gr::burstfec {
 namespace {
@@ -27,6 +29,24 @@ const pmt::pmt_t& tag_key(event::kind what)
                                   pmt::intern("fec_burst_mode"),
                                   pmt::intern("fec_lock") };
     return keys.at(static_cast<size_t>(what));
+}
+
+const pmt::pmt_t& bit_marker()
+{
+    static const pmt::pmt_t marker = pmt::intern("fec_bit");
+    return marker;
+}
+
+//! Which bit of its item a tag belongs to, if one of our blocks has noted that in its source id.
+std::optional<uint64_t> take_bit(tag_t& tag)
+{
+    const pmt::pmt_t noted = tag.srcid;
+    if (!noted || !pmt::is_tuple(noted) || pmt::length(noted) != 3 ||
+        !pmt::eq(pmt::tuple_ref(noted, 0), bit_marker())) {
+        return std::nullopt;
+    }
+    tag.srcid = pmt::tuple_ref(noted, 2);
+    return read_length(pmt::tuple_ref(noted, 1)) % 8;
 }
 
 } // namespace
@@ -121,7 +141,7 @@ coder_adapter::feed(const uint8_t* items, uint64_t offset, size_t count, tag_cur
     }
     for (; next_tag != d_input_tags.end() && next_tag->offset < offset + count; ++next_tag) {
         if (!is_length_tag(*next_tag)) {
-            carry(d_coder->output_position(d_frame_fed + next_tag->offset - offset), *next_tag);
+            pass_on(d_frame_fed + next_tag->offset - offset, *next_tag);
         }
     }
     d_coder->process(items, count);
@@ -162,6 +182,23 @@ void coder_adapter::close_frame()
     report_findings(d_frame_length > 0);
     d_frame_start = d_written + d_coder->available();
     d_frame_fed = d_frame_length = 0;
+}
+
+void coder_adapter::pass_on(uint64_t input_position, tag_t tag)
+{
+    const auto* exact = dynamic_cast<const follows_bits*>(d_coder.get());
+    if (!exact) {
+        carry(d_coder->output_position(input_position), tag);
+        return;
+    }
+    const std::optional<uint64_t> bit = take_bit(tag);
+    const bit_place place = exact->output_place({ input_position, bit.value_or(0) });
+    // A tag that joined on the channel belongs to no bit in particular.
+    if (place.bit > 0 && (bit || !d_decodes)) {
+        tag.srcid = pmt::make_tuple(
+            bit_marker(), pmt::from_uint64(place.bit), tag.srcid ? tag.srcid : pmt::PMT_F);
+    }
+    carry(place.item, tag);
 }
 
 void coder_adapter::carry(uint64_t position, const tag_t& tag)

@@ -30,6 +30,7 @@ private:
     }
     void open_frame(const tag_t& length_tag);
     void close_frame();
+    void pass_on(uint64_t input_position, tag_t tag);
     void carry(uint64_t position, const tag_t& tag);
     void tag_events();
     void report_findings(bool even_if_none);

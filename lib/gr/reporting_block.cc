@@ -35,6 +35,10 @@ pmt::pmt_t reporting_block::publish(const report& findings, pmt::pmt_t details)
     details = pmt::dict_add(details, status_key(), intern_in_turn(status_name(findings.verdict())));
     details = pmt::dict_add(details, corrected_key, pmt::from_uint64(findings.corrected_bits));
     details = pmt::dict_add(details, failed_key, pmt::from_uint64(findings.failed_words));
+    if (findings.iterations > 0) {
+        static const pmt::pmt_t iterations_key = intern_in_turn("iterations");
+        details = pmt::dict_add(details, iterations_key, pmt::from_uint64(findings.iterations));
+    }
     message_port_pub(status_key(), details);
     return details;
 }

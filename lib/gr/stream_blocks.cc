@@ -56,10 +56,10 @@ typename Interface::sptr decoding(const char* name,
                                   const std::string& length_tag,
                                   bool align)
 {
-    if (align && !length_tag.empty()) {
-        throw std::invalid_argument("length tags already mark the boundaries, so leave align off");
-    }
     const auto stages = std::make_shared<chain>(spec);
+    if (align) {
+        check_alignment(*stages, data, !length_tag.empty());
+    }
     auto engine = align ? make_self_aligner(stages, wire, data) : stages->decoder(wire, data);
     return receiving<Interface>(name, std::move(engine), length_tag);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/stage.h"
+#include "interleave/holes.h"
 
 #include <charconv>
 
@@ -147,6 +147,13 @@ public:
         return std::nullopt;
     }
 
+    std::string objection(const std::vector<const stage*>& outer) const override
+    {
+        std::vector<const stage*> all = outer;
+        all.push_back(this);
+        return why_holes_harm(all);
+    }
+
     std::unique_ptr<stage_coder> encoder() const override
     {
         return std::make_unique<puncturer>(d_pattern);
@@ -219,7 +226,9 @@ const registration<stage> puncture(
       "Raises the rate of a convolutional code by leaving bits out",
       "Goes right after `conv`, in the same spec. The pattern runs over the coded bits in the "
       "order in which they are sent, from the start of each frame, and repeats: 1 sends a bit and "
-      "0 leaves it out. The decoder puts erasures in the gaps, also for hard input.\n\n"
+      "0 leaves it out. The decoder puts erasures in the gaps, also for hard input. A pattern "
+      "that the code could not undo on a perfect channel is refused. With no code before it, the "
+      "decoder has nothing to fill the gaps with, and reports failure.\n\n"
       "The named rates are for a code of rate 1/2. With `conv(octal=[171, 133])`, 2/3, 3/4, 5/6 "
       "and 7/8 are those of CCSDS and DVB. In a long pattern, `^` repeats and `+` joins: "
       "`1110^2+10` is `1110111010`.",

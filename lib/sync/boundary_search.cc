@@ -20,28 +20,6 @@ template <class... Parts>
     throw std::invalid_argument(concat("this spec cannot align itself: ", parts...));
 }
 
-//! Channel items after which the whole chain acts the same again.
-size_t cycle_of(const chain& stages)
-{
-    uint64_t bits = 1;
-    for (const chain::link& each : stages.links()) {
-        const uint64_t own = each.product->cycle();
-        if (own == 0) {
-            refuse(each.family->name, " covers the whole frame; give it a block length");
-        }
-        const uint64_t limit = 64 * max_alignment_cycle;
-        const auto together = static_cast<double>(std::lcm(std::min(bits, limit), own));
-        bits = std::llround(together / each.product->rate());
-    }
-    const uint64_t items = stages.sends_symbols() ? bits / 2 : bits;
-    if (items > max_alignment_cycle) {
-        refuse("its stages line up again only after more than ",
-               max_alignment_cycle,
-               " channel items. Make an interleaver's row one word long, or use link_rx");
-    }
-    return items;
-}
-
 //! Full-strength values, which are what a decoder sees at a wrong boundary.
 std::vector<uint8_t> random_items(item_format wire, size_t count)
 {
@@ -74,10 +52,31 @@ bool clearly_ahead(const std::vector<uint64_t>& rival, const std::vector<uint64_
 
 } // namespace
 
+size_t alignment_cycle(const chain& stages)
+{
+    uint64_t bits = 1;
+    for (const chain::link& each : stages.links()) {
+        const uint64_t own = each.product->cycle();
+        if (own == 0) {
+            refuse(each.family->name, " covers the whole frame; give it a block length");
+        }
+        const uint64_t limit = 64 * max_alignment_cycle;
+        const auto together = static_cast<double>(std::lcm(std::min(bits, limit), own));
+        bits = std::llround(together / each.product->rate());
+    }
+    const uint64_t items = stages.sends_symbols() ? bits / 2 : bits;
+    if (items > max_alignment_cycle) {
+        refuse("its stages line up again only after more than ",
+               max_alignment_cycle,
+               " channel items. Make an interleaver's row one word long, or use link_rx");
+    }
+    return items;
+}
+
 boundary_search::boundary_search(const chain& stages, item_format wire)
     : d_wire(wire),
       d_item_size(item_size(wire)),
-      d_cycle(cycle_of(stages)),
+      d_cycle(alignment_cycle(stages)),
       d_segment(round_up(shortest_segment, d_cycle)),
       d_warm_up(round_up(stages.latency() / (stages.sends_symbols() ? 2 : 1) + 1, d_cycle))
 {

@@ -7,6 +7,9 @@ namespace gr::burstfec {
 
 constexpr uint64_t max_alignment_cycle = 32768;
 
+//! Channel items after which the whole chain acts the same again. \throws std::invalid_argument
+size_t alignment_cycle(const chain& stages);
+
 //! Noiseless pi/4-DQPSK, one symbol off, lies on the decision lines and would seem flawless.
 inline symbol dithered(symbol value, uint64_t position)
 {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/self_aligner.h"
 
+#include "core/bit_places.h"
 #include "core/formats.h"
 #include "sync/boundary_search.h"
 
@@ -14,7 +15,7 @@ namespace {
  * judged. If another boundary is better, the window is decoded again from there. So every
  * decision falls on a window's end, whatever the chunking.
  */
-class self_aligner : public coder
+class self_aligner : public coder, public follows_bits
 {
 public:
     self_aligner(std::shared_ptr<const chain> stages, item_format wire, item_format data)
@@ -71,8 +72,15 @@ public:
 
     uint64_t output_position(uint64_t position) const override
     {
-        const uint64_t unit = minus_or_zero(position * units_per_item(d_wire), d_state.start);
-        return in_output(d_decoder->output_position(unit));
+        return output_place({ position }).item;
+    }
+
+    bit_place output_place(bit_place input) const override
+    {
+        const uint64_t unit = minus_or_zero(input.item * units_per_item(d_wire), d_state.start);
+        const bit_place place =
+            dynamic_cast<const follows_bits&>(*d_decoder).output_place({ unit, input.bit });
+        return { in_output(place.item), place.bit };
     }
 
     size_t input_item_size() const override { return item_size(d_wire); }
@@ -259,6 +267,8 @@ private:
         to.failed_words += from.failed_words;
         to.inner_failures += from.inner_failures;
         to.mode_changes += from.mode_changes;
+        to.erased_bits += from.erased_bits;
+        to.iterations += from.iterations;
         to.stray_values |= from.stray_values;
         for (const event& each : from.events) {
             to.events.push_back({ each.what, in_output(each.position), each.value });
@@ -300,6 +310,23 @@ private:
 };
 
 } // namespace
+
+void check_alignment(const chain& stages, item_format data, bool has_length_tags)
+{
+    if (has_length_tags) {
+        throw std::invalid_argument("length tags already mark the boundaries, so leave align off");
+    }
+    const auto channel_bits =
+        static_cast<double>(alignment_cycle(stages) * (stages.sends_symbols() ? 2 : 1));
+    const int64_t bits = std::llround(channel_bits * stages.rate());
+    if (data == item_format::bytes && bits % 8 != 0) {
+        throw std::invalid_argument(
+            concat("this spec cannot align itself to packed bytes: its pattern repeats every ",
+                   bits,
+                   " information bits, so nothing shows where a byte starts. Leave packed off, or "
+                   "put a code of whole bytes first, such as crc(block=512)"));
+    }
+}
 
 std::unique_ptr<coder>
 make_self_aligner(std::shared_ptr<const chain> stages, item_format wire, item_format data)

@@ -5,6 +5,9 @@
 
 namespace gr::burstfec {
 
+//! The refusals that need no decoder to be built, for an editor to ask at each keystroke.
+BURSTFEC_API void check_alignment(const chain& stages, item_format data, bool has_length_tags);
+
 /*!
  * A decoder that finds the word boundary and the polarity by itself, and reports lock events.
  * \throws std::invalid_argument if the chain cannot be aligned

@@ -52,12 +52,25 @@ def test_a_polynomial_keeps_its_base():
 
 
 def test_wrong_values_show_in_the_editor():
-    assert own_errors(new_block("burstfec_fire_decoder", c="9", p="0o55"))
     assert "Choose Symbols" in own_errors(new_block("burstfec_encoder", spec="dqpsk()"))[0]
-    assert "Code Spec block" in own_errors(new_block("burstfec_encoder", spec="fier()"))[0]
-    assert (
-        "for bits" in own_errors(new_block("burstfec_burst_channel_bb", model="awgn(snr_db=3)"))[0]
-    )
     assert "did you mean 'fire'" in "".join(
         own_errors(new_block("variable_burstfec_spec", spec="fier()"))
     )
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "cause"),
+    [
+        ("fire_encoder", {"burst": "600"}, "burst must be from 0 to 512"),
+        ("fire_decoder", {"c": "9", "p": "0o55"}, "irreducible"),
+        ("rs_decoder", {"k": "300"}, "k must be less than n"),
+        ("encoder", {"spec": "fier()"}, "did you mean 'fire'"),
+        ("pdu_decoder", {"spec": "rs(n=255)"}, "needs k"),
+        ("hagelbarger_decoder", {"packed": "True", "align": "True"}, "where a byte starts"),
+        ("decoder", {"align": "True", "length_tag": "packet_len"}, "leave align off"),
+        ("burst_channel_bb", {"model": "awgn(snr_db=3)"}, "samples"),
+    ],
+)
+def test_a_refused_value_shows_its_cause_once(key, values, cause):
+    [error] = own_errors(new_block(f"burstfec_{key}", **values))
+    assert cause in error

@@ -29,7 +29,7 @@ from .format import (
 
 SPEC_NOTE = (
     "Spec names the code, as in fire(burst=5, k=265) | matrix(rows=8, cols=279). The command "
-    "`burstfec codes` lists the stages. To see why a spec is refused, put it in a Code Spec block."
+    "`burstfec codes` lists the stages."
 )
 STREAM_OPTIONS = "${packed}, ${length_tag}"
 ALIGN = switch("align", "Self-Align", hide="${ 'none' if align else 'part' }")
@@ -61,8 +61,8 @@ def parameter_field(key: Parameter, default: str) -> Entry:
     return field(key.name, label, "int" if key.kind == "integer" else "real", default)
 
 
-def spec_expressions(family: Family) -> tuple[str, str, str]:
-    """The spec, from a block's fields: for Python, for C++, and for the editor's check."""
+def spec_expressions(family: Family) -> tuple[str, str]:
+    """The spec, from a block's fields: for Python and for C++."""
     keys = family.parameters
     pattern = f'"{family.name}({", ".join(f"{key.name}={{}}" for key in keys)})"'
     pasted = [f'"${{{key.name}}}"' if key.kind == "choice" else f"${{{key.name}}}" for key in keys]
@@ -71,11 +71,9 @@ def spec_expressions(family: Family) -> tuple[str, str, str]:
         f"""\"${{str({key.name}).strip(chr(39))}}\"""" if key.kind == "list" else text
         for key, text in zip(keys, pasted, strict=True)
     ]
-    names = ", ".join(key.name for key in keys)
     return (
         f"{pattern}.format({', '.join(pasted)})",
         f"fmt::format({', '.join([pattern, *cpp])})",
-        f"{pattern}.format({names})",
     )
 
 
@@ -85,7 +83,7 @@ def named_blocks(family: Family) -> Iterator[File]:
         parameter_field(key, example.get(key.name, key.default or "auto"))
         for key in family.parameters
     ]
-    python, cpp, check = spec_expressions(family)
+    python, cpp = spec_expressions(family)
     notes = [
         f"{family.summary}.",
         *family.details.split("\n\n"),
@@ -130,7 +128,7 @@ def named_blocks(family: Family) -> Iterator[File]:
             make=(name, f"{python}, {options}"),
             cpp_arguments=f"{cpp}, {options}",
             header=header,
-            checks=[spec_check(check)],
+            checks=[spec_check(family.name)],
             documentation=[
                 *notes,
                 DECODER_NOTE * decodes,

@@ -25,9 +25,12 @@ DECODER_NOTE = (
 )
 
 
-def spec_check(expression: str = "spec") -> str:
-    """GRC shows only the text of a check that fails, so its comment has to do the explaining."""
-    return f"burstfec.code({expression}) # Refused. A Code Spec block or `burstfec info` says why"
+class Explained(str):
+    """A check that shows its own reason when it fails; see runtime/grc_checks.py."""
+
+
+def spec_check(family: str = "") -> Explained:
+    return Explained(f"burstfec.runtime.check_code(vars(){f', {family!r}' * bool(family)})")
 
 
 def field(key: str, label: str, dtype: str, default: str, **more: Any) -> Entry:
@@ -84,15 +87,21 @@ def block(
     """
     name, arguments = make
     callbacks = {"callbacks": [callback]} if callback else {}
+    asserts = [f"${{ {check} }}" for check in checks if not isinstance(check, Explained)]
+    explained = [
+        field("check", "Settings", f"${{ {check} }}", "0", hide="all")
+        for check in checks
+        if isinstance(check, Explained)
+    ]
     content: Entry = {
         "id": f"burstfec_{key}",
         "label": label,
         "category": f"[Burst FEC]/{category}",
         "flags": ["python", "cpp"] if header else ["python"],
-        "parameters": list(parameters),
+        "parameters": [*parameters, *explained],
         "inputs": list(inputs),
         "outputs": list(outputs),
-        **({"asserts": [f"${{ {check} }}" for check in checks]} if checks else {}),
+        **({"asserts": asserts} if asserts else {}),
         "templates": {
             "imports": "from gnuradio import burstfec",
             "make": f"burstfec.{name}({arguments})",

@@ -8,7 +8,18 @@ from collections.abc import Iterator
 from gnuradio import burstfec
 from gnuradio.burstfec.core.registry import channel_models
 
-from .format import File, block, field, length_tag, menu, spec_check, spec_field, stream, switch
+from .format import (
+    Explained,
+    File,
+    block,
+    field,
+    length_tag,
+    menu,
+    spec_check,
+    spec_field,
+    stream,
+    switch,
+)
 
 
 def files() -> list[File]:
@@ -99,10 +110,7 @@ def channel_blocks() -> Iterator[File]:
                 ", ".join(f"${{{entry['id']}}}" for entry in parameters),
             ),
             header="burst_channel",
-            checks=[
-                f"burstfec.burst_channel_{suffix}(model, seed) # Refused. `burstfec codes "
-                f"--channels` lists the models, and this block takes those for {group.lower()}"
-            ],
+            checks=[Explained(f"burstfec.runtime.check_channel(vars(), {suffix == 'cc'})")],
             callback="set_model(${model})",
             documentation=[
                 "A seeded channel. Models may be joined with |.",

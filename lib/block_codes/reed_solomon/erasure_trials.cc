@@ -12,7 +12,8 @@
  *   3. symbols that have faded              4. those, and symbols with any weak value
  *   5. symbols with any value that a fade could have left
  *
- * An answer counts if chance is unlikely to have given it, or if the trial erased everything
+ * An answer that stays within the guarantee is final, however weak or strong the values are.
+ * Another counts if chance is unlikely to have given it, or if the trial erased everything
  * that was in doubt and the answer agrees with the sure bits of the erased symbols. Trials 3
  * and 4 never did: they may have missed the last bit of a fade, and that bit may be wrong.
  */
@@ -190,13 +191,34 @@ private:
             }
         }
         const double chance = log2_chance(d_erased.size(), errors);
-        const bool certain = chance <= log2_unlikely;
+        const bool certain = chance <= log2_unlikely || is_within_guarantee();
         const bool credible = explained || chance <= log2_chance(0, d_limits.errors);
         if (certain || (credible && cost < d_least_cost)) {
             best = d_answer;
             d_least_cost = cost;
         }
         return certain;
+    }
+
+    //! Whether the symbols that the answer changes, with all that hold a 0, are few enough.
+    bool is_within_guarantee() const
+    {
+        size_t damaged = d_answer.size();
+        for (size_t index = 0; index < d_row.count; index++) {
+            const auto is_here = [&](const auto& error) { return error.index == index; };
+            damaged += has_zero(index) && std::none_of(d_answer.begin(), d_answer.end(), is_here);
+        }
+        return damaged <= d_limits.errors;
+    }
+
+    bool has_zero(size_t index) const
+    {
+        for (size_t bit = 0; bit < bits_of(index); bit++) {
+            if (size_at(index, bit) == 0) {
+                return true;
+            }
+        }
+        return false;
     }
 
     //! That noise yields an answer with so many erasures and errors.

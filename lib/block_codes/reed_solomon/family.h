@@ -16,6 +16,7 @@ public:
     {
     }
 
+    size_t most_erasures() const { return d_limits.erasures; }
     bool uses_soft() const override { return d_limits.erasures > 0; }
 
 protected:

@@ -3,6 +3,8 @@
 
 #include "conv/viterbi/soft_values.h"
 
+#include "conv/viterbi/soft_values.h"
+
 namespace gr::burstfec::conv {
 namespace {
 
@@ -124,14 +126,44 @@ private:
         viterbi& plain = d_solver->plain();
         plain.load(d_seam.data(), 2 * side);
         plain.decode(0, 2 * side, std::nullopt, std::nullopt, d_data);
-        // A frame that is shorter than the state must repeat in it.
-        const size_t state_bits = plain.code().state_bits;
-        const size_t period = std::min(state_bits, size / d_code.n() * d_code.k);
-        uint32_t state = plain.state_at(d_data, side) & ~low_mask(state_bits - period);
+        const size_t steps = size / d_code.n();
+        // Round a short punctured frame, a path that takes several laps to close can fit as well
+        // as the true one. Noise leaves no path without errors, so it never causes the search.
+        if (searches_every_start(d_code, steps) &&
+            plain.state_at(d_data, side + steps) != plain.state_at(d_data, side) &&
+            count_errors(plain.code(), d_seam.data(), d_data, side, side + steps) == 0) {
+            return best_of_every_start(steps);
+        }
+        return repeated(plain.state_at(d_data, side), steps);
+    }
+
+    //! A frame that is shorter than the state must repeat in it.
+    uint32_t repeated(uint32_t state, size_t steps) const
+    {
+        const size_t state_bits = d_solver->plain().code().state_bits;
+        const size_t period = std::min(state_bits, steps * d_code.k);
+        state &= ~low_mask(state_bits - period);
         for (size_t filled = period; filled < state_bits; filled += period) {
             state |= state >> period;
         }
         return state;
+    }
+
+    uint32_t best_of_every_start(size_t steps)
+    {
+        viterbi& plain = d_solver->plain();
+        plain.load(d_pending.data(), steps);
+        std::pair<size_t, uint32_t> best{ SIZE_MAX, 0 }; // errors, state
+        for (uint32_t state = 0; state < plain.code().states(); state++) {
+            if (repeated(state, steps) == state) {
+                d_data.start_from(state, plain.code().state_bits);
+                plain.decode(0, steps, state, state, d_data);
+                best = std::min(
+                    best,
+                    { count_errors(plain.code(), d_pending.data(), d_data, 0, steps), state });
+            }
+        }
+        return best.second;
     }
 
     const conv_code d_code;

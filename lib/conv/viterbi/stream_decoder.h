@@ -18,4 +18,10 @@ std::unique_ptr<stage_coder> make_stream_decoder(const conv_code& code,
 //! The most steps that its solver is given.
 inline size_t most_steps(const conv_code& code) { return window_steps + look_ahead(code); }
 
+//! Whether a tail-biting frame is tried from every state, if need be. It takes 2^memory passes.
+inline bool searches_every_start(const conv_code& code, size_t steps)
+{
+    return code.memory() <= 8 && steps <= look_ahead(code);
+}
+
 } // namespace gr::burstfec::conv

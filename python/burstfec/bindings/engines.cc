@@ -4,6 +4,7 @@
 #include "core/chain.h"
 #include "core/vector_targets.h"
 #include "interleave/item_interleaver.h"
+#include "sync/self_aligner.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
@@ -162,6 +163,7 @@ void bind_chain(py::module_& module)
         .def("encoder", &chain::encoder)
         .def("decoder", &chain::decoder);
 
+    module.def("check_alignment", &check_alignment);
     module.def("stage_families", [] { return describe(stage::families().families()); });
     module.def("spec_values", [](const std::string& spec) {
         std::map<std::string, std::string> values;

@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What GNU Radio Companion asks of a block's fields at each edit.
+
+Of a failed assertion, GRC shows only the expression. Of a field's type that cannot be worked
+out, it shows the exception. So each block ends in a hidden field whose type one of these gives.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..burstfec_python import ChannelEngine, ItemFormat, SpecError, check_alignment
+from ..core.codes import Code
+from ..core.registry import families
+from ..core.structure import chain_of
+
+_FIELD_TYPE = "raw"
+
+
+def check_code(fields: dict[str, Any], family: str = "") -> str:
+    """Raises the reason if the code is refused. Without `family`, the field `spec` names it."""
+    keys = [key.name for each in families() if each.name == family for key in each.parameters]
+    # GRC has already said what is wrong with a field that has no value.
+    if any(fields[key] is None for key in (keys if family else ["spec"])):
+        return _FIELD_TYPE
+    values = ", ".join(f"{key}={fields[key]}" for key in keys)
+    try:
+        code = Code(f"{family}({values})" if family else fields["spec"])
+    except SpecError as error:
+        # The lines below the cause point into the spec, which needs a fixed-width font.
+        raise SpecError(str(error).splitlines()[0]) from None
+    if fields.get("align"):
+        data = ItemFormat.BYTES if fields["packed"] else ItemFormat.BITS
+        check_alignment(chain_of(code), data, bool(fields["length_tag"]))
+    return _FIELD_TYPE
+
+
+def check_channel(fields: dict[str, Any], samples: bool) -> str:
+    """Raises the reason if the field `model` is refused."""
+    ChannelEngine(str(fields["model"]), 0).require(samples)
+    return _FIELD_TYPE
