@@ -53,7 +53,8 @@ check() {
     shift || true
     case $kind in
     memory | threads | arm) "check_$kind" "$@" ;;
+    chains) BURSTFEC_CHAINS=100000 python3 -m pytest tests/core/test_random_chains.py "$@" ;;
     fuzz) python3 -m pytest -k fuzz --hypothesis-profile fuzz "$@" ;;
-    *) die "check what? Choose memory, threads, arm or fuzz" ;;
+    *) die "check what? Choose memory, threads, arm, fuzz or chains" ;;
     esac
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstdint>
+#include "core/stage.h"
 
 namespace gr::burstfec {
 
@@ -19,7 +19,9 @@ class follows_bits
 {
 public:
     virtual ~follows_bits() = default;
-    virtual bit_place output_place(bit_place input) const = 0;
+
+    //! \param frame input items in the frame, or `endless` while that is not known
+    virtual bit_place output_place(bit_place input, uint64_t frame) const = 0;
 };
 
 } // namespace gr::burstfec

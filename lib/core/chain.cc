@@ -31,6 +31,16 @@ chain::chain(const std::string& spec) : d_links(stage::families().build(spec))
         }
         outer.push_back(each.product.get());
     }
+    const auto first_code = std::find_if(outer.begin(), outer.end(), [](const stage* each) {
+        return !each->passes_soft() || each->rate() > 1;
+    });
+    // Alone it is accepted, as a block to put behind another encoder.
+    if (size() > 1 && first_code != outer.end() && (*first_code)->rate() > 1) {
+        const link& lossy = d_links[first_code - outer.begin()];
+        refuse_spec(spec,
+                    lossy.offset,
+                    lossy.family->name + " leaves bits out, so it needs a code before it");
+    }
     join_stages(outer);
     const size_t last = d_links.back().offset;
     if (rate() * max_expansion < 1) {
@@ -96,8 +106,14 @@ uint64_t chain::latency() const
 std::optional<guarantee> chain::guarantee() const
 {
     std::optional<protection> so_far;
+    bool is_judged = false;
     for (size_t i = 0; i < size(); i += joint(i) ? joint(i)->stages() : 1) {
         so_far = joint(i) ? std::nullopt : (*this)[i].protect(so_far);
+        // What this code only detects, an outer one may take for good.
+        if (so_far && is_judged && !(*this)[i].passes_soft()) {
+            so_far->detects = so_far->burst;
+        }
+        is_judged |= (*this)[i].detects_failure();
     }
     if (so_far && so_far->detects == 0) {
         return std::nullopt;
@@ -134,12 +150,14 @@ uint64_t chain::encoded_length(uint64_t bits) const
     return bits;
 }
 
-uint64_t chain::decoded_length(uint64_t items) const
+uint64_t chain::decoded_length(uint64_t items) const { return room(0, items); }
+
+uint64_t chain::room(size_t index, uint64_t sent) const
 {
-    for (size_t i = size(); i-- > 0;) {
-        items = (*this)[i].capacity(items);
+    for (size_t i = size(); i-- > index;) {
+        sent = (*this)[i].capacity(sent);
     }
-    return items;
+    return sent;
 }
 
 // Fill comes in blocks, so if it can ever hide a length it does so among the first few.
@@ -160,18 +178,23 @@ bool chain::keeps_length(item_format data) const
     return true;
 }
 
-uint64_t chain::coded_position(uint64_t bit) const
+uint64_t chain::frame_at(size_t index, uint64_t sent) const
 {
-    for (const link& each : d_links) {
-        bit = each.product->coded_position(bit);
+    return sent != endless && (*this)[index].shortened_block() > 0 ? room(index, sent) : endless;
+}
+
+uint64_t chain::coded_position(uint64_t bit, size_t stages, uint64_t sent) const
+{
+    for (size_t i = 0; i < stages; i++) {
+        bit = (*this)[i].coded_position_in(bit, frame_at(i, sent));
     }
     return bit;
 }
 
-uint64_t chain::source_position(uint64_t position, size_t stages) const
+uint64_t chain::source_position(uint64_t position, size_t stages, uint64_t sent) const
 {
     for (size_t i = stages; i-- > 0;) {
-        position = (*this)[i].source_position(position);
+        position = (*this)[i].source_position_in(position, frame_at(i, sent));
     }
     return position;
 }

@@ -56,15 +56,21 @@ public:
     //! Whether the coded length always gives back the length of a frame of bits, or bytes.
     bool keeps_length(item_format data) const;
 
-    uint64_t coded_position(uint64_t bit) const;
+    //! The item after the first \p stages stages that carries a bit, if the frame has \p sent
+    //! items.
+    uint64_t coded_position(uint64_t bit, size_t stages, uint64_t sent = endless) const;
 
     //! The information bit that matches item \p position after the first \p stages stages.
-    uint64_t source_position(uint64_t position, size_t stages) const;
+    uint64_t source_position(uint64_t position, size_t stages, uint64_t sent = endless) const;
+
+    //! The bits that go into stage \p index, fill included, in a frame of \p sent items.
+    uint64_t room(size_t index, uint64_t sent) const;
 
     std::unique_ptr<coder> encoder(item_format data, item_format wire) const;
     std::unique_ptr<coder> decoder(item_format wire, item_format data) const;
 
 private:
+    uint64_t frame_at(size_t index, uint64_t sent) const;
     void join_stages(const std::vector<const stage*>& all);
     void check_formats(item_format data, item_format wire) const;
 

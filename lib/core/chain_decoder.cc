@@ -98,6 +98,11 @@ public:
         if (length > d_received) {
             complete_cut_frame(length);
         }
+        for (size_t i = d_logs.size(); i-- > 0;) {
+            if ((*d_chain)[i].shortened_block() > 0) {
+                d_logs[i]->ends_at(d_chain->room(i, length));
+            }
+        }
         uint64_t room = length;
         for (size_t i = 0; i < d_coders.size(); i++) {
             for (size_t index = d_stretches[i].end; index-- > d_stretches[i].first;) {
@@ -119,17 +124,19 @@ public:
 
     uint64_t output_position(uint64_t position) const override
     {
-        return output_place({ position }).item;
+        return output_place({ position }, endless).item;
     }
 
-    bit_place output_place(bit_place input) const override
+    bit_place output_place(bit_place input, uint64_t frame) const override
     {
+        const uint64_t sent =
+            frame == endless ? endless : frame_length(frame * units_per_item(d_in));
         size_t stages = d_chain->size();
         uint64_t bit = input.item * units_per_item(d_in);
         if (d_chain->sends_symbols()) {
             bit = (*d_chain)[--stages].source_position(bit);
         }
-        bit = d_chain->source_position(bit + input.bit, stages);
+        bit = d_chain->source_position(bit + input.bit, stages, sent);
         return { bit / units_per_item(d_out), bit % units_per_item(d_out) };
     }
 

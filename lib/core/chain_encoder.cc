@@ -61,17 +61,18 @@ public:
 
     uint64_t output_position(uint64_t position) const override
     {
-        return output_place({ position }).item;
+        return output_place({ position }, endless).item;
     }
 
-    bit_place output_place(bit_place input) const override
+    bit_place output_place(bit_place input, uint64_t frame) const override
     {
-        uint64_t bit = input.item * units_per_item(d_in) + input.bit;
-        for (const chain::link& each : d_chain->links()) {
-            if (each.product->sends_symbols()) {
-                return { each.product->coded_position(bit), bit % 2 };
-            }
-            bit = each.product->coded_position(bit);
+        const uint64_t sent =
+            frame == endless ? endless : frame_length(frame * units_per_item(d_in));
+        const size_t stages = d_chain->size() - d_chain->sends_symbols();
+        const uint64_t bit =
+            d_chain->coded_position(input.item * units_per_item(d_in) + input.bit, stages, sent);
+        if (d_chain->sends_symbols()) {
+            return { (*d_chain)[stages].coded_position(bit), bit % 2 };
         }
         return { bit / units_per_item(d_out), bit % units_per_item(d_out) };
     }

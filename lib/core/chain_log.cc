@@ -29,6 +29,12 @@ chain_log::chain_log(
     for (size_t i = index + 1; i < stages.size() && stages[i].passes_soft(); i++) {
         d_share_sent /= stages[i].rate();
     }
+    if (d_stage.shortened_block() > 0) {
+        // The chain's latency counts channel bits, of which puncturing may leave fewer.
+        const double thinning = std::max(1.0, stages.rate() / d_outer_rate);
+        d_reorder_span = d_stage.shortened_block() +
+                         std::llround(thinning * static_cast<double>(stages.latency()));
+    }
 }
 
 void chain_log::corrected(uint64_t position, uint64_t bits)
@@ -63,16 +69,40 @@ void chain_log::burst_mode(uint64_t position, bool entered)
     }
 }
 
-void chain_log::erase(uint64_t position)
+void chain_log::mark(uint64_t position, bool erased)
 {
-    d_frame.erasures++;
-    if (d_model.handling != erasure_handling::passed_on) {
-        d_erased.insert(position);
-    } else if (d_is_under_code) {
-        // An interleaver's fill carries no bit.
-        const uint64_t source = d_stage.source_position(position);
-        if (d_stage.coded_position(source) == position) {
-            d_outer->erase(source);
+    erased ? d_frame.erasures++ : d_frame.erasures--;
+    const bool passes = d_model.handling == erasure_handling::passed_on;
+    if (passes && !d_is_under_code) {
+        return;
+    }
+    if (d_reorder_span > 0) {
+        d_erased.forget_before(minus_or_zero(position, d_reorder_span));
+    }
+    if (!passes || d_reorder_span > 0) {
+        erased ? d_erased.insert(position) : d_erased.remove(position);
+    }
+    if (passes) {
+        pass_out(position, erased);
+    }
+}
+
+void chain_log::pass_out(uint64_t position, bool erased)
+{
+    // An interleaver's fill carries no bit.
+    const uint64_t source = d_stage.source_position_in(position, d_frame.length);
+    if (d_stage.coded_position_in(source, d_frame.length) == position) {
+        d_outer->mark(source, erased);
+    }
+}
+
+void chain_log::ends_at(uint64_t items)
+{
+    const uint64_t last_block = items - items % d_stage.shortened_block();
+    for (const bool erased : { false, true }) {
+        d_frame.length = erased ? items : endless;
+        for (uint64_t at = d_erased.next(last_block); at < items; at = d_erased.next(at + 1)) {
+            pass_out(at, erased);
         }
     }
 }
@@ -111,7 +141,7 @@ void chain_log::produced(uint64_t bits, bool frame_ends)
         follow_sliding(frame_ends);
         report_lost(d_frame.produced);
     } else if (d_model.handling == erasure_handling::by_word) {
-        d_erased.forget_before(d_stage.coded_position(d_frame.produced));
+        d_erased.forget_before(d_frame.produced ? d_stage.encoded_length(d_frame.produced) : 0);
     } else if (frame_ends && d_frame.produced > 0 && !d_frame.has_failed) {
         const bool gaps_stay = d_stage.rate() > 1 && !d_is_under_code;
         if (gaps_stay || (d_stage.detects_failure() && frame_is_too_erased())) {

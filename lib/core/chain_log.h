@@ -34,7 +34,10 @@ public:
     bool too_erased(uint64_t first, uint64_t count, uint64_t checks) override;
 
     //! Notes that the stage's decoder gets no value for item \p position of the frame.
-    void erase(uint64_t position);
+    void erase(uint64_t position) { mark(position, true); }
+
+    //! For a stage with a shortened block: moves that block's erasures to their true places.
+    void ends_at(uint64_t items);
 
     //! Notes an erased bit of the decoder's output, for the codes further out.
     void erase_output(uint64_t position);
@@ -46,6 +49,8 @@ public:
     void produced(uint64_t bits, bool frame_ends);
 
 private:
+    void mark(uint64_t position, bool erased);
+    void pass_out(uint64_t position, bool erased);
     void follow_sliding(bool frame_ends);
     void report_lost(uint64_t end);
     uint64_t oldest_bit_in_state(uint64_t bit) const;
@@ -60,11 +65,13 @@ private:
     const erasure_model d_model;
     bool d_has_last_word = true; //!< no outer code checks its output
     bool d_is_under_code = false;
+    uint64_t d_reorder_span = 0; //!< how far out of order erasures can arrive, if it must keep them
     double d_outer_rate = 1;
     double d_share_sent = 1; //!< of its coded bits, after puncturing
 
     //! What is known of the frame in progress.
     struct frame_state {
+        uint64_t length = endless;
         uint64_t produced = 0;
         uint64_t erasures = 0;
         bool has_failed = false;

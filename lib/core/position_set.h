@@ -25,6 +25,13 @@ public:
         d_words.data()[word] |= uint64_t{ 1 } << position % 64;
     }
 
+    void remove(uint64_t position)
+    {
+        if (position >= d_start && position / 64 - d_start / 64 < d_words.size()) {
+            d_words.data()[position / 64 - d_start / 64] &= ~(uint64_t{ 1 } << position % 64);
+        }
+    }
+
     //! The first place from \p position on, or `none`.
     uint64_t next(uint64_t position) const
     {

@@ -17,6 +17,9 @@ using symbol = std::complex<float>;
 //! Bits that a chain may hold at once.
 constexpr uint64_t max_latency = uint64_t{ 1 } << 26;
 
+//! The length of a frame whose end has not come.
+constexpr uint64_t endless = UINT64_MAX;
+
 //! What flows between two stages.
 enum class carrier { bits, soft, symbols };
 
@@ -127,6 +130,20 @@ public:
 
     //! The information bit that output item \p position carries, or else the one before.
     virtual uint64_t source_position(uint64_t position) const = 0;
+
+    //! If not 0, it works in blocks of so many items, and a shorter last one has its own order.
+    virtual uint64_t shortened_block() const { return 0; }
+
+    //! As coded_position(), but right in a shortened block too. The frame has so many items.
+    virtual uint64_t coded_position_in(uint64_t position, uint64_t /*frame*/) const
+    {
+        return coded_position(position);
+    }
+
+    virtual uint64_t source_position_in(uint64_t position, uint64_t /*frame*/) const
+    {
+        return source_position(position);
+    }
 
     //! The guarantee at its output, given the one at its input.
     virtual std::optional<protection> protect(const std::optional<protection>& outer) const = 0;

@@ -6,7 +6,6 @@
 #include "gr/end_of_stream.h"
 
 #include <algorithm>
-#include <optional>
 
 namespace gr::burstfec {
 namespace {
@@ -141,7 +140,7 @@ coder_adapter::feed(const uint8_t* items, uint64_t offset, size_t count, tag_cur
     }
     for (; next_tag != d_input_tags.end() && next_tag->offset < offset + count; ++next_tag) {
         if (!is_length_tag(*next_tag)) {
-            pass_on(d_frame_fed + next_tag->offset - offset, *next_tag);
+            pass_on({ d_frame_fed + next_tag->offset - offset, *next_tag }, endless);
         }
     }
     d_coder->process(items, count);
@@ -177,6 +176,7 @@ void coder_adapter::close_frame()
     if (d_frame_fed < d_frame_length) {
         complain("a frame ended before the length that its tag announced");
     }
+    place_tags_anew();
     d_coder->finish();
     tag_events();
     report_findings(d_frame_length > 0);
@@ -184,29 +184,43 @@ void coder_adapter::close_frame()
     d_frame_fed = d_frame_length = 0;
 }
 
-void coder_adapter::pass_on(uint64_t input_position, tag_t tag)
+void coder_adapter::pass_on(const arrived_tag& arrived, uint64_t frame)
 {
-    const auto* exact = dynamic_cast<const follows_bits*>(d_coder.get());
-    if (!exact) {
-        carry(d_coder->output_position(input_position), tag);
-        return;
-    }
+    tag_t tag = arrived.tag;
     const std::optional<uint64_t> bit = take_bit(tag);
-    const bit_place place = exact->output_place({ input_position, bit.value_or(0) });
+    const bit_place place = dynamic_cast<const follows_bits&>(*d_coder).output_place(
+        { arrived.position, bit.value_or(0) }, frame);
     // A tag that joined on the channel belongs to no bit in particular.
     if (place.bit > 0 && (bit || !d_decodes)) {
         tag.srcid = pmt::make_tuple(
             bit_marker(), pmt::from_uint64(place.bit), tag.srcid ? tag.srcid : pmt::PMT_F);
     }
-    carry(place.item, tag);
+    carry(place.item, tag, frame == endless ? std::optional(arrived) : std::nullopt);
 }
 
-void coder_adapter::carry(uint64_t position, const tag_t& tag)
+// A short last block may have an order of its own.
+void coder_adapter::place_tags_anew()
+{
+    std::vector<arrived_tag> unsettled;
+    for (auto each = d_waiting_tags.begin(); each != d_waiting_tags.end();) {
+        if (const std::optional<arrived_tag>& arrived = each->second.arrived) {
+            unsettled.push_back(*arrived);
+            each = d_waiting_tags.erase(each);
+        } else {
+            ++each;
+        }
+    }
+    for (const arrived_tag& arrived : unsettled) {
+        pass_on(arrived, d_frame_fed);
+    }
+}
+
+void coder_adapter::carry(uint64_t position, const tag_t& tag, std::optional<arrived_tag> arrived)
 {
     if (d_frame_length > 0 && position > 0) {
         position = std::min(position, minus_or_zero(d_coder->output_length(d_frame_length), 1));
     }
-    d_waiting_tags.emplace(d_frame_start + position, tag);
+    d_waiting_tags.emplace(d_frame_start + position, waiting_tag{ tag, std::move(arrived) });
 }
 
 void coder_adapter::tag_events()
@@ -243,7 +257,8 @@ void coder_adapter::emit_tags(size_t produced, bool stream_ends)
 {
     const uint64_t written_before = d_written - produced;
     while (!d_waiting_tags.empty() && (stream_ends || d_waiting_tags.begin()->first < d_written)) {
-        auto& [position, tag] = *d_waiting_tags.begin();
+        auto& [position, waiting] = *d_waiting_tags.begin();
+        tag_t& tag = waiting.tag;
         const uint64_t offset = nitems_written(0) + minus_or_zero(position, written_before);
         tag.offset = std::min(offset, minus_or_zero(nitems_written(0) + produced, 1));
         add_item_tag(0, tag);

@@ -4,6 +4,7 @@
 #include "gr/reporting_block.h"
 
 #include <map>
+#include <optional>
 
 namespace gr::burstfec {
 
@@ -23,6 +24,17 @@ public:
 private:
     using tag_cursor = std::vector<tag_t>::const_iterator;
 
+    //! A tag as it came in, and its item in the frame.
+    struct arrived_tag {
+        uint64_t position;
+        tag_t tag;
+    };
+
+    struct waiting_tag {
+        tag_t tag;
+        std::optional<arrived_tag> arrived; //!< kept until the length of its frame is known
+    };
+
     size_t feed(const uint8_t* items, uint64_t offset, size_t count, tag_cursor& next_tag);
     bool is_length_tag(const tag_t& tag) const
     {
@@ -30,8 +42,9 @@ private:
     }
     void open_frame(const tag_t& length_tag);
     void close_frame();
-    void pass_on(uint64_t input_position, tag_t tag);
-    void carry(uint64_t position, const tag_t& tag);
+    void pass_on(const arrived_tag& arrived, uint64_t frame);
+    void carry(uint64_t position, const tag_t& tag, std::optional<arrived_tag> arrived = {});
+    void place_tags_anew();
     void tag_events();
     void report_findings(bool even_if_none);
     void emit_tags(size_t produced, bool stream_ends);
@@ -43,7 +56,7 @@ private:
     std::vector<tag_t> d_input_tags;
 
     // Output positions are our own count, since GNU Radio's restarts with the flowgraph.
-    std::multimap<uint64_t, tag_t> d_waiting_tags;
+    std::multimap<uint64_t, waiting_tag> d_waiting_tags;
     uint64_t d_written = 0;
     uint64_t d_frame_start = 0;
     uint64_t d_frame_fed = 0;

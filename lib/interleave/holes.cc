@@ -82,7 +82,6 @@ std::string why_holes_harm(const std::vector<const stage*>& stages)
 {
     const auto last_code = std::find_if(
         stages.rbegin(), stages.rend(), [](const stage* each) { return !each->passes_soft(); });
-    // Without a code it is one half of a pair of blocks, and its decoder reports what is lost.
     if (last_code == stages.rend() || stages.back()->rate() == 1) {
         return {};
     }

@@ -9,9 +9,6 @@ namespace gr::burstfec {
 //! Items that an interleaver may hold: bits in a chain, anything in the interleaver blocks.
 constexpr int64_t max_interleaver_items = int64_t{ 1 } << 24;
 
-//! The length of a frame whose end has not come.
-constexpr uint64_t endless = UINT64_MAX;
-
 //! Where an item of fill came from.
 constexpr uint64_t no_source = UINT64_MAX;
 
@@ -39,20 +36,6 @@ public:
     uint64_t source_position(uint64_t position) const final
     {
         return cell_came_from(position / d_unit) * d_unit + position % d_unit;
-    }
-
-    //! If not 0, it works in blocks of so many items, and a shorter last one has its own order.
-    virtual uint64_t shortened_block() const { return 0; }
-
-    //! As coded_position(), but right in a shortened block too. The frame has so many items.
-    virtual uint64_t coded_position_in(uint64_t position, uint64_t /*frame*/) const
-    {
-        return coded_position(position);
-    }
-
-    virtual uint64_t source_position_in(uint64_t position, uint64_t /*frame*/) const
-    {
-        return source_position(position);
     }
 
     //! Where \p count output items from \p first on came from, in a frame of so many as sent.

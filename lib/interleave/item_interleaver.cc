@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interleave/item_interleaver.h"
 
+#include "core/bit_places.h"
+
 #include "core/chain.h"
 #include "core/formats.h"
 
 namespace gr::burstfec {
 namespace {
 
-class item_interleaver : public coder
+class item_interleaver : public coder, public follows_bits
 {
 public:
     item_interleaver(const std::string& spec, size_t item_size, direction way)
@@ -91,8 +93,16 @@ public:
 
     uint64_t output_position(uint64_t position) const override
     {
-        return d_way == direction::forward ? d_chain.coded_position(position)
-                                           : d_chain.source_position(position, d_chain.size());
+        return output_place({ position }, endless).item;
+    }
+
+    bit_place output_place(bit_place input, uint64_t frame) const override
+    {
+        const uint64_t sent = frame == endless ? endless : frame_length(frame);
+        const size_t all = d_chain.size();
+        return { d_way == direction::forward ? d_chain.coded_position(input.item, all, sent)
+                                             : d_chain.source_position(input.item, all, sent),
+                 input.bit };
     }
 
     size_t input_item_size() const override { return d_item_size; }

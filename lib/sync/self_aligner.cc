@@ -72,14 +72,14 @@ public:
 
     uint64_t output_position(uint64_t position) const override
     {
-        return output_place({ position }).item;
+        return output_place({ position }, endless).item;
     }
 
-    bit_place output_place(bit_place input) const override
+    bit_place output_place(bit_place input, uint64_t /*frame*/) const override
     {
         const uint64_t unit = minus_or_zero(input.item * units_per_item(d_wire), d_state.start);
-        const bit_place place =
-            dynamic_cast<const follows_bits&>(*d_decoder).output_place({ unit, input.bit });
+        const bit_place place = dynamic_cast<const follows_bits&>(*d_decoder)
+                                    .output_place({ unit, input.bit }, endless);
         return { in_output(place.item), place.bit };
     }
 

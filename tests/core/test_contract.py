@@ -4,10 +4,12 @@
 import pickle
 
 import numpy as np
+import pmt
 import pytest
 from gnuradio import burstfec
 from hypothesis import given
 from hypothesis import strategies as st
+from support.bursts import assert_guarantee_holds
 from support.helpers import (
     flipped,
     pdu,
@@ -31,13 +33,11 @@ CHAINS = [
     "cyclic(n=31, k=21) | matrix(rows=3, cols=5) | fire(burst=4, k=50)"
     " | forney(branches=2, step=1, unit=8)",
     "matrix(rows=4, cols=6) | cyclic(n=63, k=51)",
+    "dqpsk_threshold() | matrix(rows=5, cols=35) | dqpsk()",
+    "wyner_ash(m=4, placement=inside) | matrix(rows=8, cols=32) | dqpsk()",
+    "fire(burst=5, k=265) | shuffle(size=700) | matrix(rows=3, cols=50)",
 ]
 SPECS = [spec for family in burstfec.families() for spec in family.examples] + CHAINS
-
-
-def decodes_at_once(code):
-    """Rails that are inverted by hand are channel errors only for plain coherent DQPSK."""
-    return "pi4=true" not in code.spec and "differential" not in code.spec
 
 
 @pytest.fixture(params=SPECS, scope="module")
@@ -160,21 +160,13 @@ def test_a_coder_starts_afresh_after_each_frame(code):
         assert np.array_equal(in_pieces(decoder, received, []), code.decode(received).bits)
 
 
-@given(seed=st.integers(0, 2**32), density=st.sampled_from([0, 0.5, 1]))
-def test_the_guarantee_holds(code, seed, density):
-    held = code.guarantee
-    if held is None or held.burst == 0 or not decodes_at_once(code):
-        return
-    rng = np.random.default_rng(seed)
-    data = random_bits(int(12 * (held.burst + held.guard) * code.rate) + seed % 97, seed)
-    sent = code.encode(data)
-    wrong = rng.random(len(sent) * (2 if code.sends_symbols else 1)) < density
-    phase = np.arange(len(wrong)) + held.alignment * int(rng.integers(held.burst + held.guard))
-    phase %= held.burst + held.guard
-    wrong = wrong & (phase < held.burst) | (phase == 0) | (phase == held.burst - 1)
-    got = code.decode(flipped(sent, np.flatnonzero(wrong)), length=len(data))
-    assert np.array_equal(got.bits, data)
-    assert got.status != "failed"
+@pytest.mark.parametrize("spec", [spec for spec in SPECS if burstfec.code(spec).guarantee])
+@given(seed=st.integers(0, 2**32))
+def test_the_guarantee_holds(spec, seed):
+    code = burstfec.code(spec)
+    period = code.guarantee.detects + code.guarantee.guard
+    data = random_bits(int(12 * period * code.rate) + seed % 97, seed)
+    assert_guarantee_holds(np.random.default_rng(seed), code, data)
 
 
 def test_clean_decoding_returns_after_an_overload(code):
@@ -227,16 +219,13 @@ def test_packed_streams_give_up_their_last_byte(code, length):
     assert_data_then_zeros(stream(data, *row, chunk=7), data)
 
 
-def test_tags_come_back_to_their_bit(code):
-    marks = [tag(offset, "mark", offset) for offset in (0, 2, 264, 266, 1000, 2998)]
-    _, sink = run_graph(
-        random_bits(3000), encoder_block(code), decoder_block(code), tags=marks, chunk=101
-    )
-    found = tags_of(sink, "mark")
-    assert [value for _, value in found] == [mark.offset for mark in marks]
-    # A symbol holds two bits, which an interleaver may have fetched from far apart.
-    if not code.sends_symbols:
-        assert all(offset == value for offset, value in found)
+@pytest.mark.parametrize("packed", [False, True])
+def test_tags_come_back_to_their_item(code, packed):
+    marks = [tag(offset, "mark", offset) for offset in (0, 1, 2, 3, 264, 267, 1000, 2998, 2999)]
+    row = encoder_block(code, packed=packed), decoder_block(code, packed=packed)
+    _, sink = run_graph(random_bits(3000), *row, tags=marks, chunk=101)
+    assert tags_of(sink, "mark") == [(mark.offset, mark.offset) for mark in marks]
+    assert all(pmt.is_false(found.srcid) for found in sink.tags() if str(found.key) == "mark")
 
 
 def test_tagged_frames_are_coded_one_by_one(code):

@@ -121,6 +121,11 @@ public:
         }
     }
 
+    void pass_untouched(bit_view word, size_t info_bits, bit_queue& out) override
+    {
+        out.append(word.from(d_checks_first ? d_checks : 0), info_bits);
+    }
+
 private:
     //! A word's length, and how far from its end each part stands.
     struct places {

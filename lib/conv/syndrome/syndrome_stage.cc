@@ -51,7 +51,8 @@ std::optional<protection> syndrome_stage::protect(const std::optional<protection
 
 erasure_model syndrome_stage::erasures() const
 {
-    return { erasure_handling::sliding, d_design.parity_lanes.size() * d_design.latency() };
+    return { erasure_handling::sliding,
+             std::min(d_design.k(), d_design.parity_lanes.size()) * d_design.latency() };
 }
 
 description syndrome_stage::describe() const

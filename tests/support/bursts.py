@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Bursts at the very limit of a guarantee, as hard bits, soft values or symbols."""
+
+import numpy as np
+
+from .helpers import soft
+
+
+def channel_bits(sent):
+    return len(sent) * (2 if sent.dtype.kind == "c" else 1)
+
+
+def bursts_at_the_limit(rng, count, length, guard, alignment):
+    """Which of `count` bits lie in a burst, and which of those are wrong."""
+    period = length + guard
+    phase = (np.arange(count) + alignment * int(rng.integers(period))) % period
+    inside = phase < length
+    wrong = inside & (rng.random(count) < rng.choice([0, 0.5, 1]))
+    return inside, wrong | (phase == 0) | (phase == length - 1)
+
+
+def received(code, sent, gains):
+    """Multiplies each channel bit by its gain. For symbols, those are the two rails."""
+    if not code.sends_symbols:
+        return (soft(sent) * gains).astype(np.float32)
+    # pi/4-DQPSK is plain DQPSK on axes that turn.
+    axes = np.exp(0.25j * np.pi * ("pi4=true" in code.spec) * np.arange(len(sent)))
+    rails = (sent / axes).view(np.float64) * gains
+    return (rails.view(np.complex128) * axes).astype(np.complex64)
+
+
+def hard_and_soft(rng, code, sent, wrong):
+    """The same wrong bits twice: at full strength, and with sizes that have nothing to tell."""
+    signs = np.where(wrong, -1.0, 1.0)
+    sizes = rng.uniform(0.05, 1, len(sent)) * 10 ** rng.uniform(-3, 3)
+    if code.sends_symbols:
+        return received(code, sent, signs), received(code, sent, signs * np.repeat(sizes, 2))
+    return sent ^ wrong, received(code, sent, signs * sizes)
+
+
+def assert_guarantee_holds(rng, code, data):
+    """Bursts of `burst` bits are corrected. Where there is no such claim, `detects` are noticed."""
+    held, sent = code.guarantee, code.encode(data)
+    length = held.burst or held.detects
+    _, wrong = bursts_at_the_limit(rng, channel_bits(sent), length, held.guard, held.alignment)
+    for values in hard_and_soft(rng, code, sent, wrong):
+        got = code.decode(values, length=len(data))
+        right = np.array_equal(got.bits, data)
+        if held.burst:
+            assert right and got.status != "failed", (code, values.dtype)
+        else:
+            assert right or got.status == "failed", (code, values.dtype)
