@@ -161,7 +161,9 @@ uint64_t ambiguous_length(const conv_stage& stage, const holes& left_out)
     const uint64_t longest = std::min(frame_steps, period + 2 * look_ahead(code));
     const uint64_t starts = period / std::gcd(period, frame_steps);
     silent_paths paths(code, left_out);
-    for (uint64_t frame = 0; frame < starts && frame * longest < holes::longest_period; frame++) {
+    for (uint64_t frame = 0;
+         frame < starts && frame * frame_steps * code.n() < holes::longest_period;
+         frame++) {
         const uint64_t first = frame * frame_steps;
         paths.start_anywhere();
         for (uint64_t steps = 1; steps <= longest; steps++) {
@@ -193,10 +195,11 @@ std::string why_not_punctured(const conv_stage& code, const holes& left_out)
     }
     if (code.ending() == termination::tailbiting) {
         if (const uint64_t length = ambiguous_length(code, left_out)) {
-            return concat("with these bits left out, a tail-biting frame of ",
-                          length,
-                          " bits, such as a last short one, cannot be decoded; choose a pattern "
-                          "that keeps more, or termination=tail");
+            return concat(
+                "with these bits left out, a tail-biting frame of ",
+                length,
+                " bits, such as a last short one, cannot be decoded; make frame a whole number of "
+                "patterns, choose a pattern that keeps more, or use termination=tail");
         }
     }
     return {};

@@ -144,7 +144,8 @@ void chain_log::produced(uint64_t bits, bool frame_ends)
         d_erased.forget_before(d_frame.produced ? d_stage.encoded_length(d_frame.produced) : 0);
     } else if (frame_ends && d_frame.produced > 0 && !d_frame.has_failed) {
         const bool gaps_stay = d_stage.rate() > 1 && !d_is_under_code;
-        if (gaps_stay || (d_stage.detects_failure() && frame_is_too_erased())) {
+        if (gaps_stay ||
+            (d_stage.detects_failure() && too_few_left(d_frame.produced, d_frame.erasures))) {
             failed(0, d_frame.produced);
         }
     }
@@ -155,14 +156,25 @@ void chain_log::produced(uint64_t bits, bool frame_ends)
     }
 }
 
-bool chain_log::frame_is_too_erased() const
+bool chain_log::too_few_left(uint64_t bits, uint64_t erasures) const
 {
-    if (d_frame.erasures == 0 || d_frame.produced == 0) {
+    if (erasures == 0 || bits == 0) {
         return false;
     }
-    const double sent =
-        d_share_sent * static_cast<double>(d_stage.encoded_length(d_frame.produced));
-    return static_cast<double>(d_frame.erasures + d_frame.produced) > std::ceil(sent);
+    const double sent = d_share_sent * static_cast<double>(d_stage.encoded_length(bits));
+    return static_cast<double>(erasures + bits) > std::ceil(sent);
+}
+
+// A code that restarts may hold less between restarts than its state could.
+bool chain_log::empties_its_block(uint64_t bit)
+{
+    if (d_model.restart == 0) {
+        return false;
+    }
+    const uint64_t block = bit / d_model.restart;
+    d_frame.erasures_in_block = block == d_frame.block ? d_frame.erasures_in_block + 1 : 1;
+    d_frame.block = block;
+    return too_few_left(d_model.restart, d_frame.erasures_in_block);
 }
 
 uint64_t chain_log::oldest_bit_in_state(uint64_t bit) const
@@ -178,7 +190,7 @@ uint64_t chain_log::oldest_bit_in_state(uint64_t bit) const
  */
 void chain_log::follow_sliding(bool frame_ends)
 {
-    const bool hopeless = frame_ends && frame_is_too_erased();
+    const bool hopeless = frame_ends && too_few_left(d_frame.produced, d_frame.erasures);
     const double spare = d_share_sent - d_stage.rate();
     const auto state_bits = static_cast<double>(d_model.state_bits);
     uint64_t at = d_erased.next(d_frame.followed);
@@ -190,8 +202,8 @@ void chain_log::follow_sliding(bool frame_ends)
         const auto passed = static_cast<double>(at - d_frame.followed);
         d_frame.shortfall = std::max(0.0, d_frame.shortfall - spare * passed) + 1 - spare;
         d_frame.followed = at + 1;
-        if (hopeless || d_frame.shortfall > state_bits) {
-            d_frame.shortfall = state_bits;
+        if (empties_its_block(bit) || hopeless || d_frame.shortfall > state_bits) {
+            d_frame.shortfall = std::min(d_frame.shortfall, state_bits);
             d_lost.insert(oldest_bit_in_state(bit));
             d_lost.insert(bit);
         }

@@ -54,7 +54,8 @@ private:
     void follow_sliding(bool frame_ends);
     void report_lost(uint64_t end);
     uint64_t oldest_bit_in_state(uint64_t bit) const;
-    bool frame_is_too_erased() const;
+    bool too_few_left(uint64_t bits, uint64_t erasures) const;
+    bool empties_its_block(uint64_t bit);
 
     const chain& d_chain;
     const stage& d_stage;
@@ -77,6 +78,8 @@ private:
         bool has_failed = false;
         uint64_t followed = 0; //!< sliding: input up to here is in the shortfall
         double shortfall = 0;  //!< sliding: information bits that no value has settled yet
+        uint64_t block = 0;    //!< sliding: restarts before the last erasure
+        uint64_t erasures_in_block = 0;
         uint64_t reported = 0; //!< sliding: lost output up to here has been reported
     } d_frame;
     position_set d_erased; //!< of its input

@@ -73,7 +73,7 @@ def test_erasures_find_their_word_through_a_short_shuffled_block(words):
     code, order = burstfec.code("bch(n=63, k=45) | shuffle(size=252)"), "shuffle(size=252)"
     gains = np.ones(63 * words, np.float32)
     gains[-63:] = 0
-    got = code.decode(values_of(code, random_bits(45 * words)) * burstfec.interleave(gains, order))
+    got = code.decode(values_of(code, random_bits(45 * words)) * burstfec.interleave(order, gains))
     assert got.failures == [range(45 * (words - 1), 45 * words)]
 
 

@@ -17,6 +17,7 @@ from support.helpers import random_bits
         ("conv() | matrix(rows=2, cols=64) | puncture(pattern=10)", "sent alike"),
         ("conv(termination=truncated) | puncture(pattern=11111100)", "last bits"),
         ("conv(termination=tailbiting, frame=66) | puncture(pattern=7/8)", "tail-biting frame"),
+        ("conv(termination=tailbiting, frame=200) | puncture(pattern=3/4)", "frame of 13 bits"),
         ("fire(burst=5, k=265) | puncture(pattern=3/4)", "not sure to restore"),
         ("rs(n=255, k=223, erasures=0) | puncture(pattern=1^1840+0^200)", "not sure to restore"),
         ("puncture(pattern=3/4) | rs(n=255, k=223)", "needs a code before it"),
@@ -32,7 +33,7 @@ def test_a_pattern_that_loses_data_is_refused(spec, cause):
     [
         *(
             f"conv(termination=tailbiting, frame={frame}) | puncture(pattern={rate})"
-            for rate, frame in [("2/3", 201), ("3/4", 48), ("3/4", 200), ("5/6", 240)]
+            for rate, frame in [("2/3", 201), ("3/4", 48), ("3/4", "auto"), ("5/6", 240)]
         ),
         "conv() | matrix(rows=7, cols=9) | puncture(pattern=1111110)",
         "rs(n=255, k=223) | puncture(pattern=1^1840+0^200)",

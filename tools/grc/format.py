@@ -29,8 +29,13 @@ class Explained(str):
     """A check that shows its own reason when it fails; see runtime/grc_checks.py."""
 
 
+def explained(call: str) -> Explained:
+    # GRC works out the types of a block's fields before it runs the block's imports.
+    return Explained(f"__import__('gnuradio.burstfec').burstfec.runtime.{call}")
+
+
 def spec_check(family: str = "") -> Explained:
-    return Explained(f"burstfec.runtime.check_code(vars(){f', {family!r}' * bool(family)})")
+    return explained(f"check_code(vars(), {family!r})" if family else "check_code(vars())")
 
 
 def field(key: str, label: str, dtype: str, default: str, **more: Any) -> Entry:
@@ -88,7 +93,7 @@ def block(
     name, arguments = make
     callbacks = {"callbacks": [callback]} if callback else {}
     asserts = [f"${{ {check} }}" for check in checks if not isinstance(check, Explained)]
-    explained = [
+    hidden = [
         field("check", "Settings", f"${{ {check} }}", "0", hide="all")
         for check in checks
         if isinstance(check, Explained)
@@ -98,7 +103,7 @@ def block(
         "label": label,
         "category": f"[Burst FEC]/{category}",
         "flags": ["python", "cpp"] if header else ["python"],
-        "parameters": [*parameters, *explained],
+        "parameters": [*parameters, *hidden],
         "inputs": list(inputs),
         "outputs": list(outputs),
         **({"asserts": asserts} if asserts else {}),
