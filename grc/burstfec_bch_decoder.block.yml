@@ -69,7 +69,7 @@ parameters:
   hide: ${ 'none' if align else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'bch') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'bch') }
   default: '0'
   hide: all
 inputs:

@@ -10,7 +10,7 @@ parameters:
   default: conv(polys=[79, 109])
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars()) }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars()) }
   default: '0'
   hide: all
 inputs:

@@ -60,7 +60,7 @@ parameters:
   hide: ${ 'none' if align else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'concatenated') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'concatenated') }
   default: '0'
   hide: all
 inputs:

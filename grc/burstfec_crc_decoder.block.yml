@@ -79,7 +79,7 @@ parameters:
   hide: ${ 'none' if align else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'crc') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'crc') }
   default: '0'
   hide: all
 inputs:

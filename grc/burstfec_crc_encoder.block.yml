@@ -64,7 +64,7 @@ parameters:
   hide: ${ 'none' if length_tag else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'crc') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'crc') }
   default: '0'
   hide: all
 inputs:

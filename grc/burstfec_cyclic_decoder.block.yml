@@ -78,7 +78,7 @@ parameters:
   hide: ${ 'none' if align else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'cyclic') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'cyclic') }
   default: '0'
   hide: all
 inputs:

@@ -72,7 +72,7 @@ parameters:
   hide: ${ 'none' if align else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'cyclic_product') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'cyclic_product') }
   default: '0'
   hide: all
 inputs:

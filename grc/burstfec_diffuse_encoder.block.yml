@@ -33,7 +33,7 @@ parameters:
   hide: ${ 'none' if length_tag else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'diffuse') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'diffuse') }
   default: '0'
   hide: all
 inputs:

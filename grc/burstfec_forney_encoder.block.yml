@@ -30,7 +30,7 @@ parameters:
   hide: ${ 'none' if length_tag else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'forney') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'forney') }
   default: '0'
   hide: all
 inputs:

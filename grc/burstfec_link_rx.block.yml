@@ -22,7 +22,7 @@ parameters:
   default: '4'
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars()) }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars()) }
   default: '0'
   hide: all
 inputs:

@@ -25,7 +25,7 @@ parameters:
   hide: part
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars()) }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars()) }
   default: '0'
   hide: all
 inputs:

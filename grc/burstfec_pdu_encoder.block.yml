@@ -16,7 +16,7 @@ parameters:
   option_labels: ['No', 'Yes']
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars()) }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars()) }
   default: '0'
   hide: all
 inputs:

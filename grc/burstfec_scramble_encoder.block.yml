@@ -40,7 +40,7 @@ parameters:
   hide: ${ 'none' if length_tag else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'scramble') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'scramble') }
   default: '0'
   hide: all
 inputs:

@@ -18,7 +18,7 @@ parameters:
   hide: ${ 'none' if length_tag else 'part' }
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_code(vars(), 'uncoded') }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars(), 'uncoded') }
   default: '0'
   hide: all
 inputs:
