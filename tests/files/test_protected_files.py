@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import io
+import json
 import zlib
 
 import numpy as np
@@ -63,7 +64,7 @@ def test_the_decoder_may_differ_where_the_wire_does_not():
         (b"", "no header"),
         (DATA, "no header"),
         (encode(DATA)[:9000], "cut short"),
-        (encode(DATA) + b"more", "4 bytes that belong to something else"),
+        (encode(DATA) + encode(b"more"), "a second protected file follows"),
         (inverted(encode(DATA), 5000, 400), "could not be corrected"),
         (inverted(encode(DATA), 50, 60), "spec in the header is damaged"),
         (inverted(encode(DATA, "matrix(rows=2, cols=2)"), 5000, 1), "checksum is wrong"),
@@ -73,6 +74,71 @@ def test_the_decoder_may_differ_where_the_wire_does_not():
 def test_what_cannot_be_restored_is_named(stored, cause):
     with pytest.raises(protected.NotRecovered, match=cause):
         decode(stored)
+
+
+def outcome_of(stored, spec=None):
+    target = io.BytesIO()
+    try:
+        found = protected.decode(spec and burstfec.code(spec), io.BytesIO(stored), target)
+    except protected.NotRecovered as error:
+        found = error
+    return found, target.getvalue()
+
+
+DEEP = "rs(n=255, k=223, depth=64)"
+RECORD = 43
+
+
+@pytest.mark.parametrize("spec", [family.examples[0] for family in burstfec.families()])
+@pytest.mark.parametrize("size", [999, 1000, 1001])
+def test_a_missing_end_is_a_burst_like_any_other(spec, size):
+    code, stored = burstfec.code(spec), encode(DATA[:size], spec)
+    burst = code.guarantee.burst // 8 if code.guarantee and not code.sends_symbols else 0
+    found, data = outcome_of(stored[: -RECORD - burst])
+    assert data == DATA[:size] and "cut short" in found.remarks[0]
+    # One byte more may be too much, but must leave what came before alone.
+    _, data = outcome_of(stored[: -RECORD - burst - 1])
+    assert len(data) == size and data[:100] == DATA[:100]
+
+
+@pytest.mark.parametrize(
+    ("spec", "cut"),
+    [(DEEP, 44), (DEEP, RECORD + 32 * 64), (SPEC, 100), (f"{DEEP} | dqpsk()", 20_001)],
+)
+def test_a_file_that_is_cut_short_is_restored(spec, cut):
+    found, data = outcome_of(encode(DATA, spec)[:-cut])
+    assert (found.status, data) == ("corrected", DATA)
+
+
+@pytest.mark.parametrize("cut", [30, 44, 300])
+def test_with_both_ends_lost_the_spec_still_brings_the_data_back(cut):
+    found, data = outcome_of(bytes(512) + encode(DATA, DEEP)[512:-cut], DEEP)
+    assert "no checksum" in str(found) and data[: len(DATA)] == DATA
+
+
+def test_a_file_that_lacks_its_start_is_restored():
+    found, data = outcome_of(encode(DATA, DEEP)[512:], DEEP)
+    assert data == DATA and "lacks its header" in found.remarks[0]
+
+
+@pytest.mark.parametrize("extra", [b"\n", b"\r\n", bytes(5000)], ids=len)
+@pytest.mark.parametrize("lost", [0, 512])
+def test_what_is_appended_is_only_remarked_on(extra, lost):
+    found, data = outcome_of(bytes(lost) + encode(DATA, DEEP)[lost:] + extra, DEEP)
+    assert data == DATA and found.remarks[0].startswith(f"{len(extra):,} byte")
+
+
+def test_the_command_gives_the_remark_and_the_ranges_of_the_damage(tmp_path):
+    stored = encode(DATA, "rs(n=255, k=223)")
+    assert "note: 1 byte after" in cli("decode", "auto", "-", "-", input=stored + b"\n").stderr
+    data_at = len(stored) - RECORD - len(burstfec.code("rs(n=255, k=223)").encode(DATA))
+    words = [3, 4, *range(10, 50, 3)]
+    for word in words:
+        stored = inverted(stored, data_at + 255 * word + 7, 40)
+    done = cli("decode", "auto", "-", tmp_path / "out", "--json", input=stored, expect=1)
+    expected = [[669, 1114], *([223 * word, 223 * word + 222] for word in words[2:])]
+    assert json.loads(done.stdout)["damaged"] == expected
+    assert "bytes 669 to 1114, 2230 to 2452" in done.stderr and "5 more ranges" in done.stderr
 
 
 def forged(spec, length):

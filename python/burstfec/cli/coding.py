@@ -58,8 +58,11 @@ def run_decode(options: argparse.Namespace) -> int:
             else:
                 outcome = protected.decode_raw(code, source, out)
     except protected.NotRecovered as error:
-        _report(options, {"status": "failed", "cause": str(error)}, "")
+        damaged = [[part.start, part.stop - 1] for part in error.damaged]
+        _report(options, {"status": "failed", "cause": str(error), "damaged": damaged}, "")
         raise
+    for remark in outcome.remarks:
+        print(f"burstfec: note: {remark}", file=sys.stderr)
     proof = "no checksum to prove them" if options.raw else "checksum verified"
     summary = (
         f"decoded {outcome.length:,} bytes, {outcome.corrected_bits:,} bits corrected, {proof}"

@@ -7,23 +7,30 @@ docs/formats.md states the layout. Stored files depend on every constant here.
 from __future__ import annotations
 
 import io
+import itertools
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from typing import BinaryIO
 
 import numpy as np
 
-from ..burstfec_python import ItemFormat, SpecError
+from ..burstfec_python import SpecError
 from ..core.codes import Code
 from ..core.items import Array
 from ..core.structure import chain_of
+from .restoring import Outcome, Restorer
 
 MAGIC = b"BFEC"
 VERSION = 1
 HEADER_CODE = "cyclic(g=0o224531, n=50, burst=8, depth=8)"
 CHUNK_BYTES = 1 << 18
+LONGEST_PADDING = 1 << 16
+"""Bytes after the second record among which it is still looked for. Tar pads to 10,240."""
+MOST_SEARCHED_BYTES = 1 << 26
+"""Decoded in all, to find the lost length of a file. It takes some seconds."""
+LISTED_RANGES = 10
 
 _FIELDS = struct.Struct(">4sBHIQI")
 _RECORD_BYTES = _FIELDS.size + 4
@@ -31,6 +38,9 @@ _RECORD_BYTES = _FIELDS.size + 4
 
 class NotRecovered(Exception):
     """The data could not be restored. The message says why."""
+
+    damaged: tuple[range, ...] = ()
+    """The bytes of the output that the decoder could not correct."""
 
 
 @dataclass(frozen=True)
@@ -52,15 +62,6 @@ class Record:
         if version != VERSION:
             raise ValueError(f"the file has format version {version}; upgrade gr-burstfec")
         return cls(*values)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    spec: str
-    length: int
-    status: str
-    corrected_bits: int
-    failed_words: int
 
 
 def chunks(source: BinaryIO, limit: int | None = None) -> Iterator[bytes]:
@@ -101,46 +102,13 @@ def encode(code: Code, source: BinaryIO, target: BinaryIO) -> int:
     return length
 
 
-class _Restorer:
-    """Decodes a coded stream to a file, keeping count of what it wrote."""
-
-    def __init__(self, code: Code, target: BinaryIO, limit: int | None) -> None:
-        wire = ItemFormat.SYMBOLS if code.sends_symbols else ItemFormat.BYTES
-        self._engine = chain_of(code).decoder(wire, ItemFormat.BYTES)
-        self._code, self._target, self._limit = code, target, limit
-        self._item_bytes = 8 if code.sends_symbols else 1
-        self._output = np.empty(CHUNK_BYTES, np.uint8)
-        self.length = self.crc = 0
-
-    def run(self, pieces: Iterator[bytes]) -> Outcome:
-        pending = b""
-        for piece in pieces:
-            pending += piece
-            whole = len(pending) - len(pending) % self._item_bytes
-            self._pump(pending[:whole], finish=False)
-            pending = pending[whole:]
-        self._pump(b"", finish=True)
-        if pending:
-            raise NotRecovered("the input ends in the middle of a complex symbol")
-        found = self._engine.findings
-        return Outcome(
-            self._code.spec, self.length, found.status, found.corrected_bits, found.failed_words
-        )
-
-    def _pump(self, coded: bytes, *, finish: bool) -> None:
-        array = np.frombuffer(coded, np.uint8)
-        while count := self._engine.pump(array, finish, self._output):
-            array = array[:0]
-            data = self._output[:count].tobytes()
-            data = data[: None if self._limit is None else self._limit - self.length]
-            self._target.write(data)
-            self.length, self.crc = self.length + len(data), zlib.crc32(data, self.crc)
-
-
 def decode_raw(code: Code, source: BinaryIO, target: BinaryIO) -> Outcome:
-    outcome = _Restorer(code, target, None).run(chunks(source))
+    restorer = Restorer(code, target)
+    outcome = restorer.run(chunks(source))
+    if restorer.leftover:
+        raise NotRecovered("the input ends in the middle of a complex symbol")
     if outcome.failed_words:
-        raise NotRecovered(f"{_words(outcome.failed_words)} could not be corrected")
+        raise _failure([], outcome, restorer.damaged())
     return outcome
 
 
@@ -150,41 +118,105 @@ def decode(code: Code | None, source: BinaryIO, target: BinaryIO) -> Outcome:
     Without a `code`, the one named in the header is used.
     """
     start = source.tell()
-    size = source.seek(0, io.SEEK_END) - start
-    header_code, record = _find_record(source, start, size)
+    end = source.seek(0, io.SEEK_END)
+    found = _find_record(source, start, end)
+    if found is None:
+        raise _without_record(code, source, target, start, end)
+    header_code, record, record_at = found
     record_size = _coded_size(header_code, _RECORD_BYTES)
     source.seek(start + record_size)
     stored = _read_section(header_code, source, record.spec_length)
     code = _choose_code(code, stored if zlib.crc32(stored) == record.spec_crc else None)
 
-    data_at = record_size + _coded_size(header_code, record.spec_length)
     data_size = _coded_size(code, record.length)
-    if size < data_at + data_size and record.length > 0:
-        # Only what is there is decoded, so a false length cannot make work.
-        _Restorer(code, target, record.length).run(chunks(source))
-        raise NotRecovered(
-            f"the file is cut short: it has {size} of {data_at + data_size + record_size} bytes"
-        )
-    restorer = _Restorer(code, target, record.length)
-    outcome = restorer.run(chunks(source, data_size))
-    if restorer.crc != record.crc:
-        raise NotRecovered(
-            f"{_words(outcome.failed_words)} could not be corrected"
-            if outcome.failed_words
-            else "the checksum is wrong: the damage is more than this code can correct or detect"
-        )
-    if size > data_at + data_size + record_size:
-        raise NotRecovered(
-            f"{size - data_at - data_size - record_size} bytes that belong to something else "
-            "follow the protected data"
-        )
+    data_at = start + record_size + _coded_size(header_code, record.spec_length)
+    if record_at > start and zlib.crc32(stored) != record.spec_crc:
+        # The start may be missing and not just damaged, so the second record is the landmark.
+        data_at = record_at - data_size
+    before = max(0, start - data_at)
+    after = min(data_size, max(0, data_at + data_size - end))
+    if before > _reach(code):
+        raise NotRecovered(f"the file lacks its header and {before:,} bytes after that")
+    source.seek(data_at + before)
+    # Erasures are made up only as far as they can help, so a false length cannot make work.
+    erased = min(after, _reach(code))
+    restorer = Restorer(code, target, record.length, erasures=before + after > 0)
+    sent = chunks(source, data_size - before - after)
+    outcome = restorer.run(itertools.chain([before], sent, [erased]))
+
+    whole = data_at + data_size + record_size
+    remarks = []
+    if before:
+        remarks.append(f"the file lacks its header and {before:,} bytes after that")
+    if end < whole:
+        remarks.append(f"the file is cut short: it has {end - start:,} of {whole - start:,} bytes")
+    if (restorer.length, restorer.crc) != (record.length, record.crc):
+        lost = range(restorer.length, record.length)
+        raise _failure(remarks, outcome, restorer.damaged(lost))
+    if end > whole:
+        source.seek(whole)
+        if Record.unpack(_read_section(header_code, source, _RECORD_BYTES)):
+            raise NotRecovered(f"a second protected file follows, from byte {whole - start:,}")
+        extra = "1 byte" if end - whole == 1 else f"{end - whole:,} bytes"
+        remarks.append(f"{extra} after the end of the protected file had no part in it")
     # The checksum outranks a word that failed through damage to its check bits alone.
-    status = "corrected" if outcome.status in ("corrected", "failed") else "clean"
-    return Outcome(code.spec, record.length, status, outcome.corrected_bits, 0)
+    repaired = outcome.status in ("corrected", "failed") or before + after > 0
+    status = "corrected" if repaired else "clean"
+    return replace(outcome, status=status, failed_words=0, remarks=tuple(remarks))
 
 
-def _words(count: int) -> str:
-    return "1 word" if count == 1 else f"{count} words"
+def _reach(code: Code) -> int:
+    """Bytes on disk beyond which a missing stretch can no longer bear on the data beside it."""
+    # The least allows for codes of hardly any latency, which still have a last byte.
+    bits = 2 * code.latency + 64
+    return 4 * bits if code.sends_symbols else bits // 8
+
+
+def _without_record(
+    code: Code | None, source: BinaryIO, target: BinaryIO, start: int, end: int
+) -> NotRecovered:
+    """Decodes what lies where the data should, although neither length nor checksum is known."""
+    cause = (
+        "no header was found: this is not a protected file, both of its ends are damaged, "
+        "or it was written with --raw"
+    )
+    if code is None:
+        return NotRecovered(f"{cause}; give the spec in place of 'auto' to save what is left")
+    header_code = _header_code(code.sends_symbols)
+    data_at = start + sum(_coded_size(header_code, n) for n in (_RECORD_BYTES, len(code.spec)))
+    if end <= data_at:
+        return NotRecovered(cause)
+
+    def attempt(missing: int, output: BinaryIO | None) -> tuple[Outcome, tuple[range, ...]]:
+        source.seek(data_at)
+        restorer = Restorer(code, output, erasures=True)
+        return restorer.run(itertools.chain(chunks(source), [missing])), restorer.damaged()
+
+    # A last word that is taken to be too long still decodes, with the surplus as erasures.
+    guesses = [0, *(2**power for power in range(_reach(code).bit_length()))]
+    guesses = guesses[: max(1, MOST_SEARCHED_BYTES // (end - data_at + _reach(code)))]
+    best = min(guesses, key=lambda missing: attempt(missing, None)[0].failed_words)
+    unproved = "it was decoded as a protected file, with no checksum, and its end may be wrong"
+    return _failure([cause, unproved], *attempt(best, target), checked=False)
+
+
+def _failure(
+    causes: list[str], outcome: Outcome, damaged: tuple[range, ...], *, checked: bool = True
+) -> NotRecovered:
+    if outcome.failed_words:
+        words = "1 word" if outcome.failed_words == 1 else f"{outcome.failed_words:,} words"
+        causes = [*causes, f"{words} could not be corrected"]
+    elif checked:
+        wrong = "the checksum is wrong: the damage is more than this code can correct or detect"
+        causes = [*causes, wrong]
+    if damaged:
+        listed = ", ".join(f"{part.start} to {part.stop - 1}" for part in damaged[:LISTED_RANGES])
+        more = len(damaged) - LISTED_RANGES
+        rest = f" and {more:,} more ranges, which --json lists" if more > 0 else ""
+        causes = [*causes, f"the damage is in bytes {listed}{rest}"]
+    error = NotRecovered("; ".join(causes))
+    error.damaged = damaged
+    return error
 
 
 def _header_code(symbols: bool) -> Code:
@@ -205,17 +237,26 @@ def _read_section(header_code: Code, source: BinaryIO, length: int) -> bytes:
     return header_code.decode(coded, length=8 * length).data
 
 
-def _find_record(source: BinaryIO, start: int, size: int) -> tuple[Code, Record]:
+def _find_record(source: BinaryIO, start: int, end: int) -> tuple[Code, Record, int] | None:
+    """The header code, a record that is whole, and its place."""
     for symbols in (False, True):
         header_code = _header_code(symbols)
-        for offset in (0, max(0, size - _coded_size(header_code, _RECORD_BYTES))):
-            source.seek(start + offset)
-            if record := Record.unpack(_read_section(header_code, source, _RECORD_BYTES)):
-                return header_code, record
-    raise NotRecovered(
-        "no header was found: this is not a protected file, both of its ends are damaged, "
-        "or it was written with --raw"
-    )
+        for place in _record_places(source, start, end, _coded_size(header_code, _RECORD_BYTES)):
+            source.seek(place)
+            record = Record.unpack(_read_section(header_code, source, _RECORD_BYTES))
+            if record:
+                return header_code, record, place
+    return None
+
+
+def _record_places(source: BinaryIO, start: int, end: int, size: int) -> Iterator[int]:
+    yield start
+    # An editor may have added a line end.
+    yield from (max(start, end - size - extra) for extra in range(len("\r\n") + 1))
+    # The header code sends its information first, so the last record shows through padding.
+    first = source.seek(max(start, end - size - LONGEST_PADDING))
+    if (at := source.read().rfind(MAGIC)) >= 0:
+        yield first + at
 
 
 def _choose_code(given: Code | None, stored_spec: bytes | None) -> Code:
