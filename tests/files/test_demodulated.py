@@ -32,6 +32,7 @@ FORMS = [
     ("-", BITS.tobytes()),
     ("a.BIN", np.packbits(BITS).tobytes()),
     ("a.s8", (soft(BITS) * 32).astype(np.int8).tobytes()),
+    ("a.us8", (soft(BITS) * 32 + 128).astype(np.uint8).tobytes()),
     ("a.f32", (soft(BITS) * 1e-3).tobytes()),
     ("-", soft(BITS).tobytes()),
     ("a.txt", DIGITS.encode()),
@@ -76,11 +77,22 @@ def test_the_sample_may_end_anywhere_in_a_line(encoding):
         assert np.array_equal(read("a.txt", content.encode(encoding)), BITS)
 
 
-@pytest.mark.parametrize(("name", "content"), [FORMS[1], FORMS[5], FORMS[6]], ids=range(3))
+@pytest.mark.parametrize(("name", "content"), [FORMS[1], FORMS[6], FORMS[7]], ids=range(3))
 def test_a_live_pipe_need_not_say_much_to_be_read(name, content):
     pipe = io.BytesIO(content * 100)
     read_soft(pipe, name)
     assert pipe.tell() <= 8192
+
+
+def test_unsigned_soft_values_keep_their_size_and_128_is_erased():
+    (values,) = read_soft(io.BytesIO(bytes([0, 127, 128, 129, 255])), "-", "us8")
+    assert values.tolist() == [-128, -1, 0, 1, 127]
+
+
+def test_only_hexadecimal_text_is_suspected_of_being_decoded_already():
+    log = "\n".join(textwrap.wrap(HEX, 16)).encode()
+    assert "no check bits" in read_soft(io.BytesIO(log), "groups.txt").doubt
+    assert read_soft(io.BytesIO(BITS.tobytes()), "a.u8").doubt == ""
 
 
 def test_a_silent_start_does_not_decide_the_format():
@@ -94,8 +106,9 @@ def test_a_silent_start_does_not_decide_the_format():
         ("a.s8", np.packbits(BITS).tobytes(), "looks like packed bytes"),
         ("a.bin", (soft(BITS) * 32).astype(np.int8).tobytes(), "looks like signed 8-bit"),
         ("a.dat", np.packbits(BITS).tobytes(), "is read so"),
+        ("a.soft", (soft(BITS) * 32 + 128).astype(np.uint8).tobytes(), "give --format us8"),
     ],
-    ids=["s8", "bin", "dat"],
+    ids=["s8", "bin", "dat", "us8"],
 )
 def test_what_is_only_likely_is_remarked_on(name, content, remark):
     notes = []
@@ -124,6 +137,8 @@ def test_what_is_only_likely_is_remarked_on(name, content, remark):
         ("a.hex", "".join(f"{at:06x} 1a cf\n" for at in range(0, 99, 2)).encode(), None, "address"),
         ("a.txt", str(np.packbits(BITS).tolist()).encode(), None, "decimal numbers"),
         ("a.hex", " ".join(map("{:x}".format, np.packbits(BITS))).encode(), None, "leading zeros"),
+        ("a.u8", (soft(BITS) * 32 + 128).astype(np.uint8).tobytes(), None, "us8 if 128 means"),
+        ("a.log", b"3001 0408 E0CD 5261 @2020/08/21 17:49:02.51\n" * 9, None, "no check bits"),
         ("-", bytes(7), "f32", "middle of a 32-bit float"),
     ],
 )

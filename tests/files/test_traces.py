@@ -46,6 +46,29 @@ def test_a_recording_cut_in_mid_line_keeps_what_is_whole(tmp_path):
     assert "not closed" in trace.notes[0]
 
 
+@pytest.mark.parametrize(("runs", "frames"), [(1, 2100), (1, 10**9), (3, 20), (300, 10)])
+def test_an_outage_is_a_gap_in_what_is_known(tmp_path, runs, frames):
+    with TraceWriter(tmp_path / "t") as writer:
+        writer.write_positions([5], 100)
+        for _ in range(runs):
+            writer.write_lost(8192 * frames)
+            writer.write_lost(8192 * frames)
+            writer.write_positions([0, 99], 100)
+    trace = read_trace(tmp_path / "t")
+    after = [100 * run + at for run in range(1, runs + 1) for at in (0, 99)]
+    assert (trace.positions.tolist(), trace.bits) == ([5, *after], 100 + 100 * runs)
+    assert f"nothing is known of {16384 * frames * runs:,} bits" in trace.notes[0]
+
+
+def test_the_column_that_is_read_is_named(tmp_path):
+    table = "position,error\n" + "".join(f"{at},{int(at % 50 == 7)}\n" for at in range(100))
+    flags = read(tmp_path, table, column="error")
+    assert flags.positions.tolist() == [7, 57]
+    assert flags.notes == ("column 2 ('error') is read as a flag for each bit, 1 for an error",)
+    found = read(tmp_path, "snr,Bit position\n3,70\n4,90\n", bits=100)
+    assert found.notes == ("column 2 ('Bit position') is read as the positions of the errors",)
+
+
 def test_a_writer_keeps_an_existing_file(tmp_path):
     Trace([1], 5).save(tmp_path / "t")
     with pytest.raises(ValueError, match="exists"):
@@ -60,7 +83,14 @@ def test_a_writer_keeps_an_existing_file(tmp_path):
         "position\r3\r10\r11\r1200\r45000\r",
         "position\n3\n10\n11\n1200\n45000\n".encode("utf-16"),
         "Mesure d'été 2024\n3\n10\n11\n1200\n45000\n".encode("cp1252"),
-        "3\n10\n11\n1200\n45000\n".encode("utf-16-le"),
+        *(
+            "".join(form.format(at) for at in POSITIONS).encode(encoding)
+            for form in ("{}\n", "{}.0\r\n", "\x1b[31m{}\x1b[0m\n", "\x1b[01;31m{}\x1b[m\x1b[K\n")
+            for encoding in ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        ),
+        "# Позиции ошибок\n3\n10\n11\n1200\n45000\n".encode("cp1251"),
+        "time_offset_ms,error_position\n" + "".join(f"{p + 1},{p}\n" for p in POSITIONS),
+        "error,position,sent\n" + "".join(f"{n},{p},0\n" for n, p in enumerate(POSITIONS)),
         "```\n\x1b[1mposition\x1b[0m\n3\n10\n11\n1200\n45000\n```\n",
         "day,position,note\n-,bits,-\n" + "".join(f'Mon,{p},"a\nb\0"\n' for p in POSITIONS),
         "3, 10, 11, 1200, 45000\n",
@@ -104,7 +134,12 @@ def test_lists_as_people_save_them(tmp_path, content):
         ("00010000000000x00100\n0000100\n", "line 1: .* is not a number"),
         (b"PK\3\4\0\0", "save it as CSV"),
         ("# burstfec error trace, version 1\n# lost 5\n", "line 2: '# lost 5' is damaged"),
-        ("# burstfec error trace, version 1\n# lost 5 9999999999\n", "the limit"),
+        ("# burstfec error trace, version 1\n# lost 0 9999999999\n", "an outage and nothing else"),
+        ("# burstfec error trace, version 1\n7\n# lost 5 9\n", "both as wrong and as lost"),
+        ("time_offset_ms,error_bit\n1,17\n8,5017\n", "the columns are 'time_offset_ms'"),
+        ("n,byte_offset\n1,17\n2,5017\n", "the columns are 'n', 'byte_offset'"),
+        ("position,error\n0,0\n8,1\n16,0\n", "rows for right bits too"),
+        ("position,x\n" + "".join(f"{at},7\n" for at in range(99)), "rows for right bits too"),
         ("# burstfec error trace, version 2\n", "needs a newer"),
     ],
 )
@@ -214,6 +249,58 @@ def test_slips_are_followed_and_reported(tmp_path, period):
     trace = compared(tmp_path, sent, received)
     assert trace.positions.tolist() == [100, 30_000, 70_000]
     assert any("changes 2 times" in note for note in trace.notes)
+
+
+def saved(bits, **options):
+    file = io.BytesIO()
+    np.savetxt(file, bits, **options)
+    return file.getvalue()
+
+
+STREAM_FORMS = {
+    "savetxt": saved,
+    "heading": lambda bits: saved(bits, fmt="%d", header="bit", comments=""),
+    "comment": lambda bits: saved(bits, fmt="%d", header="run 1", footer="end of run 1"),
+    "digits": lambda bits: f"Run 1\n{text(bits[:99])}\n# more\n{text(bits[99:])}".encode("utf-16"),
+    "list": lambda bits: str(bits.tolist()).encode(),
+    "npy": npy,
+    "npy of bools": lambda bits: npy(bits > 0),
+}
+
+
+@pytest.mark.parametrize("form", STREAM_FORMS)
+def test_a_pair_is_read_as_a_single_file_is(tmp_path, form):
+    sent = random_bits(2000)
+    received = sent ^ np.isin(np.arange(2000), [3, 10, 1200]).astype(np.uint8)
+    for name, bits in (("sent", sent), ("received", received)):
+        (tmp_path / name).write_bytes(STREAM_FORMS[form](bits))
+    trace = read_trace(tmp_path / "sent", tmp_path / "received")
+    assert (trace.positions.tolist(), trace.bits, trace.notes) == ([3, 10, 1200], 2000, ())
+    assert np.array_equal(read_trace(tmp_path / "sent").positions, np.flatnonzero(sent))
+
+
+@pytest.mark.parametrize("sent", [b"A letter that was sent as it is.\n" * 9, b"PK\3\4" * 99])
+def test_a_pair_of_any_other_files_is_packed_and_said_to_be(tmp_path, sent):
+    (tmp_path / "sent").write_bytes(sent)
+    (tmp_path / "received").write_bytes(sent[:50] + bytes([sent[50] ^ 0x81]) + sent[51:])
+    trace = read_trace(tmp_path / "sent", tmp_path / "received")
+    assert trace.positions.tolist() == [400, 407]
+    assert sum("packed bits" in note for note in trace.notes) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"0\n1\n1\nx\n0\n", "line 4: 'x' is not a number"),
+        (b"3\n10\n11\n", "other than 0 and 1.*--format packed"),
+        (b"n,bit\n0,1\n1,1\n2,0\n", "--column"),
+        (npy(np.array([200, 17, 3], np.uint8)), "--format packed"),
+    ],
+)
+def test_an_unclear_file_of_a_pair_is_refused(tmp_path, content, message):
+    (tmp_path / "both").write_bytes(content)
+    with pytest.raises(ValueError, match=message):
+        read_trace(tmp_path / "both", tmp_path / "both")
 
 
 def test_unrelated_files_are_refused(tmp_path):

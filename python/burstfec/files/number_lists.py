@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
@@ -11,6 +10,7 @@ from array import array
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,41 +18,37 @@ from ..core.items import Array
 
 LONGEST = 1 << 50
 MOST_TITLE_ROWS = 20
+LONGEST_HEADING = 60
+DELIMITERS = "\t;|,"
+"""In this order, since a comma may also stand within a number."""
+DELIMITER_SAMPLE = 20_000
+"""Characters enough to reach past the titles to a line of data."""
+MOST_STEPS, FEWEST_STEPS = 0.9, 32
+"""The share, and the count, of neighbouring positions beyond which a table has a row for each
+bit. Within the densest of bursts, half of the errors have a neighbour."""
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 GROUPED = re.compile(r"[1-9]\d{0,2}([,'_ \xa0\u202f])\d{3}(\1\d{3})*", re.ASCII)
-POSITION_HEADING = re.compile(r"(?<![a-z])(pos|positions?|offsets?|locations?)(?![a-z])", re.I)
+POSITION_WORD = re.compile(r"(?<![a-z])(pos|positions?|offsets?|locations?)(?![a-z])", re.I)
+# Any other word, as in time_offset_ms or byte_offset, may make it something else.
+POSITION_HEADING = re.compile(
+    r"(pos|position|offset|location|err|error|wrong|bit|stream|abs|absolute|of|in|the|s|[\W\d_])+",
+    re.I,
+)
+FLAG_HEADING = re.compile(r"err|wrong|bad|flag|flip|diff|mismatch|xor", re.I)
+NO_ERROR = re.compile(r"0([.,]0*)?|false|no", re.I)
 NOT_A_VALUE = re.compile(r"[+-]?(nan|inf(inity)?|na|null|none|#n/a|#[\w/]{3,7}[!?])", re.I)
 SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|count):?", re.I)
-CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-COLOUR = re.compile(r"\x1b\[[\d;]*m")
-SAMPLE_BYTES = 1 << 16
 
 Row = tuple[int, list[str]]
 
 
-def as_text(data: bytes) -> str | None:
-    """The text of a file, with plain line ends, or None if it is binary."""
-    sample = _decoded(data[:SAMPLE_BYTES])
-    # A file of errors is mostly zeros; a text has a stray control character at most.
-    if len(CONTROL.findall(sample)) > len(sample) / 10 or not re.search(r"[\w\s]", sample, re.A):
-        return None
-    return _decoded(data).replace("\r\n", "\n").replace("\r", "\n")
+class Numbers(NamedTuple):
+    values: Array
+    column: str = ""
+    """Which column of a table they come from, for people."""
 
 
-def _decoded(data: bytes) -> str:
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif re.fullmatch(rb"([\t\n\r -~]\0){4,}", data[:64]):
-        encoding = "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252" if encoding == "utf-8-sig" else encoding, errors="replace")
-    return COLOUR.sub("", text).rstrip("\x1a")
-
-
-def read_numbers(text: str, column: str | None, *, titled: bool = True) -> Array:
+def read_numbers(text: str, column: str | None, *, titled: bool = True) -> Numbers:
     """The numbers of a list, or of one column of a table. Titles and comments are skipped."""
     rows = _rows(text)
     titles: list[list[str]] = []
@@ -72,22 +68,25 @@ def read_numbers(text: str, column: str | None, *, titled: bool = True) -> Array
                 f"line {first[0]}: words and numbers in one row; name the column with the errors, "
                 "or give its number, with --column"
             )
-        return np.empty(0, np.int64)
+        return Numbers(np.empty(0, np.int64))
 
     headings = headings if len(headings) >= len(first[1]) else []
-    if column is not None or (len(headings) > 1 and len(first[1]) > 1):
-        index = _column_index(headings, column, first)
-        numbers = array("q", _column(chain([first], rows), index, len(headings)))
-    else:
-        numbers = array("q", _every_cell(chain([first], rows)))
-    return np.array(numbers, np.int64)
+    rows = chain([first], rows)
+    if column is None and (len(headings) < 2 or len(first[1]) < 2):
+        return Numbers(np.array(array("q", _every_cell(rows)), np.int64))
+    index = _column_index(headings, column, first)
+    if column is None:
+        rows = _errors_only(rows, headings, index)
+    values = np.array(array("q", _column(rows, index, len(headings))), np.int64)
+    heading = f" ({headings[index]!r})" if index < len(headings) else ""
+    return Numbers(values, f"column {index + 1}{heading}")
 
 
 def _rows(text: str) -> Iterator[Row]:
     """Each line that holds something, with its number."""
-    sample = re.sub(r'^\s*"?#.*|"[^"\n]*"', "", text[:20_000], flags=re.M).strip()
-    last_line = sample.rsplit("\n", 2)[-2 if len(text) > 20_000 and "\n" in sample else -1]
-    delimiter = next((mark for mark in "\t;|," if mark in last_line), None)
+    sample = re.sub(r'^\s*"?#.*|"[^"\n]*"', "", text[:DELIMITER_SAMPLE], flags=re.M).strip()
+    cut_short = len(text) > DELIMITER_SAMPLE and "\n" in sample
+    delimiter = _delimiter(sample.rsplit("\n", 2)[-2 if cut_short else -1])
     lines = enumerate(io.StringIO(text), 1)
     for number, line in lines:
         line = line.strip(" \n\xa0\ufeff\u200b[]()")
@@ -97,20 +96,20 @@ def _rows(text: str) -> Iterator[Row]:
         comment = line.lstrip('"\t').startswith("#") and not NOT_A_VALUE.fullmatch(line)
         if comment or line.startswith(("sep=", "```")):
             continue
-        mark = delimiter or next((mark for mark in "\t;|," if mark in line), " ")
-        if '"' in line:
-            # The reader takes more lines only within a quoted cell.
-            rest = chain([f"{line}\n"], (more for _, more in lines))
-            # Before Python 3.11 it refuses a NUL.
-            readable = (text.replace("\0", "\N{REPLACEMENT CHARACTER}") for text in rest)
-            try:
-                cells = next(
-                    csv.reader(readable, delimiter=mark, skipinitialspace=True, strict=True)
-                )
-            except csv.Error:
-                raise ValueError(f"line {number}: a quotation mark is out of place") from None
-        else:
-            cells = line.split(None if mark == " " and line.isascii() else mark)
+        # The reader takes more lines only within a quoted cell.
+        rest = chain([f"{line}\n"], (more for _, more in lines))
+        # Before Python 3.11 it refuses a NUL.
+        readable = (text.replace("\0", "\N{REPLACEMENT CHARACTER}") for text in rest)
+        mark = delimiter or _delimiter(line) or " "
+        try:
+            cells = next(csv.reader(readable, delimiter=mark, skipinitialspace=True, strict=True))
+        except csv.Error as error:
+            cause = (
+                "a cell is too long"
+                if "limit" in str(error)
+                else "a quotation mark is out of place"
+            )
+            raise ValueError(f"line {number}: {cause}") from None
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
@@ -118,8 +117,12 @@ def _rows(text: str) -> Iterator[Row]:
             yield number, cells
 
 
+def _delimiter(line: str) -> str | None:
+    return next((mark for mark in DELIMITERS if mark in line), None)
+
+
 def _names_positions(cells: list[str]) -> bool:
-    return any(map(POSITION_HEADING.search, cells))
+    return any(map(POSITION_WORD.search, cells))
 
 
 def _is_data(cells: list[str], above: list[str], column: str | None) -> bool:
@@ -138,7 +141,12 @@ def _is_data(cells: list[str], above: list[str], column: str | None) -> bool:
 
 def _column_index(headings: list[str], column: str | None, first: Row) -> int:
     if column is None:
-        found = [at for at, heading in enumerate(headings) if POSITION_HEADING.search(heading)]
+        found = [
+            at
+            for at, heading in enumerate(headings)
+            if POSITION_WORD.search(heading)
+            and POSITION_HEADING.fullmatch(heading[:LONGEST_HEADING])
+        ]
     elif column.isdecimal() and int(column) > 0:
         return int(column) - 1
     else:
@@ -150,6 +158,26 @@ def _column_index(headings: list[str], column: str | None, first: Row) -> int:
             "name the one with the errors, or give its number, with --column"
         )
     return found[0]
+
+
+def _errors_only(rows: Iterator[Row], headings: list[str], index: int) -> Iterator[Row]:
+    """Refuses a table that also has rows for right bits, whose positions are not errors."""
+    flags = [at for at, name in enumerate(headings) if at != index and FLAG_HEADING.search(name)]
+    # A column that counts the errors may start at 0, but does not stay there.
+    zeros = dict.fromkeys(flags, 0)
+    steps = count = last = 0
+    for line, cells in rows:
+        yield line, cells
+        for at in flags:
+            zeros[at] += at < len(cells) and bool(NO_ERROR.fullmatch(cells[at]))
+        position = _whole_number(cells[index], line)
+        steps, count, last = steps + (position == last + 1), count + 1, position
+    if any(found > 1 for found in zeros.values()) or steps > max(FEWEST_STEPS, MOST_STEPS * count):
+        raise ValueError(
+            f"the table seems to have rows for right bits too, and its columns are "
+            f"{', '.join(map(repr, headings))}; name the one that is 1 for an error with --column, "
+            f"or give --column {index + 1} if every row is an error"
+        )
 
 
 def _column(rows: Iterator[Row], index: int, width: int) -> Iterator[int]:

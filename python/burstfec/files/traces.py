@@ -1,124 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error traces: which bits of a stream arrived wrong. docs/formats.md states the format."""
+"""Makes a trace of what a measurement left: positions, flags, or sent and received bits."""
 
 from __future__ import annotations
 
 import io
 import os
 import re
-import zlib
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..core.items import Array, one_dimensional
+from ..core.items import Array
 from .alignment import compare
-from .number_lists import LONGEST, as_text, read_numbers
-from .output import check_free, reading
+from .number_lists import LONGEST, Numbers, read_numbers
+from .output import reading
+from .signatures import identify
+from .text import SAMPLE_BYTES, as_text
+from .trace_format import FileName, Trace, TraceWriter, check_count, from_own_format, set_bits
 
-VERSION = 1
-TITLE = "# burstfec error trace, version"
+__all__ = ["FileName", "Trace", "TraceWriter", "read_trace", "set_bits"]
+
 FORMATS = ("auto", "positions", "bits", "packed")
 LARGEST_FILE = 1 << 30
-MOST_ERRORS = 1 << 24
-ARCHIVES = (b"PK\3\4", b"\x1f\x8b\x08", b"\xd0\xcf\x11\xe0", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
-
-FileName = str | os.PathLike[str]
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """The rising positions of the wrong bits, counted from 0, among `bits` bits."""
-
-    positions: Array
-    bits: int
-    notes: tuple[str, ...] = ()
-    """What the reader assumed or left out."""
-
-    def __post_init__(self) -> None:
-        given = one_dimensional(self.positions)
-        positions = given.astype(np.int64, copy=False)
-        if not np.array_equal(given, positions) or np.any(positions[1:] <= positions[:-1]):
-            raise ValueError("error positions must be whole numbers, in rising order")
-        if not 0 < self.bits <= LONGEST:
-            raise ValueError(f"a trace has from 1 to 2**50 bits, not {self.bits}")
-        if len(positions) and not 0 <= positions[0] <= positions[-1] < self.bits:
-            raise ValueError(
-                f"errors from bit {positions[0]} to {positions[-1]} do not fit in {self.bits} bits"
-            )
-        object.__setattr__(self, "positions", positions)
-        object.__setattr__(self, "bits", int(self.bits))
-
-    @classmethod
-    def from_errors(cls, errors: ArrayLike) -> Trace:
-        """From one item per bit, which is not 0 where the bit was wrong."""
-        flags = one_dimensional(errors)
-        return cls(np.flatnonzero(flags), len(flags))
-
-    @property
-    def error_rate(self) -> float:
-        return len(self.positions) / self.bits
-
-    def __str__(self) -> str:
-        checksum = zlib.crc32(self.positions.astype("<i8").tobytes())
-        return f"trace(bits={self.bits}, errors={len(self.positions)}, crc={checksum:#x})"
-
-    def part(self, start: int, stop: int) -> Trace:
-        """The bits from `start` up to `stop`, counted from 0 again."""
-        first, last = np.searchsorted(self.positions, [start, stop])
-        return Trace(self.positions[first:last] - start, min(stop, self.bits) - start)
-
-    def save(self, path: FileName, *, force: bool = False) -> None:
-        with TraceWriter(path, force=force) as writer:
-            writer.write_positions(self.positions, self.bits)
-
-
-class TraceWriter:
-    """Writes a trace as the bits go by. What it has written stays readable if it is killed."""
-
-    def __init__(self, path: FileName, *, force: bool = False) -> None:
-        check_free(Path(path), force=force)
-        self.bits = 0
-        self._file = open(path, "w", encoding="ascii", newline="\n")  # noqa: SIM115
-        self._file.write(f"{TITLE} {VERSION}\n")
-
-    def write(self, errors: ArrayLike) -> None:
-        """Adds one item per bit, which is not 0 where the bit was wrong."""
-        flags = one_dimensional(errors)
-        self.write_positions(np.flatnonzero(flags), len(flags))
-
-    def write_positions(self, positions: ArrayLike, bits: int) -> None:
-        """Adds `bits` bits, with errors at rising `positions` counted from the first of them."""
-        if bits == 0:
-            return
-        wrong = Trace(np.asarray(positions), bits).positions + self.bits
-        for start in range(0, len(wrong), 1 << 16):
-            self._file.write("".join(map("{}\n".format, wrong[start : start + (1 << 16)].tolist())))
-        self.bits += bits
-
-    def write_lost(self, bits: int) -> None:
-        """Adds bits whose errors are unknown, as in a lost frame. Readers take them as noise."""
-        if bits > 0:
-            self._file.write(f"# lost {self.bits} {bits}\n")
-            self.bits += bits
-
-    def flush(self) -> None:
-        """Records the length so far, and hands everything to the system."""
-        self._file.write(f"# bits {self.bits}\n")
-        self._file.flush()
-
-    def close(self) -> None:
-        if not self._file.closed:
-            with self._file:
-                self._file.write(f"# end {self.bits}\n")
-
-    def __enter__(self) -> TraceWriter:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
+PACKED = "read as packed bits, most significant first"
 
 
 def read_trace(
@@ -138,18 +43,23 @@ def read_trace(
     """
     if format not in FORMATS:
         raise ValueError(f"the format is one of {', '.join(FORMATS)}, not {format!r}")
-    if received is not None:
-        if format == "positions":
-            raise ValueError("a sent and a received file hold bits, not positions")
-        streams = [_read_stream(name, format) for name in (path, received)]
-        trace = Trace(*compare(*streams))
-    else:
+    if received is None:
         data = _load(path)
-        try:
+        with _blaming(path):
             trace = _parse(data, format, bits, column)
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
+    elif format == "positions":
+        raise ValueError("a sent and a received file hold bits, not positions")
+    else:
+        trace = _from_pair((path, received), format, column)
     return trace if bits is None else Trace(trace.positions, bits, trace.notes)
+
+
+@contextmanager
+def _blaming(path: FileName) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 def _load(path: FileName) -> bytes:
@@ -167,20 +77,37 @@ def _load(path: FileName) -> bytes:
 
 
 def _parse(data: bytes, format: str, bits: int | None, column: str | None) -> Trace:
-    if data.startswith(b"\x93NUMPY"):
-        return _from_numbers(_numpy_array(data), format, bits)
-    if format == "auto" and data.startswith(ARCHIVES):
-        raise ValueError("it is a workbook or a compressed file; save it as CSV, or unpack it")
-    text = None if format == "packed" else as_text(data)
-    if text is None:
+    kind = identify(data)
+    if format == "auto" and kind and kind.name != "npy":
+        raise ValueError(f"it is {kind}")
+    content = _opened(data, format)
+    if isinstance(content, bytes):
         if format == "positions":
             raise ValueError("a list of positions must be text, and this file is not")
-        return _from_binary(np.frombuffer(data, np.uint8), format)
-    if title := re.search(r"\W+".join(re.findall(r"\w+", TITLE)) + r"\W+(\d+)", text[:1000]):
-        return _from_own_format(text.replace("\xa0", " "), int(title[1]))
+        return _from_binary(np.frombuffer(content, np.uint8), format)
+    if isinstance(content, str):
+        if trace := from_own_format(content):
+            return trace
+        content = _text_numbers(content, format, column)
+    return _from_numbers(content, format, bits)
+
+
+def _opened(data: bytes, format: str) -> bytes | str | Numbers:
+    """The first look at any file, alone or one of a pair: raw bytes, a text or an array."""
+    if (kind := identify(data)) and kind.name == "npy":
+        numbers = _numpy_array(data)
+        if format != "packed":
+            return Numbers(numbers)
+        if not np.array_equal(numbers, numbers.astype(np.uint8)) or len(numbers) == 0:
+            raise ValueError("packed bits are whole numbers from 0 to 255, and these are not")
+        return numbers.astype(np.uint8).tobytes()
+    return data if format == "packed" else as_text(data) or data
+
+
+def _text_numbers(text: str, format: str, column: str | None) -> Numbers:
     if format != "positions" and column is None and (flags := _written_bits(text)) is not None:
-        return Trace.from_errors(flags)
-    return _from_numbers(read_numbers(text, column), format, bits)
+        return Numbers(flags)
+    return read_numbers(text, column)
 
 
 def _numpy_array(data: bytes) -> Array:
@@ -198,7 +125,10 @@ def _numpy_array(data: bytes) -> Array:
 
 def _written_bits(text: str) -> Array | None:
     """The digits of a text like 00101..., unless they could be positions like 10 and 101."""
+    # Up to 20 lines of titles come first. Twelve binary digits in a row mark a line as data.
     body = re.sub(r"\A(?:(?=.*[^01\s,;])(?!.*[01]{12}).*\n|[^\S\n]*\n){0,20}", "", text)
+    body = re.sub(r"^[ \t]*(#(?![A-Z/0]{3,7}[!?]|N/A)|```).*", "", body, flags=re.MULTILINE)
+    # No position has a leading zero, or 17 digits.
     if re.search(r"[^01\s,;]", body) or not re.search(r"(?<![01])0[01]|[01]{17}", body):
         return None
     digits = np.frombuffer(re.sub(r"[^01]", "", body).encode(), np.uint8)
@@ -206,20 +136,11 @@ def _written_bits(text: str) -> Array | None:
 
 
 def _from_binary(data: Array, format: str) -> Trace:
-    _check_count(np.count_nonzero(data))
+    check_count(np.count_nonzero(data))
     if _is_unpacked(data, format):
         return Trace.from_errors(data)
-    _check_count(np.count_nonzero(np.unpackbits(data[data != 0])))
-    note = "read as packed bits, most significant first"
-    return Trace(set_bits(data), 8 * len(data), (note,))
-
-
-def set_bits(packed: Array) -> Array:
-    """The positions of the ones in bytes, most significant first."""
-    touched = np.flatnonzero(packed != 0)
-    ones = np.flatnonzero(np.unpackbits(packed[touched]).view(bool))
-    positions: Array = touched[ones >> 3] * 8 + (ones & 7)
-    return positions
+    check_count(np.count_nonzero(np.unpackbits(data[data != 0])))
+    return Trace(set_bits(data), 8 * len(data), (PACKED,))
 
 
 def _is_unpacked(data: Array, format: str) -> bool:
@@ -228,20 +149,22 @@ def _is_unpacked(data: Array, format: str) -> bool:
     return format != "packed" and bool(data.max() <= 1)
 
 
-def _check_count(errors: int) -> None:
-    if errors > MOST_ERRORS:
-        raise ValueError(f"there are over {MOST_ERRORS:,} errors, the limit; give a part of it")
+def _only_flags(numbers: Array) -> bool:
+    return len(numbers) > 0 and bool(np.all((numbers == 0) | (numbers == 1)))
 
 
-def _from_numbers(numbers: Array, format: str, bits: int | None) -> Trace:
-    only_flags = len(numbers) > 0 and bool(np.all((numbers == 0) | (numbers == 1)))
+def _from_numbers(found: Numbers, format: str, bits: int | None) -> Trace:
+    numbers, only_flags = found.values, _only_flags(found.values)
     if format == "bits" and not only_flags:
         raise ValueError("it holds values other than 0 and 1, so it is not a bit file")
-    if format == "bits" or (format == "auto" and only_flags and len(numbers) > 2):
-        return Trace.from_errors(numbers)
-    _check_count(len(numbers))
+    # Three values of 0 and 1 cannot be positions, since one would repeat.
+    as_flags = format == "bits" or (format == "auto" and only_flags and len(numbers) > 2)
+    meaning = "a flag for each bit, 1 for an error" if as_flags else "the positions of the errors"
+    notes = [f"{found.column} is read as {meaning}"] if found.column else []
+    if as_flags:
+        return Trace(np.flatnonzero(numbers), len(numbers), tuple(notes))
+    check_count(len(numbers))
     positions = np.unique(numbers)
-    notes = []
     if len(positions) < len(numbers):
         notes.append(f"{len(numbers) - len(positions)} repeated positions count once")
     if np.any(numbers[1:] < numbers[:-1]):
@@ -254,56 +177,47 @@ def _from_numbers(numbers: Array, format: str, bits: int | None) -> Trace:
     return Trace(positions, bits, tuple(notes))
 
 
-def _from_own_format(text: str, version: int) -> Trace:
-    if version > VERSION:
-        raise ValueError(f"trace format {version} needs a newer gr-burstfec")
-    notes = []
-    if not re.search(r"#[ \t]*end\W+\d", text):
-        text = text[: text.rfind("\n") + 1]
-        notes.append("the recording was not closed, so its last moments may be missing")
-    positions = read_numbers(text, None, titled=False)
-    _check_count(len(positions))
-    lengths = [length for (length,) in _records(text, "bits|end", 1)]
-    lost = _records(text, "lost", 2)
-    if lost:
-        total = sum(count for _, count in lost)
-        _check_count(len(positions) + total // 2)
-        random = np.random.RandomState(0)
-        noise = [start + np.flatnonzero(random.randint(0, 2, n, np.uint8)) for start, n in lost]
-        positions = np.sort(np.concatenate([positions, *noise]))
-        lengths += [start + count for start, count in lost]
-        notes.append(f"{total:,} bits were lost outright, and count as noise")
-    bits = max([*lengths, int(positions.max(initial=-1)) + 1])
-    if bits == 0:
-        raise ValueError("no bits were recorded")
-    return Trace(positions, bits, tuple(notes))
-
-
-def _records(text: str, names: str, count: int) -> list[list[int]]:
-    """The numbers in each line such as "# lost 3000 100"."""
-    found = []
-    for record in re.finditer(rf"#[ \t]*(?:{names})\b(.*)", text):
-        values = re.findall(r'[^\s,;"]+', record[1])
-        if len(values) != count or not all(re.fullmatch(r"[0-9]{1,15}", v) for v in values):
-            line = 1 + text.count("\n", 0, record.start())
-            raise ValueError(f"line {line}: {record[0][:40]!r} is damaged")
-        found.append([int(value) for value in values])
-    return found
-
-
-def _read_stream(path: FileName, format: str) -> Array:
-    data = _load(path)
-    text = None if format == "packed" else as_text(data)
-    if text is not None and not re.search(r"[^01\s,;]", text):
-        data = re.sub(r"[^01]", "", text).encode().translate(bytes.maketrans(b"01", b"\0\1"))
-    items = np.frombuffer(data, np.uint8)
-    if len(items) == 0:
-        raise ValueError(f"{path} holds no bits")
+def _from_pair(paths: tuple[FileName, FileName], format: str, column: str | None) -> Trace:
+    streams, notes = [], []
+    for path in paths:
+        data = _load(path)
+        with _blaming(path):
+            stream, how = _stream(data, format, column)
+        streams.append(stream)
+        notes += [f"{path}: {how}"] * bool(how)
     try:
-        if _is_unpacked(items, format):
-            return items
+        positions, bits, alignment = compare(*streams)
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    if 8 * len(items) > LARGEST_FILE:
-        raise ValueError(f"{path} is over 2**30 bits, the limit for a comparison")
-    return np.unpackbits(items)
+        raise ValueError("; ".join([str(error), *notes])) from None
+    return Trace(positions, bits, (*notes, *alignment))
+
+
+def _stream(data: bytes, format: str, column: str | None) -> tuple[Array, str]:
+    """The bits of a sent or a received file, and what was assumed to read them."""
+    content = _opened(data, format)
+    if isinstance(content, bytes):
+        items = np.frombuffer(content, np.uint8)
+        return (items, "") if _is_unpacked(items, format) else _unpacked(content)
+    try:
+        found = _text_numbers(content, format, column) if isinstance(content, str) else content
+        if not _only_flags(found.values):
+            raise ValueError(
+                "it holds values other than 0 and 1" if len(found.values) else "it holds no bits"
+            )
+    except ValueError as error:
+        if format == "auto" and column is None and isinstance(content, str) and _is_prose(content):
+            return _unpacked(data)
+        raise ValueError(f"{error}; if its bytes are what was sent, give --format packed") from None
+    return found.values.astype(np.uint8), found.column and f"the bits are those of {found.column}"
+
+
+def _is_prose(text: str) -> bool:
+    """A document that was sent over the link, as opposed to a damaged list of bits."""
+    sample = text[:SAMPLE_BYTES]
+    return sum(map(str.isalpha, sample)) > sum(map(str.isdigit, sample))
+
+
+def _unpacked(data: bytes) -> tuple[Array, str]:
+    if 8 * len(data) > LARGEST_FILE:
+        raise ValueError("it is over 2**30 bits, the limit for a comparison")
+    return np.unpackbits(np.frombuffer(data, np.uint8)), PACKED
