@@ -8,25 +8,35 @@ import itertools
 import logging
 import os
 import pickle
-import queue
-import subprocess
+import signal
 import sys
-import traceback
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 ATTEMPTS = 3
+JOBS_PER_WORKER = 3
+"""Drawn ahead, so that no worker waits while a slow job holds up the order."""
 CONNECT_SECONDS = 10
-THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+DASK_LOGS = ("distributed.client", "distributed.utils", "distributed.core", "distributed.batched")
+IDLE_SECONDS = 60
+"""After which a local worker leaves, so that none outlives a parent that was killed."""
+WORKER_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # Keeps the current folder, which the caller may not trust, off a worker's import path.
+    "PYTHONSAFEPATH": "1",
+}
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 class Workers:
@@ -45,11 +55,10 @@ class Workers:
             raise ValueError("give a number of workers or a scheduler, not both")
         if count is not None and not 1 <= count <= 1024:
             raise ValueError(f"the number of workers must be from 1 to 1024, not {count}")
-        count = count or core_count()
         self._pool: _Cluster | _Processes | None = None
         if scheduler is not None:
             self._pool = _Cluster(scheduler)
-        elif count > 1:
+        elif (count := count or core_count()) > 1:
             self._pool = _Processes(count)
 
     def map(
@@ -65,17 +74,19 @@ class Workers:
             yield from map(function, jobs)
             return
         waiting = iter(jobs)
-        running: deque[Any] = deque()
+        running: deque[_Task] = deque()
         try:
             while True:
-                room = max(0, 3 * self._pool.size() - len(running))
-                running += (self._pool.submit(function, j) for j in itertools.islice(waiting, room))
+                room = max(0, JOBS_PER_WORKER * self._pool.size() - len(running))
+                for job in itertools.islice(waiting, room):
+                    running.append(_Task(function, job))
                 if not running:
                     return
-                yield self._pool.result(running.popleft())
+                yield self._pool.first_result(running)
+                running.popleft()
         finally:
-            for future in running:
-                future.cancel()
+            for task in running:
+                self._pool.cancel(task)
 
     def close(self) -> None:
         """Ends the local processes, or leaves the cluster."""
@@ -93,110 +104,67 @@ def _killer_job() -> ChildProcessError:
     return ChildProcessError("one job has killed every worker that took it; is memory short?")
 
 
-class _Process:
-    """One interpreter that takes pickled jobs through a pipe.
-
-    multiprocessing would either fork GNU Radio's threads or run the user's script again.
-    """
-
-    def __init__(self) -> None:
-        environment = {
-            **os.environ,
-            **dict.fromkeys(THREAD_LIMITS, "1"),
-            "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
-        }
-        # The first entry of the path is the current folder, which the caller may not trust.
-        program = f"import sys; del sys.path[0]; import {__name__} as w; w._serve()"
-        # In a session of its own, Ctrl-C reaches only the parent, which then ends it.
-        self.child: Any = subprocess.Popen(
-            [sys.executable, "-c", program],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            start_new_session=True,
-        )
-
-    def ask(self, request: bytes) -> bytes:
-        pickle.dump(request, self.child.stdin)
-        self.child.stdin.flush()
-        reply: bytes = pickle.load(self.child.stdout)
-        return reply
-
-    def end(self) -> None:
-        self.child.kill()
-        self.child.wait()
-        for pipe in (self.child.stdin, self.child.stdout):
-            with contextlib.suppress(OSError):
-                pipe.close()
-
-
-def _serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    with contextlib.suppress(EOFError, BrokenPipeError):
-        while True:
-            request = pickle.load(sys.stdin.buffer)
-            try:
-                function, job = pickle.loads(request)
-                reply = pickle.dumps((function(job), None, ""))
-            except Exception as error:
-                reply = pickle.dumps((None, error, traceback.format_exc()))
-            pickle.dump(reply, replies)
-            replies.flush()
-    os._exit(0)
+@dataclass
+class _Task:
+    function: Callable[[Any], Any]
+    job: Any
+    future: Any = None
 
 
 class _Processes:
+    """loky's workers. multiprocessing would fork GNU Radio's threads, or run the script again."""
+
     def __init__(self, count: int) -> None:
         self._count = count
-        self._threads = ThreadPoolExecutor(count)
-        self._idle: queue.SimpleQueue[_Process] = queue.SimpleQueue()
-        self._started: list[_Process] = []
-        self._closed = False
+        self._executor: Any = None
 
     def size(self) -> int:
         return self._count
 
-    def submit(self, function: Callable[[Any], Any], job: Any) -> Any:
-        return self._threads.submit(self._run, pickle.dumps((function, job)))
+    def first_result(self, tasks: deque[_Task]) -> Any:
+        """Starts those that have not been started, and waits for the first."""
+        from joblib.externals.loky import ProcessPoolExecutor
 
-    def result(self, future: Any) -> Any:
-        value, error, where = pickle.loads(future.result())
-        if error is not None:
-            raise error from RuntimeError(f"in a worker:\n{where}")
-        return value
-
-    def close(self) -> None:
-        self._closed = True
-        for process in self._started:
-            process.child.kill()
-        self._threads.shutdown(cancel_futures=True)
-        for process in self._started:
-            process.end()
-
-    def _run(self, request: bytes) -> bytes:
-        for attempt in range(ATTEMPTS):
-            process = self._take(fresh=attempt > 0)
-            if self._closed:
-                break
+        for _ in range(ATTEMPTS):
+            self._executor = self._executor or ProcessPoolExecutor(
+                self._count, timeout=IDLE_SECONDS, initializer=_settle, env=WORKER_ENVIRONMENT
+            )
             try:
-                reply = process.ask(request)
-            except (EOFError, OSError, pickle.UnpicklingError):
-                process.end()
-                if self._closed:
-                    break
-            else:
-                self._idle.put(process)
-                return reply
+                with _deaf_to_interrupts():
+                    for task in tasks:
+                        task.future = task.future or self._executor.submit(task.function, task.job)
+                return tasks[0].future.result()
+            # One dead worker takes the executor with it, and every job under way.
+            except BrokenExecutor:
+                self.close()
+                for task in tasks:
+                    task.future = None
         raise _killer_job()
 
-    def _take(self, *, fresh: bool) -> _Process:
-        if not fresh:
-            with contextlib.suppress(queue.Empty):
-                return self._idle.get_nowait()
-        process = _Process()
-        self._started.append(process)
-        return process
+    def cancel(self, task: _Task) -> None:
+        if task.future is not None:
+            task.future.cancel()
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+            self._executor = None
+
+
+@contextlib.contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Workers inherit the mask, so Ctrl-C reaches only the parent, which then ends them."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _settle() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Standard output may hold the parent's JSON.
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
 
 class _Cluster:
@@ -207,33 +175,66 @@ class _Cluster:
             raise ValueError(
                 "a scheduler needs Dask: install python3-distributed, or distributed with pip"
             ) from None
+        self._address, self._killed = address, distributed.KilledWorker
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
             )
         except (OSError, ValueError) as error:
             raise ValueError(f"no Dask scheduler answers at {address}: {error}") from None
-        self._killed = distributed.KilledWorker
-        if not self._client.nthreads():
+        # Dask would log each failed attempt to reach a dead scheduler, with its traceback.
+        self._logs = [logging.getLogger(name) for name in DASK_LOGS]
+        for log in self._logs:
+            log.addFilter(self._drop)
+        if not self._threads():
             logging.getLogger(__name__).warning("waiting for a worker to join %s", address)
 
-    def size(self) -> int:
-        return max(1, int(sum(self._client.nthreads().values())))
+    def _drop(self, _: logging.LogRecord) -> bool:
+        return False
 
-    def submit(self, function: Callable[[Any], Any], job: Any) -> Any:
-        # As bytes, since Dask would take a tuple within a job for a task of its own.
-        return self._client.submit(_unpack_and_run, pickle.dumps((function, job)), pure=False)
-
-    def result(self, future: Any) -> Any:
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
         try:
-            return future.result()
+            yield
         except self._killed:
             raise _killer_job() from None
+        except (Exception, CancelledError) as error:
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise ConnectionError(f"the Dask scheduler at {self._address} has gone") from None
+
+    def _threads(self) -> int:
+        with self._connected():
+            return int(sum(self._client.nthreads().values()))
+
+    def size(self) -> int:
+        return max(1, self._threads())
+
+    def first_result(self, tasks: deque[_Task]) -> Any:
+        with self._connected():
+            for task in tasks:
+                if task.future is None:
+                    request = pickle.dumps(_Call(task.function, task.job))
+                    task.future = self._client.submit(pickle.loads, request, pure=False)
+            return tasks[0].future.result()
+
+    def cancel(self, task: _Task) -> None:
+        # Dask drops a job whose future is gone, and that needs no answer from the scheduler.
+        task.future = None
 
     def close(self) -> None:
-        self._client.close()
+        with contextlib.suppress(OSError, CancelledError):
+            self._client.close()
+        for log in self._logs:
+            log.removeFilter(self._drop)
 
 
-def _unpack_and_run(request: bytes) -> Any:
-    function, job = pickle.loads(request)
-    return function(job)
+@dataclass
+class _Call:
+    """Unpickles as `function(job)`. The scheduler sees only bytes, so it needs no gr-burstfec."""
+
+    function: Callable[[Any], Any]
+    job: Any
+
+    def __reduce__(self) -> tuple[Callable[[Any], Any], tuple[Any]]:
+        return self.function, (self.job,)
