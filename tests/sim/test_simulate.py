@@ -232,7 +232,9 @@ def test_wrong_sweeps(channel, text, message):
         simulate("uncoded", channel, parse_sweep(text), workers=1)
 
 
-@pytest.mark.parametrize("name", ["sim.simulation", "sim.analysis", "sim.sweeps", "workers"])
+@pytest.mark.parametrize(
+    "name", ["sim.simulation", "analysis.description", "sim.sweeps", "runtime.workers"]
+)
 def test_docstring_examples(name):
     result = doctest.testmod(importlib.import_module(f"gnuradio.burstfec.{name}"))
     assert result.attempted > 0 and result.failed == 0

@@ -66,7 +66,7 @@ def design_of(spec: str, effort: float = 1) -> Design | None:
     except SpecError:
         return None
     burst, guard, _, alignment = chain.guarantee or (0, 0, 0, 1)
-    family = "+".join(name for name, *_ in chain.stages if name not in ("forney", "puncture"))
+    family = "+".join(s.family for s in chain.stages if s.family not in ("forney", "puncture"))
     return Design(spec, family, chain.rate, chain.latency, burst * (alignment == 1), guard, effort)
 
 

@@ -145,7 +145,7 @@ def _blank_results(
                 given = given.with_value(parameter, value)
             text = given.spec(plan.bits_per_sample(chain))
         on_bits = isinstance(channel, Trace) or not ChannelEngine(text, 0).takes_samples
-        if on_bits and "pi4=true" in chain.stages[-1][1]:
+        if on_bits and "pi4=true" in chain.stages[-1].spec:
             raise ValueError("pi/4-DQPSK has no rails for bit errors to flip; use awgn")
         return text
 

@@ -109,7 +109,7 @@ class _Link:
         sent = received = ItemFormat.BYTES
         if chain.sends_symbols:
             sent = received = ItemFormat.SYMBOLS
-            mapper = chain_of(chain.stages[-1][1])
+            mapper = chain_of(chain.stages[-1].spec)
             self._demapper = mapper.decoder(ItemFormat.SYMBOLS, ItemFormat.BITS)
         elif on_samples:
             sent, received = ItemFormat.BITS, ItemFormat.SOFT
