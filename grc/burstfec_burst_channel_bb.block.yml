@@ -21,7 +21,7 @@ parameters:
   hide: part
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_channel(vars(), False) }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_channel(vars(), False) }
   default: '0'
   hide: all
 inputs:

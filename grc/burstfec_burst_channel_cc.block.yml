@@ -14,7 +14,7 @@ parameters:
   default: '0'
 - id: check
   label: Settings
-  dtype: ${ burstfec.runtime.check_channel(vars(), True) }
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_channel(vars(), True) }
   default: '0'
   hide: all
 inputs:

@@ -114,12 +114,27 @@ void chain_log::erase_output(uint64_t position)
     }
 }
 
+bool chain_log::is_sent(uint64_t position) const
+{
+    for (size_t i = d_index + 1; i < d_chain.size() && d_chain[i].passes_soft(); i++) {
+        const uint64_t sent = d_chain[i].coded_position(position);
+        if (d_chain[i].rate() > 1 && d_chain[i].source_position(sent) != position) {
+            return false;
+        }
+        position = sent;
+    }
+    return true;
+}
+
 bool chain_log::too_erased(uint64_t first, uint64_t count, uint64_t checks)
 {
     const uint64_t end = first + count;
     uint64_t erased = 0;
     for (uint64_t at = d_erased.next(first); at < end; at = d_erased.next(at + 1)) {
         erased++;
+    }
+    for (uint64_t at = first; d_share_sent < 1 && erased > 0 && at < end; at++) {
+        erased += !is_sent(at);
     }
     if (erased <= checks) {
         return false;

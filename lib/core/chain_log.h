@@ -49,6 +49,7 @@ public:
     void produced(uint64_t bits, bool frame_ends);
 
 private:
+    bool is_sent(uint64_t position) const;
     void mark(uint64_t position, bool erased);
     void pass_out(uint64_t position, bool erased);
     void follow_sliding(bool frame_ends);

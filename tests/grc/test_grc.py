@@ -62,10 +62,10 @@ def test_wrong_values_show_in_the_editor():
     ("key", "values", "cause"),
     [
         ("fire_encoder", {"burst": "600"}, "burst must be from 0 to 512"),
-        ("fire_decoder", {"c": "9", "p": "0o55"}, "irreducible"),
+        ("fire_decoder", {"c": "9", "p": "0o55"}, "is reducible"),
         ("rs_decoder", {"k": "300"}, "k must be less than n"),
         ("encoder", {"spec": "fier()"}, "did you mean 'fire'"),
-        ("pdu_decoder", {"spec": "rs(n=255)"}, "needs k"),
+        ("pdu_decoder", {"spec": "rs(n=255)"}, "k is missing"),
         ("hagelbarger_decoder", {"packed": "True", "align": "True"}, "where a byte starts"),
         ("decoder", {"align": "True", "length_tag": "packet_len"}, "leave align off"),
         ("burst_channel_bb", {"model": "awgn(snr_db=3)"}, "samples"),

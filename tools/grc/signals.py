@@ -9,9 +9,9 @@ from gnuradio import burstfec
 from gnuradio.burstfec.core.registry import channel_models
 
 from .format import (
-    Explained,
     File,
     block,
+    explained,
     field,
     length_tag,
     menu,
@@ -110,7 +110,7 @@ def channel_blocks() -> Iterator[File]:
                 ", ".join(f"${{{entry['id']}}}" for entry in parameters),
             ),
             header="burst_channel",
-            checks=[Explained(f"burstfec.runtime.check_channel(vars(), {suffix == 'cc'})")],
+            checks=[explained(f"check_channel(vars(), {suffix == 'cc'})")],
             callback="set_model(${model})",
             documentation=[
                 "A seeded channel. Models may be joined with |.",

@@ -41,6 +41,7 @@ class Row:
     peer: str = ""
     theirs: float | None = None
     target: float | None = None
+    """The least ratio that the developers watch for. Only the JSON has it."""
     note: str = ""
 
     @property
@@ -53,7 +54,6 @@ class Row:
         return self.ours / ceiling if self.ours and ceiling else None
 
     def cells(self) -> list[str]:
-        missed = self.ratio and self.target and self.ratio < self.target
         return [
             self.case,
             _speed_text(self.ours),
@@ -61,7 +61,6 @@ class Row:
             self.peer,
             _speed_text(self.theirs),
             f"{self.ratio:.1f}x" if self.ratio else "",
-            f"{'MISSED ' if missed else ''}{self.target:g}x" if self.target else "",
             self.note,
         ]
 

@@ -36,16 +36,7 @@ def run(options: argparse.Namespace) -> int:
             for row in rows
         ]
         if not options.json:
-            headings = (
-                "case",
-                "ours ",
-                "of a copy ",
-                "peer",
-                "its speed ",
-                "ratio ",
-                "target ",
-                "note",
-            )
+            headings = ("case", "ours ", "of a copy ", "peer", "its speed ", "ratio ", "note")
             print_table(headings, [row.cells() for row in rows], f"{name} ({target})")
             print()
     if options.json:

@@ -7,9 +7,11 @@ out, it shows the exception. So each block ends in a hidden field whose type one
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from ..burstfec_python import ChannelEngine, ItemFormat, SpecError, check_alignment
+from ..burstfec_python import ChannelEngine, ItemFormat, check_alignment
 from ..core.codes import Code
 from ..core.registry import families
 from ..core.structure import chain_of
@@ -17,6 +19,16 @@ from ..core.structure import chain_of
 _FIELD_TYPE = "raw"
 
 
+@contextmanager
+def _cause_alone() -> Iterator[None]:
+    """GRC puts the expression first. And lines that point into a spec need a fixed-width font."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError("\n" + str(error).splitlines()[0]) from None
+
+
+@_cause_alone()
 def check_code(fields: dict[str, Any], family: str = "") -> str:
     """Raises the reason if the code is refused. Without `family`, the field `spec` names it."""
     keys = [key.name for each in families() if each.name == family for key in each.parameters]
@@ -24,17 +36,14 @@ def check_code(fields: dict[str, Any], family: str = "") -> str:
     if any(fields[key] is None for key in (keys if family else ["spec"])):
         return _FIELD_TYPE
     values = ", ".join(f"{key}={fields[key]}" for key in keys)
-    try:
-        code = Code(f"{family}({values})" if family else fields["spec"])
-    except SpecError as error:
-        # The lines below the cause point into the spec, which needs a fixed-width font.
-        raise SpecError(str(error).splitlines()[0]) from None
+    code = Code(f"{family}({values})" if family else fields["spec"])
     if fields.get("align"):
         data = ItemFormat.BYTES if fields["packed"] else ItemFormat.BITS
         check_alignment(chain_of(code), data, bool(fields["length_tag"]))
     return _FIELD_TYPE
 
 
+@_cause_alone()
 def check_channel(fields: dict[str, Any], samples: bool) -> str:
     """Raises the reason if the field `model` is refused."""
     ChannelEngine(str(fields["model"]), 0).require(samples)
