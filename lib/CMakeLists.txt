@@ -12,6 +12,10 @@ target_link_libraries(burstfec-engines PUBLIC hwy::hwy)
 target_compile_definitions(burstfec-engines PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 # Fused multiply-adds would make the vector paths round differently from the portable one.
 target_compile_options(burstfec-engines PRIVATE -ffp-contract=off)
+# These let the compiler vectorise roots and comparisons, and change no result.
+file(GLOB modem_sources CONFIGURE_DEPENDS modem/*.cc)
+set_source_files_properties(${modem_sources} PROPERTIES
+  COMPILE_OPTIONS "-fno-math-errno;-fno-trapping-math")
 if(BURSTFEC_ENGINES_ONLY)
   return()
 endif()

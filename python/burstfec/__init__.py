@@ -27,10 +27,12 @@ from .burstfec_python import (
     pdu_decoder,
     pdu_encoder,
 )
+from .burstfec_python.modem import demodulator
 from .core.channels import Channel, channel
 from .core.coders import Coder
 from .core.codes import Code, Decoded, Guarantee, code
 from .core.interleaving import deinterleave, interleave
+from .core.modem import demodulate
 from .core.registry import families
 from .files.traces import Trace, read_trace
 from .link.blocks import link_rx, link_tx
@@ -78,6 +80,8 @@ __all__ = [
     "deframer",
     "deinterleave",
     "deinterleaver",
+    "demodulate",
+    "demodulator",
     "dqpsk_demapper_cb",
     "dqpsk_demapper_cf",
     "dqpsk_mapper_bc",

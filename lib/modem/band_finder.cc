@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/band_finder.h"
+
+namespace gr::burstfec::modem {
+namespace {
+
+constexpr double least_bins_per_rate = 16;
+
+//! A tone fills the bins closer than this, so a bin far above both of these neighbours is one.
+constexpr int tone_bins = 3;
+constexpr float tone_ratio = 2;
+
+//! Noise rarely shows this contrast, and a signal at an Es/N0 of -3 dB does.
+constexpr float least_contrast = 1.3F;
+
+//! Further off tune than this, a narrow band may be just one tone of wide FSK. It must then hold
+//! this share of the power, of which one tone has about half.
+constexpr double near_offset = 0.5;
+constexpr float whole_share = 0.7F;
+
+int fft_size(double sps)
+{
+    return 1 << static_cast<int>(std::ceil(std::log2(least_bins_per_rate * sps)));
+}
+
+} // namespace
+
+band_finder::band_finder(band_search search, double sps)
+    : d_search(std::move(search)),
+      d_periodogram(fft_size(sps), fft_size(sps)),
+      d_bins_per_rate(d_periodogram.size() / sps),
+      d_found{ d_search.offset, 0 }
+{
+    const double reach = d_search.range + d_search.half_widths.back() + guard_width;
+    const int bins = static_cast<int>(reach * d_bins_per_rate) + tone_bins + 5;
+    d_first_bin = static_cast<int>(std::lround(d_search.offset * d_bins_per_rate)) - bins;
+    d_spectrum.resize(2 * bins + 1);
+    d_recent.assign(2 * delay + 1, d_spectrum);
+    d_powers.resize(d_spectrum.size() + 1);
+    d_amplitudes.resize(d_spectrum.size() + 1);
+}
+
+band band_finder::add(const sample* samples, int64_t count)
+{
+    std::rotate(d_recent.begin(), d_recent.begin() + 1, d_recent.end());
+    measure(samples, count, d_recent.back());
+    average();
+    choose();
+    return d_found;
+}
+
+void band_finder::measure(const sample* samples, int64_t count, std::vector<float>& spectrum)
+{
+    std::fill(spectrum.begin(), spectrum.end(), 0.0F);
+    const int64_t size = d_periodogram.size();
+    const int64_t frames = std::max<int64_t>((count + size / 2) / size, 2);
+    for (int64_t frame = 0; frame < frames; frame++) {
+        d_periodogram.take(samples + (count - size) * frame / (frames - 1));
+        // Every frame counts alike, so that no impulse outweighs the rest.
+        const float weight = 1 / (d_periodogram.mean() + least_power);
+        for (size_t i = 0; i < spectrum.size(); i++) {
+            spectrum[i] += weight * d_periodogram[d_first_bin + static_cast<int>(i)];
+        }
+    }
+}
+
+void band_finder::average()
+{
+    const size_t bins = d_spectrum.size();
+    std::fill(d_spectrum.begin(), d_spectrum.end(), 0.0F);
+    for (const auto& spectrum : d_recent) {
+        for (size_t i = 0; i < bins; i++) {
+            d_spectrum[i] += spectrum[i];
+        }
+    }
+    double amplitudes = 0;
+    for (size_t i = 0; i < bins; i++) {
+        float level = d_spectrum[i];
+        if (i >= tone_bins && i + tone_bins < bins) {
+            const float beside = std::max(d_spectrum[i - tone_bins], d_spectrum[i + tone_bins]);
+            level = std::min(level, tone_ratio * beside);
+        }
+        d_powers[i + 1] = d_powers[i] + level;
+        amplitudes += std::sqrt(level);
+        d_amplitudes[i + 1] = d_amplitudes[i] + amplitudes;
+    }
+}
+
+band_finder::candidate band_finder::best_of_width(double half_width) const
+{
+    const auto bins = [this](double rates) {
+        return static_cast<int>(std::lround(rates * d_bins_per_rate));
+    };
+    const int inside = bins(half_width);
+    const int guard = bins(guard_width);
+    // A trapezoid over the amplitudes, which uneven data tilts less than it does the powers.
+    const int top = inside - guard;
+    const int foot = inside + guard / 2;
+    const auto fit = [&](int bin) {
+        const double* sums = &d_amplitudes[bin];
+        return (sums[foot] - sums[top]) - (sums[-top] - sums[-foot]);
+    };
+    int best = bins(d_search.offset) - d_first_bin;
+    double best_fit = fit(best);
+    const int last = best + bins(d_search.range);
+    for (int bin = best - bins(d_search.range); bin <= last; bin++) {
+        if (const double here = fit(bin); here > best_fit) {
+            best = bin;
+            best_fit = here;
+        }
+    }
+    const double peak = d_first_bin + best + parabola_peak(fit(best - 1), best_fit, fit(best + 1));
+
+    const double* low = &d_powers[best - inside];
+    const double* high = &d_powers[best + inside + 1];
+    const double below = low[0] - low[-guard];
+    const double above = high[guard] - high[0];
+    // A neighbour on one side is no reason to doubt a known width.
+    const double outside =
+        d_search.half_widths.size() > 1 ? std::max(below, above) : std::min(below, above);
+    const double inside_power = *high - *low;
+    const double contrast = inside_power / (2 * inside + 1) / (outside / guard + least_power);
+    return { std::clamp(peak / d_bins_per_rate,
+                        d_search.offset - d_search.range,
+                        d_search.offset + d_search.range),
+             static_cast<float>(std::min(contrast, 1e9)),
+             static_cast<float>(inside_power) };
+}
+
+void band_finder::choose()
+{
+    // Widening raises the contrast until the band holds the whole signal.
+    const auto& widths = d_search.half_widths;
+    candidate best{ 0, least_contrast, 0 };
+    bool settled = false;
+    for (size_t width = 0; width < widths.size(); width++) {
+        const candidate next = best_of_width(widths[width]);
+        const bool near = std::abs(best.centre - d_search.offset) <= near_offset;
+        if (settled && near) {
+            return;
+        }
+        const auto signal_in = [](const candidate& c) { return c.power * (1 - 1 / c.contrast); };
+        const bool better = settled ? next.contrast > least_contrast &&
+                                          signal_in(best) < whole_share * signal_in(next)
+                                    : next.contrast > best.contrast;
+        if (better) {
+            best = next;
+            d_found = { next.centre, width };
+        }
+        settled = !better && best.power > 0;
+    }
+}
+
+} // namespace gr::burstfec::modem
