@@ -65,6 +65,27 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'none' if standard == 'ccsds' else 'all' }
+- id: ccsds_conv
+  label: Conv
+  dtype: enum
+  default: 1/2
+  options: [1/2, 2/3, 3/4, 5/6, 7/8, none]
+  option_labels: [1/2, 2/3, 3/4, 5/6, 7/8, none]
+  hide: ${ 'none' if standard == 'ccsds' else 'all' }
+- id: ccsds_rs
+  label: Rs
+  dtype: enum
+  default: '223'
+  options: ['223', '239', none]
+  option_labels: ['223', '239', none]
+  hide: ${ 'none' if standard == 'ccsds' else 'all' }
+- id: ccsds_scramble
+  label: Scramble
+  dtype: enum
+  default: '8'
+  options: ['8', '17', none]
+  option_labels: ['8', '17', none]
+  hide: ${ 'none' if standard == 'ccsds' else 'all' }
 - id: ao40_short
   label: Short
   dtype: bool
@@ -72,6 +93,25 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'none' if standard == 'ao40' else 'all' }
+- id: ax100_sync
+  label: Sync
+  dtype: int
+  default: '0x930b51de'
+  hide: ${ 'none' if standard == 'ax100' else 'all' }
+- id: ax100_scramble
+  label: Scramble
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if standard == 'ax100' else 'all' }
+- id: ax100_mode
+  label: Mode
+  dtype: enum
+  default: golay
+  options: [golay, rs]
+  option_labels: [golay, rs]
+  hide: ${ 'none' if standard == 'ax100' else 'all' }
 - id: meteor_interleaved
   label: Interleaved
   dtype: bool
@@ -114,7 +154,7 @@ outputs:
 - domain: message
   id: out
 asserts:
-- ${ file.endswith('.py') if standard == 'own' else burstfec.standard(standard).frame([], **(dict(burst=rds_burst) if standard == 'rds' else dict(burst=gsm_bcch_burst, training=gsm_bcch_training) if standard == 'gsm_bcch' else dict(frame_size=ccsds_frame_size, dual=ccsds_dual, differential=ccsds_differential, polys=ccsds_polys, depth=ccsds_depth) if standard == 'ccsds' else dict(short=ao40_short) if standard == 'ao40' else dict(interleaved=meteor_interleaved, differential=meteor_differential) if standard == 'meteor' else dict(s=dabplus_s) if standard == 'dabplus' else dict())) is not None }
+- ${ file.endswith('.py') if standard == 'own' else burstfec.standard(standard).frame([], **(dict(burst=rds_burst) if standard == 'rds' else dict(burst=gsm_bcch_burst, training=gsm_bcch_training) if standard == 'gsm_bcch' else dict(frame_size=ccsds_frame_size, dual=ccsds_dual, differential=ccsds_differential, polys=ccsds_polys, depth=ccsds_depth, conv=ccsds_conv, rs=ccsds_rs, scramble=ccsds_scramble) if standard == 'ccsds' else dict(short=ao40_short) if standard == 'ao40' else dict(sync=ax100_sync, scramble=ax100_scramble, mode=ax100_mode) if standard == 'ax100' else dict(interleaved=meteor_interleaved, differential=meteor_differential) if standard == 'meteor' else dict(s=dabplus_s) if standard == 'dabplus' else dict())) is not None }
 templates:
   imports: from gnuradio import burstfec
   make: |-
@@ -126,11 +166,11 @@ templates:
     % elif standard == 'gsm_bcch':
         'gsm_bcch', ${type.soft}, ${drop_failed}, burst=${gsm_bcch_burst}, training=${gsm_bcch_training}
     % elif standard == 'ccsds':
-        'ccsds', ${type.soft}, ${drop_failed}, frame_size=${ccsds_frame_size}, dual=${ccsds_dual}, differential=${ccsds_differential}, polys='${ccsds_polys}', depth=${ccsds_depth}
+        'ccsds', ${type.soft}, ${drop_failed}, frame_size=${ccsds_frame_size}, dual=${ccsds_dual}, differential=${ccsds_differential}, polys='${ccsds_polys}', depth=${ccsds_depth}, conv='${ccsds_conv}', rs='${ccsds_rs}', scramble='${ccsds_scramble}'
     % elif standard == 'ao40':
         'ao40', ${type.soft}, ${drop_failed}, short=${ao40_short}
     % elif standard == 'ax100':
-        'ax100', ${type.soft}, ${drop_failed}
+        'ax100', ${type.soft}, ${drop_failed}, sync=${ax100_sync}, scramble=${ax100_scramble}, mode='${ax100_mode}'
     % elif standard == 'meteor':
         'meteor', ${type.soft}, ${drop_failed}, interleaved=${meteor_interleaved}, differential=${meteor_differential}
     % elif standard == 'dabplus':
@@ -157,15 +197,20 @@ documentation: |-
   sequence that the framer sends.
 
   ccsds: CCSDS telemetry: Reed-Solomon (255,223) inside the K=7 convolutional
-  code. frame_size: Data bytes in a frame. Left out, 223 times depth. dual: Reed-
-  Solomon symbols are in the dual basis. differential: A 1 is a change, ahead of
-  the convolutional code. polys: Order and inversion of the two coded bits. depth:
-  Interleaved Reed-Solomon words.
+  code, or its variants. frame_size: Data bytes in a frame. Left out, as many as
+  the code holds. dual: Reed-Solomon symbols are in the dual basis. differential:
+  A 1 is a change, ahead of the convolutional code. polys: Order and inversion of
+  the two coded bits. Punctured rates invert neither. depth: Interleaved Reed-
+  Solomon words. conv: The rate of the convolutional code. rs: Data bytes in a
+  Reed-Solomon word: 223 is E=16, and 239 is E=8. scramble: Bits in the
+  scrambler's register.
 
   ao40: AO-40 and FUNcube telemetry: Reed-Solomon (160,128), K=7 and a block
   interleaver. short: Frames of 128 bytes, as SMOG-P sends, in place of 256.
 
-  ax100: GomSpace AX100 in its ASM+Golay mode: a Golay length and Reed-Solomon.
+  ax100: GomSpace AX100: a length and a Reed-Solomon block. sync: The 32-bit sync
+  word. scramble: The mode's scrambler is on. mode: The radio's ASM+Golay or Reed-
+  Solomon mode.
 
   meteor: Meteor-M LRPT: 892-byte CCSDS frames, from soft values that alternate I
   and Q. interleaved: The 80k mode, with its convolutional interleaver.

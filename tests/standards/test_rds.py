@@ -79,18 +79,28 @@ def test_the_flywheel_carries_through_noise(blocks_lost):
     assert find(sent, pieces=777) == frames
 
 
+def test_corrected_blocks_ahead_of_the_first_clean_one_are_reported():
+    words = [word for group in range(6) for word in (0x3222, group, 0x1234, 0x5678)]
+    sent = standard("rds").frame(word.to_bytes(2, "big") for word in words)
+    frames = find(np.r_[random_bits(200), flipped(sent, range(5, 7 * 26, 26))])
+    assert delivered(frames) == [f"{word:04x}" for word in words]
+
+
 def test_ten_minutes_of_noise_give_nothing():
     assert find(random_bits(712_500)) == []
 
 
-@pytest.mark.parametrize(("name", "least"), [("pr2", 2950), ("krakow", 1128), ("zet", 2880)])
-def test_real_broadcasts(name, least):
+@pytest.mark.parametrize(("name", "groups"), [("pr2", 709), ("krakow", 284), ("zet", 722)])
+def test_real_broadcasts(name, groups):
     path = shared(f"real/rds/{name}.u8")
     known = json.loads(path.with_suffix(".json").read_text())
     allowed = {(f["pos"], f["status"], f["hex"]) for f in known["frames"] if 0 <= f["span"] <= 2}
     lines = json_lines(cli("deframe", "rds", path, "--json"))
     got = {(line["pos"], line["status"], line["hex"]) for line in lines if line["hex"]}
-    assert len(got & allowed) >= least
+    assert got >= allowed
+    places = {pos for pos, _, _ in got}
+    starts = (first + 104 * n for first, count in known["params"]["segments"] for n in range(count))
+    assert sum(places >= set(range(at, at + 104, 26)) for at in starts) == groups
     assert not {pos for pos, _, _ in got - allowed} & {frame["pos"] for frame in known["frames"]}
     assert {line["hex"] for line in lines if line["block"] == "A"} <= {known["peer"]["pi"], None}
 

@@ -5,20 +5,17 @@ import numpy as np
 import pytest
 from gnuradio import burstfec
 from gnuradio.burstfec.standards.catalog import STANDARDS
+from gnuradio.burstfec.standards.framing.standard import configure
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.helpers import flipped, random_bits, soft
-from support.standards import CASES, SELF_FINDING, Case, delivered, noise
+from support.standards import ALIGNED, CASES, SELF_FINDING, Case, delivered, lost, noise, staggered
 
 every_case = pytest.mark.parametrize("case", CASES, ids=str)
+# These spread a payload over later ones, or need those to be sure of it.
+LAGGING = ("rds", "pocsag", "dvb", "dabplus")
+RATES = {"none": 1, "1/2": 1 / 2, "2/3": 2 / 3, "3/4": 3 / 4, "5/6": 5 / 6, "7/8": 7 / 8}
 self_finding = pytest.mark.parametrize("case", SELF_FINDING, ids=str)
-
-
-def lost(payloads, frames):
-    """How many payloads are missing. Whatever is delivered must have been sent, in that order."""
-    remaining = iter(payloads)
-    assert all(data in remaining for data in delivered(frames))
-    return len(payloads) - len(delivered(frames))
 
 
 def test_every_standard_has_a_case():
@@ -73,10 +70,82 @@ def test_qpsk_is_read_at_every_rotation(case, turn, mirrored):
     symbols = soft(sent).view(np.complex64)
     frames = case.find((symbols.conj() if mirrored else symbols) * 1j ** (turn // 90))
     assert delivered(frames) == payloads
-    if not case.settings.get("differential"):
+    if not case.settings.get("differential") and case.settings.get("conv") != "2/3":
         assert {(f.details["rotation"], f.details["mirrored"]) for f in frames} == {
             (turn, mirrored)
         }
+
+
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+@pytest.mark.parametrize("swapped", [False, True])
+@pytest.mark.parametrize("case", [c for c in CASES if c.name in ("ccsds", "meteor")], ids=str)
+def test_offset_qpsk_is_read_with_either_rail_a_symbol_late(case, swapped, signs):
+    payloads, sent = case.send(count=3)
+    frames = case.find(
+        staggered(np.r_[noise(10), soft(sent), noise(10 + len(sent) % 2)], swapped, signs)
+    )
+    assert delivered(frames) == payloads
+
+
+@pytest.mark.parametrize(("swapped", "signs"), [(False, (1, -1)), (True, (1, 1))])
+def test_offset_qpsk_is_read_through_meteors_interleaver(swapped, signs):
+    case = Case("meteor", 892, {"interleaved": True, "differential": True})
+    payloads, sent = case.send(count=2)
+    frames = case.find(staggered(np.r_[noise(10), soft(sent), noise(10)], swapped, signs))
+    assert delivered(frames) == payloads
+    assert all(frame.details["staggered"] for frame in frames)
+
+
+@pytest.mark.parametrize("gap", [0, 16, 1500])
+@pytest.mark.parametrize("case", [c for c in CASES if c.name not in LAGGING], ids=str)
+def test_each_frame_comes_out_with_its_last_value(case, gap):
+    """Also when it is damaged, and when a gap puts it where no frame was expected."""
+    description = configure(burstfec.standard(case.name), case.settings)
+    sender, finder = description.sender(), description.finder()
+    for index, payload in enumerate(case.send(count=4)[0]):
+        sent = sender.process(payload)
+        received = flipped(sent, [len(sent) // 2] if index % 2 else [])
+        assert delivered(finder.process(soft(received))) == [payload]
+        if gap and case in SELF_FINDING:
+            assert delivered(finder.process(np.r_[soft(sender.finish()), noise(gap, index)])) == []
+
+
+@pytest.mark.parametrize("offset", range(40, 100, 3))
+def test_a_turn_of_phase_just_behind_the_marker_does_not_invert_a_frame(offset):
+    case = Case("ccsds", 223)
+    payloads, sent = case.send(count=3)
+    sent[len(sent) // 3 // 16 * 16 + offset :] ^= 1
+    assert lost(payloads, case.find(sent)) <= 1
+
+
+@every_case
+def test_a_frame_with_an_erased_value_is_not_clean(case):
+    payloads, sent = case.send()
+    received = soft(sent)
+    received[len(sent) * 4 // 7 + 15] = 0
+    frames = case.find(received)
+    assert delivered(frames) == payloads
+    assert [frame.status for frame in frames if frame.status != "clean"] == ["corrected"]
+
+
+@pytest.mark.parametrize("case", ALIGNED, ids=str)
+def test_aligned_input_is_read_in_either_polarity(case):
+    payloads, sent = case.send()
+    sent[len(sent) // 3 : len(sent) * 2 // 3] ^= 1
+    frames = case.find(sent)
+    assert delivered(frames) == payloads
+    assert [frame.details["inverted"] for frame in frames] == [0, 0, 1, 1, 0, 0]
+
+
+@pytest.mark.parametrize("ruined", [[0], [1], [2], [0, 1], [0, 2]])
+def test_dab_fic_reports_the_good_units_of_a_damaged_block(ruined):
+    case = next(case for case in CASES if case.name == "dab_fic")
+    (block,), sent = case.send(count=1)
+    for unit in ruined:
+        sent[768 * unit + 200 :][:300] = random_bits(300)
+    frames = case.find(sent)
+    assert [(frame.pos, frame.details["unit"]) for frame in frames] == [(0, 0), (768, 1), (1536, 2)]
+    assert delivered(frames) == [block[32 * i :][:32] for i in range(3) if i not in ruined]
 
 
 def test_meteors_interleaver_outlasts_a_fade_a_slip_and_a_turn():
@@ -105,19 +174,21 @@ def test_a_repair_is_reported(case):
     frames = case.find(flipped(sent, [len(sent) * 4 // 7 + 15]))
     assert delivered(frames) == payloads
     repaired = [frame for frame in frames if frame.status == "corrected"]
-    # Differential decoding makes two errors of one.
-    errors = 2 if str(case) == "meteor-differential" else 1
-    assert [frame.details["corrected_bits"] for frame in repaired] == [errors]
+    # With no convolutional code, differential decoding makes two errors of one.
+    doubled = case.settings.get("differential") and case.settings.get("conv") == "none"
+    assert [frame.details["corrected_bits"] for frame in repaired] == [2 if doubled else 1]
 
 
 @pytest.mark.parametrize("case", [c for c in CASES if c.name == "ccsds"], ids=str)
 def test_the_flywheel_carries_over_a_lost_marker_and_reports_a_lost_frame(case):
     payloads, sent = case.send()
-    length = len(sent) // len(payloads) // 16 * 16
-    sent[length:][:64] = random_bits(64)
-    sent[3 * length + 64 : 4 * length - 64] = random_bits(length - 128)
+    sender = configure(burstfec.standard(case.name), case.settings).sender()
+    starts = np.cumsum([0, *(len(sender.process(payload)) for payload in payloads[:-1])])
+    marker = round(32 / RATES[case.settings.get("conv", "1/2")])
+    sent[starts[1] :][:marker] = random_bits(marker)
+    sent[starts[3] + 64 : starts[4] - 64] = random_bits(starts[4] - starts[3] - 128)
     frames = case.find(sent)
-    assert [frame.pos for frame in frames] == list(range(0, 6 * length, length))
+    assert [frame.pos for frame in frames] == starts.tolist()
     assert delivered(frames) == payloads[:3] + payloads[4:]
 
 
@@ -164,6 +235,10 @@ def test_a_payload_of_the_wrong_size_is_refused(case):
         ("ccsds", {"depth": "9" * 5000}, "from 1 to 8"),
         ("ccsds", {"polys": "171,133"}, "79,-109 or"),
         ("ccsds", {"dual": "perhaps"}, "true or false"),
+        ("ccsds", {"rs": "none"}, "frame_size must give"),
+        ("ccsds", {"rs": 239, "frame_size": 240}, "up to 239, not 240"),
+        ("ccsds", {"conv": "4/5"}, "1/2 or 2/3 or"),
+        ("ax100", {"sync": "0x123456789"}, "0x0 to 0xffffffff"),
         ("gsm_bcch", {"burst": 13}, "from 0 to 12"),
         ("dabplus", {"s": 112}, "from 1 to 24"),
         ("dvb", {"depth": 1}, "it has none"),

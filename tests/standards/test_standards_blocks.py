@@ -5,16 +5,18 @@ import gc
 import re
 import signal
 import subprocess
+import sys
+import time
 import weakref
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, burstfec, gr
-from gnuradio.burstfec.runtime import flowgraphs
+from gnuradio.burstfec.runtime import flowgraphs, pdus
 from gnuradio.burstfec.standards.catalog import STANDARDS
 from support.grc import new_block, own_errors
-from support.helpers import ROOT, cli, json_lines, pdu, soft, tags_of, text
+from support.helpers import ROOT, cli, json_lines, pdu, soft, stored, tags_of, text, unpack_pdu
 from support.standards import CASES
 
 MANUAL = (ROOT / "docs" / "standards.md").read_text()
@@ -26,6 +28,13 @@ def post_and_end(framer, messages):
         framer.to_basic_block()._post(pmt.intern("in"), message)
     done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
     framer.to_basic_block()._post(pmt.intern("system"), done)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def pdus_from(source, deframer):
@@ -57,6 +66,54 @@ def test_the_blocks_live_as_long_as_their_flowgraph():
     gc.collect()
     assert all(each() is not None for each in watched)
     graph.run()
+
+
+def test_every_run_of_a_framer_is_alike():
+    framer, sink, graph = burstfec.framer("ccsds"), blocks.vector_sink_b(), gr.top_block()
+    graph.connect(framer, sink)
+    sent = burstfec.standard("ccsds").frame([b"x" * 223] * 2)
+    for _ in range(3):
+        graph.start()
+        framer.to_basic_block()._post(pmt.intern("in"), pdu(b"x" * 223))
+        wait_for(lambda: len(sink.data()) > len(sent) // 3)
+        post_and_end(framer, [pdu(b"x" * 223)])
+        wait_for(lambda: len(sink.data()) == len(sent))
+        graph.wait()
+        assert np.array_equal(sink.data(), sent)
+        sink.reset()
+
+
+@pytest.mark.parametrize("name", ["ccsds", "meteor"])
+def test_a_lone_packet_arrives_in_a_running_flowgraph(name):
+    payloads, _ = next(case for case in CASES if case.name == name).send(count=2)
+    framer, deframer = burstfec.framer(name), burstfec.deframer(name)
+    store, graph = blocks.message_debug(), gr.top_block()
+    graph.connect(framer, deframer)
+    graph.msg_connect(deframer, "out", store, "store")
+    graph.start()
+    try:
+        for count, payload in enumerate(payloads, 1):
+            framer.to_basic_block()._post(pmt.intern("in"), pdu(payload))
+            wait_for(lambda count=count: store.num_messages() == count)
+    finally:
+        graph.stop()
+        graph.wait()
+    assert [unpack_pdu(message)[1].tobytes() for message in stored(store)] == payloads
+
+
+def test_the_framer_skips_what_does_not_fit_its_queue_and_still_sends_its_tail(monkeypatch):
+    monkeypatch.setattr(pdus, "QUEUE_LIMIT", 3000)
+    framer = burstfec.framer("ccsds", frame_size=8)
+    payloads = [bytes([count] * 8) for count in range(100)]
+    for payload in payloads:
+        framer.handle(pdu(payload))
+    post_and_end(framer, [])
+    sink, graph = blocks.vector_sink_b(), gr.top_block()
+    graph.connect(framer, sink)
+    graph.run()
+    kept = payloads[: len(payloads) - framer.bad_inputs()]
+    assert 3000 // 100 <= len(kept) <= 3000 // sys.getsizeof(payloads[0])
+    assert np.array_equal(sink.data(), burstfec.standard("ccsds").frame(kept, frame_size=8))
 
 
 def test_the_framer_skips_bad_messages_and_tags_the_rest():

@@ -9,7 +9,7 @@ import pytest
 from gnuradio import burstfec
 from support.helpers import cli, json_lines, shared, soft
 from support.reference_cyclic import remainder
-from support.standards import Case, delivered
+from support.standards import Case, delivered, staggered
 
 RECORDINGS = {
     "gsm_bcch/bcch.u8": ("gsm_bcch", {}),
@@ -62,10 +62,18 @@ def test_every_listed_frame_is_delivered_at_its_place(name):
         assert found(name) == listed(name)
 
 
+@pytest.mark.parametrize("name", ["meteor_lrpt/mn2_72k.s8", "meteor_lrpt/mn22_80k.s8"])
+def test_real_meteor_frames_are_found_with_staggered_rails(name):
+    received = values(name)[1:] if "80k" in name else values(name)
+    received = staggered(received[: len(received) // 2 * 2], signs=(1, -1))
+    frames = burstfec.standard("meteor").deframe(received, **RECORDINGS[name][1])
+    assert delivered(frames) == list(found(name).values())
+
+
 def test_rescued_meteor_frames_fit_the_counter_and_the_chain_of_packets():
     name = "meteor_lrpt/mn22_80k.s8"
     frames = {int.from_bytes(data[2:5], "big"): data for data in found(name).values()}
-    assert len(found(name).keys() - listed(name).keys()) >= 11
+    assert len(found(name)) >= 85
     for pos, data in found(name).items():
         counter = 0x1A0B82 + (pos - 2004160) // 16384
         assert data[:8] == b"\x40\x05" + counter.to_bytes(3, "big") + bytes(3)

@@ -62,9 +62,14 @@ SELF_FINDING = [
     Case("ccsds", 223),
     Case("ccsds", 114, {"frame_size": 114, "dual": False, "differential": True}),
     Case("ccsds", 446, {"depth": 2, "polys": [-109, 79]}),
+    Case("ccsds", 223, {"conv": "none"}),
+    Case("ccsds", 100, {"frame_size": 100, "conv": "none", "differential": True, "scramble": 17}),
+    Case("ccsds", 239, {"conv": "3/4", "rs": 239}),
+    Case("ccsds", 100, {"frame_size": 100, "conv": "7/8", "scramble": False}),
     Case("ao40", 256),
     Case("ao40", 128, {"short": True}),
     Case("ax100", lambda rng: rng.bytes(int(rng.integers(1, 224)))),
+    Case("ax100", 100, {"sync": 0x1ACFFC1D, "scramble": False}),
     Case("meteor", 892),
     Case("meteor", 892, {"differential": True}),
     Case("dabplus", lambda rng: superframe(rng, 6)),
@@ -82,3 +87,17 @@ def delivered(frames):
 
 def noise(count, seed=0):
     return np.random.default_rng(seed).standard_normal(count, np.float32)
+
+
+def lost(payloads, frames):
+    """How many payloads are missing. Whatever is delivered must have been sent, in that order."""
+    remaining = iter(payloads)
+    assert all(data in remaining for data in delivered(frames))
+    return len(payloads) - len(delivered(frames))
+
+
+def staggered(values, swapped=False, signs=(1, 1)):
+    """I and Q values as I1 Q0 I2 Q1, or as Q1 I0 Q2 I1."""
+    pairs = values.reshape(-1, 2)[:, :: -1 if swapped else 1] * np.float32(signs)
+    pairs[:, 1] = np.roll(pairs[:, 1], 1)
+    return pairs.ravel()

@@ -30,6 +30,8 @@ def setting_field(name: str, key: str, setting: Setting) -> Entry:
     if isinstance(setting.allowed, tuple):
         choices = menu(identity, label, {word: word for word in setting.allowed})
         return choices | {"default": setting.default, "hide": hide}
+    if isinstance(setting.default, str):
+        return field(identity, label, "string", setting.default, hide=hide)
     if setting.default is None:
         return field(identity, label, "raw", "'auto'", hide=hide)
     return field(identity, label, "int", str(setting.default), hide=hide)

@@ -5,50 +5,42 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pmt
 from gnuradio import gr
 
 from ..runtime.lifetime import KeptAlive
+from ..runtime.pdus import BadInputs, check_backlog, make_pdu, metadata_of, payload_of
 from .cells import HORIZON, CellDecoder, CellEncoder
 
 IN, OUT, FLUSH, STATUS = map(pmt.intern, ("in", "out", "flush", "status"))
-LOGGED_IN_FULL = 32
 
 
 class _CellBlock(KeptAlive, gr.basic_block):
     def __init__(self, name: str) -> None:
         super().__init__(name, in_sig=None, out_sig=None)
-        self._bad_inputs = 0
-        self._log = gr.logger(name)
+        self._bad_inputs = BadInputs(name)
         self.message_port_register_in(IN)
         self.message_port_register_out(OUT)
         self.message_port_register_out(STATUS)
         self.set_msg_handler(IN, self._receive)
 
     def bad_inputs(self) -> int:
-        return self._bad_inputs
+        return self._bad_inputs.count
 
     def _handle(self, metadata: Any, payload: bytes) -> None:
         raise NotImplementedError
 
     def _receive(self, message: Any) -> None:
         try:
-            if not (
-                pmt.is_pair(message)
-                and pmt.is_dict(pmt.car(message))
-                and pmt.is_u8vector(pmt.cdr(message))
-            ):
-                raise ValueError("the message is not a PDU: a pair of a dictionary and a u8 vector")
-            self._handle(pmt.car(message), bytes(pmt.u8vector_elements(pmt.cdr(message))))
+            payload = payload_of(message)
+            check_backlog(self, IN, payload)
+            self._handle(metadata_of(message), payload)
         except ValueError as error:
-            self._bad_inputs += 1
-            if self._bad_inputs <= LOGGED_IN_FULL or self._bad_inputs.bit_count() == 1:
-                self._log.error(f"{error} (bad input {self._bad_inputs})")
+            self._bad_inputs.note(error)
             self.message_port_pub(STATUS, pmt.to_pmt({"status": "bad_input", "cause": str(error)}))
 
     def _send(self, metadata: Any, payload: bytes) -> None:
-        self.message_port_pub(OUT, pmt.cons(metadata, pmt.to_pmt(np.frombuffer(payload, np.uint8))))
+        self.message_port_pub(OUT, make_pdu(metadata, payload))
 
 
 class cell_encoder(_CellBlock):

@@ -18,6 +18,8 @@ QUEUE_LIMIT = 64 << 20
 TOO_FAST = f"PDUs come faster than they can be sent, and {QUEUE_LIMIT >> 20} MiB are waiting"
 # A queue's pointer to an object, and what the allocator rounds the object up by.
 _QUEUE_OVERHEAD = 32
+# A PDU as a PMT: its pair, its vector and a few entries of metadata.
+_MESSAGE_OVERHEAD = 512
 # Enough to see a pattern. After these, the log has only each power of two.
 _LOGGED_IN_FULL = 32
 
@@ -37,6 +39,14 @@ def metadata_of(pdu: Any) -> Any:
 def make_pdu(metadata: Any, payload: bytes) -> Any:
     """`metadata` is a PMT dictionary."""
     return pmt.cons(metadata, pmt.to_pmt(np.frombuffer(payload, np.uint8)))
+
+
+def check_backlog(block: Any, port: Any, payload: bytes) -> None:
+    """For a block with no queue of its own. Raises ValueError if GNU Radio's is over the limit,
+    judged by the `payload` in hand.
+    """
+    if block.gateway.nmsgs(port) * (len(payload) + _MESSAGE_OVERHEAD) > QUEUE_LIMIT:
+        raise ValueError(TOO_FAST)
 
 
 class BadInputs:

@@ -11,6 +11,7 @@ from .framing.bits import bits_of
 from .framing.concatenated import Concatenated
 from .framing.formats import Synchronised
 from .framing.markers import SyncWord
+from .framing.outer_code import OuterCode
 from .framing.standard import FrameByFrame, Sender, Setting, Standard, require_size
 from .framing.synchroniser import Reading, Window
 
@@ -23,15 +24,14 @@ class Ao40(Synchronised):
         self._size = 128 * depth
         self._sync = SYNC[:cols]
         self._matrix = f"matrix(rows={rows}, cols={cols})"
-        self._code = Concatenated(self._size, [79, -109], "tail", depth=depth)
-        self._end = self._start + self._code.inner.encoded_length(self._code.coded_bits)
+        self._code = Concatenated(OuterCode(self._size, depth), [79, -109], "tail")
+        self._end = self._start + self._code.inner.encoded_length(self._code.outer.coded_bits)
         self.length = rows * cols
         self.marker = SyncWord(self._sync, rows * np.arange(cols))
 
     def read(self, window: Window) -> Reading:
         soft = deinterleave(self._matrix, window.take(0, self.length))[self._start : self._end]
-        frame, _ = self._code.decode(soft, 0, persist=window.marked())
-        return Reading([frame], self.length)
+        return Reading([self._code.decode(soft, 0, persist=window.marked()).frame], self.length)
 
     def sender(self) -> Sender:
         return FrameByFrame(self._encode)
@@ -40,7 +40,7 @@ class Ao40(Synchronised):
         require_size(payload, self._size)
         bits = np.zeros(self.length, np.uint8)
         bits[: len(self._sync)] = self._sync
-        word = bits_of(self._code.outer.encode(payload))
+        word = bits_of(self._code.outer.code.encode(payload))
         bits[self._start : self._end] = self._code.inner.encode(word)
         return interleave(self._matrix, bits)
 

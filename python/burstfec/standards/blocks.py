@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,8 @@ from gnuradio import gr
 from ..burstfec_python import end_marker
 from ..core.items import Array
 from ..runtime.flowgraphs import overlooked
-from ..runtime.lifetime import KeptAlive
+from ..runtime.lifetime import HierBlock, KeptAlive
+from ..runtime.pdus import BadInputs, PduQueue, make_pdu, payload_of
 from . import catalog
 from .framing.bits import as_soft
 from .framing.standard import Finder, Frame, Standard, configure
@@ -25,7 +26,7 @@ END = pmt.intern("burstfec_end")
 def to_pdu(frame: Frame) -> Any:
     metadata = pmt.to_pmt({"status": frame.status, **frame.details})
     metadata = pmt.dict_add(metadata, pmt.intern("pos"), pmt.from_uint64(frame.pos))
-    return pmt.cons(metadata, pmt.init_u8vector(len(frame.data), list(frame.data)))
+    return make_pdu(metadata, frame.data)
 
 
 class _FinderSink(KeptAlive, gr.sync_block):
@@ -55,7 +56,7 @@ class _FinderSink(KeptAlive, gr.sync_block):
         return len(items)
 
 
-class deframer(gr.hier_block2):
+class deframer(HierBlock):
     """Finds and decodes a standard's frames, and sends each as a PDU on the port `out`.
 
     The input is one bit per byte, or floats if `soft`. The metadata holds `pos`, `status`
@@ -102,50 +103,60 @@ class framer(KeptAlive, gr.sync_block):
         self._sender = configure(catalog.standard(standard), settings).sender()
         super().__init__("framer", in_sig=None, out_sig=[np.uint8])
         self._length_tag = length_tag
-        self._queue: deque[Array] = deque()
-        self._sent = 0
-        self._ending = False
-        self._bad_inputs = 0
-        self._log = gr.logger("framer")
+        # Payloads wait uncoded, which takes the least memory. None ends a transmission.
+        self._queue: PduQueue[bytes | None] = PduQueue()
+        self._unsent: Array = np.empty(0, np.uint8)
+        self._ending = self._tail_due = False
+        self._bad_inputs = BadInputs("framer")
         self.message_port_register_in(IN)
         self.set_msg_handler(IN, self.handle)
         # GNU Radio's own handler would retire the block with bits still in its queue.
         self.set_msg_handler(SYSTEM, self.handle_end)
 
     def bad_inputs(self) -> int:
-        return self._bad_inputs
+        return self._bad_inputs.count
+
+    def start(self) -> bool:
+        self._ending = self._tail_due = False
+        return True
 
     def handle(self, message: Any) -> None:
         try:
-            if pmt.is_eof_object(message):
-                self._queue.append(self._sender.finish())
-            elif pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
-                payload = bytes(pmt.u8vector_elements(pmt.cdr(message)))
-                self._queue.append(self._sender.process(payload))
-            else:
-                raise ValueError("it is not a PDU of bytes")
+            self._queue.add(None if pmt.is_eof_object(message) else payload_of(message))
         except ValueError as error:
-            self._bad_inputs += 1
-            self._log.warn(f"a message was skipped: {error}")
+            self._bad_inputs.note(error)
 
     def handle_end(self, message: Any) -> None:
         for pdu in overlooked(self):
             self.handle(pdu)
-        self.handle(pmt.PMT_EOF)
-        self._ending = True
+        self._ending = self._tail_due = True
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         output, produced = output_items[0], 0
-        while self._queue and produced < len(output):
-            bits = self._queue[0]
-            if self._length_tag and self._sent == 0 and len(bits):
-                key, offset = pmt.intern(self._length_tag), self.nitems_written(0) + produced
-                self.add_item_tag(0, offset, key, pmt.from_long(len(bits)))
-            piece = bits[self._sent :][: len(output) - produced]
+        while produced < len(output):
+            if len(self._unsent) == 0:
+                self._unsent = self._next_bits()
+                if len(self._unsent) == 0:
+                    break
+                if self._length_tag:
+                    key, offset = pmt.intern(self._length_tag), self.nitems_written(0) + produced
+                    self.add_item_tag(0, offset, key, pmt.from_long(len(self._unsent)))
+            piece, self._unsent = np.split(self._unsent, [len(output) - produced])
             output[produced : produced + len(piece)] = piece
             produced += len(piece)
-            self._sent += len(piece)
-            if self._sent == len(bits):
-                self._queue.popleft()
-                self._sent = 0
         return -1 if self._ending and not produced else produced
+
+    def _next_bits(self) -> Array:
+        """Those of the next PDU that gives any."""
+        while self._queue:
+            payload = self._queue.pop()
+            try:
+                bits = self._sender.finish() if payload is None else self._sender.process(payload)
+            except ValueError as error:
+                self._bad_inputs.note(error)
+                continue
+            if len(bits):
+                return bits
+        # The end is not queued, since a full queue would refuse it.
+        tail_due, self._tail_due = self._tail_due, False
+        return self._sender.finish() if tail_due else self._unsent

@@ -7,13 +7,17 @@ import numpy as np
 
 from ..core.codes import Code
 from ..core.items import Array
-from .framing.bits import bits_of
+from .framing.bits import bits_of, count_wrong, evidence_of, signs_of
 from .framing.formats import Aligned, frame_of
 from .framing.standard import Frame, Standard, require_size
 
 CRC = "crc(name=crc16_dab, block=240)"
 PATTERN = "1110^672+11101110111011101110111011101100^12+1100^6"
-SPEC = f"{CRC} | scramble(name=dab) | conv(polys=[109, 79, 83, 109]) | puncture(pattern={PATTERN})"
+INNER = f"scramble(name=dab) | conv(polys=[109, 79, 83, 109]) | puncture(pattern={PATTERN})"
+UNITS, UNIT_BYTES, DATA_BITS = 3, 32, 240
+# Noise passes one CRC twice in ten minutes. So the channel values must bear out a unit that is
+# the only good one, by so many bits more than its data could have been chosen to fit.
+LONE_UNIT_EVIDENCE = 36
 
 
 class DabFic(Aligned):
@@ -22,15 +26,44 @@ class DabFic(Aligned):
     length = 2304
 
     def __init__(self) -> None:
-        self._code, self._crc = Code(SPEC), Code(CRC)
+        self._inner, self._crc = Code(INNER), Code(CRC)
 
-    def decode(self, soft: Array) -> Frame:
-        got = self._code.decode(soft, length=720)
-        return frame_of(self._crc.encode(got.data), got)
+    def decode(self, soft: Array) -> list[Frame]:
+        """The block as one frame; or, if only some of its units are good, a frame for each."""
+        data = self._inner.decode(soft, length=8 * UNITS * UNIT_BYTES).data
+        failed = {each.start // DATA_BITS for each in self._crc.decode(data).failures}
+        if len(failed) == UNITS:
+            return [frame_of(data, accepted=False)]
+        sent, signs = self._inner.encode(bits_of(data)), signs_of(soft)
+        if not failed:
+            return [_good(0, data, sent, signs)]
+        frames, share = [], self.length // UNITS
+        for index in range(UNITS):
+            unit = data[index * UNIT_BYTES :][:UNIT_BYTES]
+            part = slice(index * share, (index + 1) * share)
+            if index in failed:
+                frames.append(
+                    Frame(part.start, "failed", unit, {"corrected_bits": 0, "unit": index})
+                )
+            elif (
+                len(failed) == 1
+                or evidence_of(sent[part], signs[part]) >= DATA_BITS + LONE_UNIT_EVIDENCE
+            ):
+                frames.append(_good(part.start, unit, sent[part], signs[part], unit=index))
+            else:
+                return [frame_of(data, accepted=False)]
+        return frames
 
     def encode(self, payload: bytes) -> Array:
-        require_size(payload, 96)
-        return np.asarray(self._code.encode(bits_of(payload).reshape(3, 256)[:, :240].ravel()))
+        require_size(payload, UNITS * UNIT_BYTES)
+        units = self._crc.encode(bits_of(payload).reshape(UNITS, -1)[:, :DATA_BITS].ravel())
+        return np.asarray(self._inner.encode(units))
+
+
+def _good(pos: int, data: bytes, sent: Array, signs: Array, **details: int) -> Frame:
+    wrong = count_wrong(sent, signs)
+    status = "corrected" if wrong or not signs.all() else "clean"
+    return Frame(pos, status, data, {"corrected_bits": wrong, **details})
 
 
 STANDARD = Standard(

@@ -12,9 +12,9 @@ from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import bits_of
 from .framing.formats import Synchronised, frame_of
-from .framing.markers import POLARITIES, View
 from .framing.standard import Frame, FrameByFrame, Sender, Setting, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .framing.views import POLARITIES, View
 from .signals import BitsOnly
 
 # Some bursts of six bits share a syndrome, so five is the limit.

@@ -36,9 +36,9 @@ class GsmBcch(Aligned):
         # On a control channel, the flags on either side of the training sequence are set.
         self._empty = bits_of(f"{'0' * 60}1{TRAINING[training]:026b}1{'0' * 60}" * 4)
 
-    def decode(self, soft: Array) -> Frame:
+    def decode(self, soft: Array) -> list[Frame]:
         got = self._code.decode(soft[self._places])
-        return frame_of(np.packbits(got.bits, bitorder="little").tobytes(), got)
+        return [frame_of(np.packbits(got.bits, bitorder="little").tobytes(), got)]
 
     def encode(self, payload: bytes) -> Array:
         require_size(payload, SIZE)

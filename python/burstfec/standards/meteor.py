@@ -8,15 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.items import Array
-from .ccsds import Ccsds
-from .framing.bits import finite
-from .framing.markers import QPSK_VIEWS, View
-from .framing.standard import Finder, Frame, Sender, Setting, Standard
+from .ccsds_frames import ConvolvedFrames
+from .framing.outer_code import OuterCode
+from .framing.standard import Finder, Sender, Setting, Standard
 from .meteor_interleaver import Deinterleaver, Interleaver
 from .signals import SingleCarrier
 
-# Differential decoding leaves only one doubt: whether the rails have changed places.
-RAIL_ORDERS = (View(), View(mirrored=True, rotation=90))
+OUTER = OuterCode(892, depth=4)
+POLYS = (79, 109)
 
 
 @dataclass(frozen=True)
@@ -31,40 +30,21 @@ class Meteor:
         return SingleCarrier(modulation, 80_000 if self.interleaved else 72_000, rolloff=0.6)
 
     def finder(self) -> Finder:
-        finder = self._frames().finder()
-        finder = _RailDecoder(finder) if self.differential else finder
+        """Differential coding of each rail gives the same bits as it would ahead of the
+        convolutional code. Undone there, it does not double the errors, which is worth 2.5 dB.
+        """
+        finder = ConvolvedFrames(OUTER, POLYS, differential=self.differential).finder()
         return Deinterleaver(finder) if self.interleaved else finder
 
     def sender(self) -> Sender:
-        sender = self._frames().sender()
+        sender = ConvolvedFrames(OUTER, POLYS, differential=False).sender()
         sender = _RailEncoder(sender) if self.differential else sender
         return Interleaver(sender) if self.interleaved else sender
 
-    def _frames(self) -> Ccsds:
-        return Ccsds(
-            892, [79, 109], depth=4, views=RAIL_ORDERS if self.differential else QPSK_VIEWS
-        )
-
-
-class _RailDecoder:
-    """A 1 is a change from the last value on the same rail."""
-
-    def __init__(self, inner: Finder) -> None:
-        self._inner = inner
-        self._last: Array = np.zeros(2, np.float32)
-
-    def process(self, soft: Array) -> list[Frame]:
-        soft = finite(soft)
-        roots = np.concatenate([self._last, np.copysign(np.sqrt(np.abs(soft)), soft)])
-        self._last = roots[-2:]
-        return self._inner.process(-roots[2:] * roots[:-2])
-
-    def finish(self) -> list[Frame]:
-        self._last = np.zeros(2, np.float32)
-        return self._inner.finish()
-
 
 class _RailEncoder:
+    """A 1 is a change from the last bit on the same rail."""
+
     def __init__(self, inner: Sender) -> None:
         self._inner = inner
         self._last: Array = np.zeros(2, np.uint8)

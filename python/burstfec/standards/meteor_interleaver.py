@@ -10,13 +10,15 @@ import numpy as np
 from ..burstfec_python import Engine, item_interleaver
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, signs_of
-from .framing.markers import QPSK_VIEWS, View
 from .framing.standard import Finder, Frame, Sender
+from .framing.views import OQPSK_VIEWS, View
 
 FORNEY = "forney(branches=36, step=2048)"
 DELAY = 35 * 36 * 2048
 MARKER = bits_of("00100111")
 PERIOD = 80
+# Staggered rails spread the marker over one more pair.
+MARKER_SPAN = len(MARKER) + 2
 DATA = PERIOD - len(MARKER)
 # The markers of one block are judged together. What a slip spoils of a block is spread so thinly
 # that the convolutional code mends it.
@@ -30,6 +32,10 @@ TO_MOVE = PERIODS / 2
 def _pump(engine: Engine, items: Array, *, finish: bool = False) -> Array:
     output = np.empty(len(items) + DELAY * finish, items.dtype)
     return output[: engine.pump(np.ascontiguousarray(items), finish, output)]
+
+
+def _undo(view: View, values: Array, count: int) -> Array:
+    return view.gather(lambda at, length: values[at : at + length], 0, count)
 
 
 class Interleaver:
@@ -69,7 +75,8 @@ class Deinterleaver:
     def __init__(self, inner: Finder) -> None:
         self._inner = inner
         # Undoing a view is linear, so a dot product with a row tests that view.
-        undone = [[view.undo(unit) for unit in np.eye(len(MARKER))] for view in QPSK_VIEWS]
+        units = np.eye(MARKER_SPAN)
+        undone = [[_undo(view, unit, len(MARKER)) for unit in units] for view in OQPSK_VIEWS]
         self._patterns = np.array(undone) @ as_soft(MARKER)
         self._restart()
 
@@ -98,27 +105,24 @@ class Deinterleaver:
 
     def _next_block(self) -> Array:
         start = self._track()
-        block, self._pending = (
-            self._pending[start : start + BLOCK],
-            self._pending[start + BLOCK - PERIOD // 2 :],
-        )
+        block, self._pending = self._pending[start:], self._pending[start + BLOCK - PERIOD // 2 :]
         if not self._views:
             return np.zeros(PERIODS * DATA, np.float32)
-        return self._views[-1][1].undo(block).reshape(-1, PERIOD)[:, len(MARKER) :].ravel()
+        return _undo(self._views[-1][1], block, BLOCK).reshape(-1, PERIOD)[:, len(MARKER) :].ravel()
 
     def _track(self) -> int:
         """Where the next block starts. The nearest place keeps the count of periods true."""
         here = PERIOD // 2
         folded = signs_of(self._pending[:BLOCK]).reshape(-1, PERIOD).sum(axis=0)
-        places = (np.arange(PERIOD)[:, None] + np.arange(len(MARKER))) % PERIOD
+        places = (np.arange(PERIOD)[:, None] + np.arange(MARKER_SPAN)) % PERIOD
         scores = folded[places] @ self._patterns.T
         start, best = map(int, np.unravel_index(np.argmax(scores), scores.shape))
-        held = scores[here, QPSK_VIEWS.index(self._views[-1][1])] if self._views else -np.inf
+        held = scores[here, OQPSK_VIEWS.index(self._views[-1][1])] if self._views else -np.inf
         if scores[start, best] < max(TO_LOCK, held + TO_MOVE):
             return here
         if not self._views and start < here:
             start += PERIOD
-        self._views = [*self._views[-1000:], (self._produced, QPSK_VIEWS[best])]
+        self._views = [*self._views[-1000:], (self._produced, OQPSK_VIEWS[best])]
         return start
 
     def _pass_on(self, data: Array) -> list[Frame]:

@@ -7,14 +7,14 @@ such a block is held until a clean one after it shows that the alignment still h
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.codes import Code
 from ..core.items import Array
-from .framing.bits import bits_of
+from .framing.bits import as_soft, bits_of, finite
 from .framing.standard import Frame, Setting, Standard, require_size
 
 SPEC = "cyclic(g=0x5b9, n=26, burst={})"
@@ -27,10 +27,13 @@ VERSION_BIT = 4
 # Four clean blocks among twelve: noise does that about once in a week of listening.
 CLEAN_TO_LOCK = 4
 LOCK_WINDOW = 12 * BLOCK
-# Each failed block adds one to the doubt, and each clean one takes this much off.
+# Each failed block adds one to a count of bad blocks, and each clean one takes this much off.
 CLEAN_CREDIT = 3
-DOUBT_TO_UNLOCK = 24
+BAD_TO_UNLOCK = 24
+# Three seconds of blocks that no clean one has confirmed.
 MOST_HELD = 128
+# Ahead of the first clean block, block A is sought in so many groups.
+LOOK_BACK = 4 * GROUP
 HISTORY = (MOST_HELD + 16) * BLOCK
 
 Alignment = tuple[int, bool]
@@ -44,7 +47,7 @@ def offset_bits(name: str) -> Array:
 class RdsFinder:
     def __init__(self, burst: int) -> None:
         self._code = Code(SPEC.format(burst))
-        self._masks = {name: offset_bits(name) for name in OFFSETS}
+        self._masks = {name: -as_soft(offset_bits(name)) for name in OFFSETS}
         rows = self._code.encode(np.eye(16, dtype=np.uint8).ravel()).reshape(16, BLOCK)
         powers = 1 << np.arange(9, -1, -1)
         self._syndrome_of_bit = np.concatenate([rows[:, 16:] @ powers, powers]).astype(np.uint16)
@@ -54,37 +57,38 @@ class RdsFinder:
         self._restart()
 
     def _restart(self) -> None:
-        self._bits = np.empty(0, np.uint8)
+        self._soft = np.empty(0, np.float32)
         self._start = 0
         self._hits: defaultdict[Alignment, list[int]] = defaultdict(list)
         self._locked: Alignment | None = None
         self._next = 0
         self._confirmed = 0
-        self._doubt = 0
+        self._bad_blocks = 0
         self._held: list[Frame] = []
         self._previous: Frame | None = None
         self._found: list[Frame] = []
 
     def process(self, soft: Array) -> list[Frame]:
-        first = max(0, len(self._bits) - BLOCK + 1)
-        self._bits = np.concatenate([self._bits, (soft > 0).astype(np.uint8)])
-        count = max(0, len(self._bits) - BLOCK + 1 - first)
+        first = max(0, len(self._soft) - BLOCK + 1)
+        self._soft = np.concatenate([self._soft, finite(soft)], dtype=np.float32)
+        bits = (self._soft[first:] > 0).view(np.uint8)
+        count = max(0, len(self._soft) - BLOCK + 1 - first)
         syndromes = np.zeros(count, np.uint16)
         for i, column in enumerate(self._syndrome_of_bit):
-            syndromes ^= self._bits[first + i : first + i + count] * column
+            syndromes ^= bits[i : i + count] * column
         for index in np.flatnonzero(np.isin(syndromes, list(self._marks))):
             position = self._start + first + int(index)
             self._decode_until(position + BLOCK)
             self._note_clean_block(position, *self._marks[int(syndromes[index])])
-        self._decode_until(self._start + len(self._bits))
+        self._decode_until(self._start + len(self._soft))
 
-        spent = max(0, len(self._bits) - HISTORY)
-        self._bits, self._start = self._bits[spent:], self._start + spent
+        spent = max(0, len(self._soft) - HISTORY)
+        self._soft, self._start = self._soft[spent:], self._start + spent
         found, self._found = self._found, []
         return found
 
     def finish(self) -> list[Frame]:
-        if self._doubt == 0:
+        if self._bad_blocks == 0:
             self._release()
         trusted = 0
         while trusted < len(self._held) and self._held[trusted].status != "failed":
@@ -101,13 +105,24 @@ class RdsFinder:
         # Repeated data can mimic one block in every group, but hardly two different ones.
         varied = len({hit % GROUP for hit in hits}) > 1
         if alignment != self._locked and len(hits) >= CLEAN_TO_LOCK and varied:
-            self._unlock(before=hits[0])
-            self._locked, self._next = alignment, hits[0]
+            self._previous = None
+            first = self._first_block(hits[0], position, alignment)
+            self._unlock(before=first)
+            self._locked, self._next = alignment, first
             self._decode_until(position + BLOCK)
+
+    def _first_block(self, first_clean: int, latest: int, alignment: Alignment) -> int:
+        """Block A names the station, so a corrected one is as good as clean if it comes again."""
+        oldest = max(first_clean - LOOK_BACK, self._confirmed - BLOCK // 2, 0)
+        places = range(oldest + (alignment[0] - oldest) % GROUP, latest + 1, GROUP)
+        frames = [self._decode(place, *alignment) for place in places]
+        names = Counter(frame.data for frame in frames if frame.status != "failed")
+        repeated = (f.pos for f in frames if f.status != "failed" and names[f.data] > 1)
+        return min(first_clean, next(repeated, first_clean))
 
     def _unlock(self, before: int) -> None:
         self._found += [_distrusted(frame) for frame in self._held if frame.pos + BLOCK <= before]
-        self._held, self._locked, self._previous, self._doubt = [], None, None, 0
+        self._held, self._locked, self._previous, self._bad_blocks = [], None, None, 0
 
     def _decode_until(self, end: int) -> None:
         while self._locked is not None and self._next + BLOCK <= end:
@@ -115,12 +130,12 @@ class RdsFinder:
             self._next += BLOCK
             self._held.append(frame)
             if frame.status == "clean":
-                # The block that clears the doubt may be chance, so it waits for one more.
-                if self._doubt == 0:
+                # The block that clears the count may be chance, so it waits for one more.
+                if self._bad_blocks == 0:
                     self._release()
-                self._doubt = max(0, self._doubt - CLEAN_CREDIT)
-            self._doubt += frame.status == "failed"
-            if self._doubt > DOUBT_TO_UNLOCK or len(self._held) > MOST_HELD:
+                self._bad_blocks = max(0, self._bad_blocks - CLEAN_CREDIT)
+            self._bad_blocks += frame.status == "failed"
+            if self._bad_blocks > BAD_TO_UNLOCK or len(self._held) > MOST_HELD:
                 self._unlock(before=self._next)
                 self._confirmed = self._next
 
@@ -134,21 +149,21 @@ class RdsFinder:
         self._held, self._confirmed = [], self._next
 
     def _decode(self, position: int, phase: int, inverted: bool) -> Frame:
-        bits = self._bits[position - self._start :][:BLOCK] ^ np.uint8(inverted)
+        soft = self._soft[position - self._start :][:BLOCK] * (-1 if inverted else 1)
         names = [
             name for name, place in PLACES.items() if place == (position - phase) % GROUP // BLOCK
         ]
         if len(names) > 1 and self._previous and self._previous.status != "failed":
             # Block B's version bit says whether C or C' follows, but a clean block knows best.
             names = names[::-1] if self._previous.data[0] & 0x80 >> VERSION_BIT else names
-            if self._code.decode(bits ^ self._masks[names[1]]).status != "clean":
+            if self._code.decode(soft * self._masks[names[1]]).status != "clean":
                 names = names[:1]
-        tries = [(self._code.decode(bits ^ self._masks[name]), name) for name in names]
+        tries = [(self._code.decode(soft * self._masks[name]), name) for name in names]
         clean = [each for each in tries if each[0].status == "clean"]
         fits = clean or [each for each in tries if each[0].status == "corrected"]
         if len(fits) != 1:
             details = {"block": names[0], "corrected_bits": 0, "inverted": inverted}
-            return Frame(position, "failed", np.packbits(bits[:16]).tobytes(), details)
+            return Frame(position, "failed", np.packbits(soft[:16] > 0).tobytes(), details)
         got, name = fits[0]
         details = {"block": name, "corrected_bits": got.corrected_bits, "inverted": inverted}
         return Frame(position, got.status, got.data, details)

@@ -3,6 +3,9 @@
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from ...core.items import Array
@@ -34,6 +37,33 @@ def signs_of(soft: Array) -> Array:
 
 def count_wrong(sent: Array, soft: Array) -> int:
     return int(np.count_nonzero(as_soft(sent) * soft < 0))
+
+
+def evidence_of(sent: Array, soft: Array) -> float:
+    """In bits: noise agrees with `sent` so well only once in two to this power."""
+    signs = signs_of(soft)
+    return _binomial_evidence(int(np.count_nonzero(signs)), count_wrong(sent, signs))
+
+
+@lru_cache(maxsize=4096)
+def _binomial_evidence(known: int, wrong: int) -> float:
+    term = total = 1
+    for count in range(wrong):
+        term = term * (known - count) // (count + 1)
+        total += term
+    return known - math.log2(total)
+
+
+def differences(bits: Array, before: int = 0) -> Array:
+    """Differential decoding, in which a 1 is a change."""
+    changes: Array = bits ^ np.concatenate([np.array([before], np.uint8), bits[:-1]])
+    return changes
+
+
+def soft_xor(first: Array, second: Array) -> Array:
+    """The sum of two bits is as sure as the less sure of them."""
+    sums: Array = np.minimum(np.abs(first), np.abs(second)) * -(signs_of(first) * signs_of(second))
+    return sums
 
 
 def finite(soft: Array) -> Array:

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,8 @@ from .standard import Finder, Frame, FrameByFrame, Sender, require_size
 from .synchroniser import Reading, Synchroniser, Window
 
 LARGEST_PAYLOAD = 1 << 16
+# Frames tried on either side of a good one. Each costs a decoding in noise when a signal ends.
+FLYWHEEL = 16
 
 
 def frame_of(data: bytes, *steps: Decoded, accepted: bool = True, **details: Any) -> Frame:
@@ -35,7 +36,7 @@ class Synchronised(ABC):
 
     marker: Marker
     length: int
-    periodic = True
+    flywheel = FLYWHEEL
     counts_bytes = False
 
     @abstractmethod
@@ -93,7 +94,7 @@ class Aligned(ABC):
     length: int
 
     @abstractmethod
-    def decode(self, soft: Array) -> Frame: ...
+    def decode(self, soft: Array) -> list[Frame]: ...
 
     @abstractmethod
     def encode(self, payload: bytes) -> Array: ...
@@ -110,19 +111,30 @@ class _Cutter:
         self._format = aligned
         self._rest = np.empty(0, np.float32)
         self._pos = 0
+        self._inverted = False
 
     def process(self, soft: Array) -> list[Frame]:
         values, length = np.concatenate([self._rest, soft]), self._format.length
         whole = len(values) // length * length
-        frames = [
-            replace(self._format.decode(values[at : at + length]), pos=self._pos + at)
-            for at in range(0, whole, length)
-        ]
+        frames = []
+        for at in range(0, whole, length):
+            for frame in self._decode(values[at : at + length]):
+                details = frame.details | {"inverted": self._inverted}
+                frames.append(Frame(self._pos + at + frame.pos, frame.status, frame.data, details))
         self._rest, self._pos = values[whole:], self._pos + whole
         return frames
 
     def finish(self) -> list[Frame]:
         """A last frame that was cut short is tried with its missing values erased."""
         frames = self.process(np.zeros(-len(self._rest) % self._format.length, np.float32))
-        self._pos = 0
+        self._pos, self._inverted = 0, False
+        return frames
+
+    def _decode(self, soft: Array) -> list[Frame]:
+        """In the polarity that worked last, or else in the other."""
+        frames = self._format.decode(-soft if self._inverted else soft)
+        if all(frame.status == "failed" for frame in frames):
+            others = self._format.decode(soft if self._inverted else -soft)
+            if any(frame.status != "failed" for frame in others):
+                frames, self._inverted = others, not self._inverted
         return frames

@@ -1,61 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Known bits that mark a frame, and the ways in which a receiver may have turned them."""
+"""Known bits that mark a frame, and the search for them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
 from ...core.items import Array
-from .bits import as_soft, signs_of
+from .bits import as_soft, evidence_of, signs_of
+from .views import POLARITIES, View
 
 # A marker's strength is its agreement in standard deviations of noise. At this strength noise
 # passes about once in 20,000 places, and the frame's own code sorts that out.
 USUAL_THRESHOLD = 3.85
-# Enough where a neighbouring frame says that the marker should be.
+# Enough where a neighbouring frame says that the marker should be: noise passes once in 100.
 PLAUSIBLE = 2.3
+# So much above the usual threshold, noise passes once in 20 million places.
+SURE_MARGIN = 1.5
+# Staggered rails are rare, so they may raise only a quarter as many false alarms.
+STAGGER_MARGIN = 0.3
 
-
-@dataclass(frozen=True, order=True)
-class View:
-    """What the demodulator did to each pair of values: perhaps a mirror image, then a turn."""
-
-    mirrored: bool = False
-    rotation: int = 0
-
-    @property
-    def swaps(self) -> bool:
-        return self.rotation in (90, 270)
-
-    @property
-    def signs(self) -> tuple[int, int]:
-        first = 1 if self.rotation < 180 else -1
-        return first, -first if self.swaps != self.mirrored else first
-
-    @property
-    def opposite(self) -> View:
-        return View(self.mirrored, (self.rotation + 180) % 360)
-
-    def undo(self, soft: Array) -> Array:
-        """Unless the view is one of POLARITIES, the values must be whole pairs."""
-        if self in POLARITIES:
-            return -soft if self.rotation else soft
-        pairs = soft.reshape(-1, 2)
-        restored = np.empty_like(pairs)
-        for rail, sign in enumerate(self.signs):
-            restored[:, rail] = pairs[:, rail ^ self.swaps] * sign
-        return restored.ravel()
-
-    def details(self, *, paired: bool) -> dict[str, Any]:
-        turned = {"rotation": self.rotation, "mirrored": self.mirrored} if paired else {}
-        return {"inverted": self == POLARITIES[1], **turned}
-
-
-POLARITIES = (View(), View(rotation=180))
-QPSK_VIEWS = tuple(View(mirrored, turn) for mirrored in (False, True) for turn in (0, 90, 180, 270))
+Taps = list[tuple[int, int]]
+"""Offsets, each with the sign that is expected there."""
 
 
 class Marker(Protocol):
@@ -87,47 +56,97 @@ class SyncWord:
         signed: bool = True,
         threshold: float = USUAL_THRESHOLD,
     ) -> None:
-        self._signs = as_soft(bits)
+        self._bits, self._signs = bits, as_soft(bits)
         self._offsets = np.arange(len(bits)) if offsets is None else offsets
         self._signed = signed
         self._threshold = min(threshold, len(bits) ** 0.5 - 1e-3)
-        self.span = int(self._offsets.max()) // 2 * 2 + 2
+        staggered = any(view.staggered for view in views)
+        self.span = int(self._offsets.max()) // 2 * 2 + 2 + 2 * staggered
         self.views = views
-        self.sure = threshold + 1.5
-        # A view and its opposite share one correlation.
-        self._taps = {view: self._taps_in(view) for view in views if view.rotation < 180}
+        self.sure = threshold + SURE_MARGIN
+        # Views with the same puncturing share the correlation of each rail.
+        groups = defaultdict(list)
+        for view in views:
+            if view.rotation < 180:
+                groups[view.puncturing, view.phase].append(view)
+        self._groups = [(self._rails(group[0]), group) for group in groups.values()]
 
     def strength(self, soft: Array) -> float:
         signs = signs_of(soft[self._offsets])
         strength = float(signs @ self._signs / max(1, np.count_nonzero(signs)) ** 0.5)
         return strength if self._signed else abs(strength)
 
+    def evidence(self, soft: Array) -> float:
+        """The same agreement in bits, which can be added to other evidence."""
+        seen = soft[self._offsets]
+        upright = evidence_of(self._bits, seen)
+        return upright if self._signed else max(upright, evidence_of(self._bits, -seen))
+
     def search(self, soft: Array, start: int) -> list[tuple[int, View]]:
-        signs = signs_of(soft)
-        count = len(signs) - self.span + 1
-        known = np.full(count, len(self._offsets), np.int16)
+        signs, count = signs_of(soft), len(soft) - self.span + 1
+        found = [hit for group in self._groups for hit in self._hits(signs, count, *group)]
+        return [(start + place, view) for place, _, view in sorted(found)]
+
+    def _hits(
+        self, signs: Array, count: int, rails: list[Taps], views: list[View]
+    ) -> Iterator[tuple[int, float, View]]:
+        """Places, each with its strength negated, so that the best at a place sorts first."""
+        reach = count + max(max(view.places) for view in views)
+        dtype = np.int8 if len(self._offsets) < 128 else np.int16
+        sums = [_correlate(signs, taps, reach, dtype) for taps in rails]
+        unerased, fewest = None, sum(map(len, rails))
         if not signs.all():
-            known = _correlate(np.abs(signs), [(at, 1) for at in self._offsets.tolist()], count)
-        least = int(self._threshold * max(int(known.min()) ** 0.5, self._threshold))
-        found = []
-        for view, taps in self._taps.items():
-            scores = _correlate(signs, taps, count)
+            ones = ([(at, 1) for at, _ in taps] for taps in rails)
+            unerased = [_correlate(np.abs(signs), taps, reach, dtype) for taps in ones]
+            fewest = sum(int(each.min()) for each in unerased)
+        least = int(self._threshold * max(fewest**0.5, self._threshold))
+        for view in views:
+            first, second = view.places
+            combine = np.add if view.signs[1] > 0 else np.subtract
+            scores = combine(sums[0][first : first + count], sums[1][second : second + count])
             places = np.flatnonzero(np.abs(scores) >= least)
-            places = places[np.abs(scores[places]) >= self._threshold * known[places] ** 0.5]
-            for place in places.tolist():
-                seen = view.opposite if scores[place] < 0 and self._signed else view
+            known = np.full(len(places), float(fewest))
+            if unerased:
+                known[:] = unerased[0][places + first] + unerased[1][places + second]
+            strengths = scores[places] / known**0.5
+            passed = np.abs(strengths) >= self._threshold + STAGGER_MARGIN * view.staggered
+            for place, strength in zip(
+                places[passed].tolist(), strengths[passed].tolist(), strict=True
+            ):
+                seen = view.opposite if strength < 0 and self._signed else view
                 if seen in self.views:
-                    found.append((start + place, seen))
-        return sorted(found)
+                    yield place, -abs(strength), seen
 
-    def _taps_in(self, view: View) -> list[tuple[int, int]]:
-        pairs = zip(self._offsets.tolist(), self._signs.tolist(), strict=True)
-        return [(at ^ view.swaps, int(sign) * view.signs[at % 2]) for at, sign in pairs]
+    def _rails(self, view: View) -> list[Taps]:
+        """The bits that are sent on each rail, by the start of their pair."""
+        rails: list[Taps] = [[], []]
+        sent = view.sent(self._offsets)
+        for offset, sign in zip(self._offsets[sent], self._signs[sent], strict=True):
+            pair, rail = divmod(view.locate(int(offset)), 2)
+            rails[rail].append((2 * pair, int(sign)))
+        return rails
 
 
-def _correlate(signs: Array, taps: list[tuple[int, int]], count: int) -> Array:
+class AnyOf:
+    """The marker of frames that have one of several sync words."""
+
+    def __init__(self, words: Sequence[SyncWord]) -> None:
+        self._words = words
+        self.span = max(word.span for word in words)
+        self.views = words[0].views
+        self.sure = max(word.sure for word in words)
+
+    def strength(self, soft: Array) -> float:
+        return max(word.strength(soft) for word in self._words)
+
+    def search(self, soft: Array, start: int) -> list[tuple[int, View]]:
+        parts = ((word, soft[: len(soft) - self.span + word.span]) for word in self._words)
+        return sorted({hit for word, part in parts for hit in word.search(part, start)})
+
+
+def _correlate(signs: Array, taps: Taps, count: int, dtype: type[np.integer[Any]]) -> Array:
     """Adding whole arrays of bytes, tap by tap, beats both np.correlate and an FFT."""
-    total = np.zeros(count, np.int8 if len(taps) < 128 else np.int16)
+    total = np.zeros(count, dtype)
     for at, sign in taps:
         (np.add if sign > 0 else np.subtract)(total, signs[at : at + count], out=total)
     return total

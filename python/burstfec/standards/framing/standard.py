@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -69,11 +70,23 @@ def require_size(payload: bytes, sizes: int | range) -> None:
         raise ValueError(f"a payload must have {wanted} bytes{steps}, not {len(payload)}")
 
 
+class Hexadecimal(int):
+    """A setting's default that people know in hexadecimal."""
+
+    def __str__(self) -> str:
+        return hex(self)
+
+
+_YES, _NO = ("true", "1", "yes"), ("false", "0", "no")
+_NUMBER = re.compile(r"[0-9]{1,11}|0x[0-9a-f]{1,16}")
+
+
 @dataclass(frozen=True)
 class Setting:
     """A switch, a whole number in `allowed`, or one of the words in `allowed`.
 
-    A default of None leaves the choice to the standard, and is written "auto".
+    A default of None leaves the choice to the standard, and is written "auto". A default that is
+    text, with no words in `allowed`, takes any text.
     """
 
     default: bool | int | str | None
@@ -82,22 +95,29 @@ class Setting:
 
     def check(self, key: str, value: Any) -> Any:
         """The value, which may be text from a command line, in its proper type."""
+        if isinstance(self.default, str) and not isinstance(self.allowed, tuple):
+            return str(value)
         text = "".join(str(value).lower().split())
         if isinstance(self.default, bool):
-            if text not in ("true", "false", "1", "0", "yes", "no"):
+            if text not in _YES + _NO:
                 raise ValueError(f"{key} must be true or false, not {value!r}")
-            return text in ("true", "1", "yes")
+            return text in _YES
         if self.default is None and text in ("auto", "none"):
             return None
         if isinstance(self.allowed, tuple):
-            if text.strip("[]()") not in self.allowed:
+            word = text.strip("[]()")
+            if word not in self.allowed and "none" in self.allowed and self.default != "none":
+                # A stage that can be left out also answers to a switch.
+                word = "none" if word in _NO else str(self.default) if word in _YES else word
+            if word not in self.allowed:
                 raise ValueError(f"{key} must be {' or '.join(self.allowed)}, not {value!r}")
-            return text.strip("[]()")
-        if not (text.isascii() and text.isdigit() and len(text) < 12 and int(text) in self.allowed):
-            raise ValueError(
-                f"{key} must be from {self.allowed[0]} to {self.allowed[-1]}, not {value!r}"
-            )
-        return int(text)
+            return word
+        base = 16 if text.startswith("0x") else 10
+        if not (_NUMBER.fullmatch(text) and int(text, base) in self.allowed):
+            shown = hex if isinstance(self.default, Hexadecimal) else str
+            limits = f"{shown(self.allowed[0])} to {shown(self.allowed[-1])}"
+            raise ValueError(f"{key} must be from {limits}, not {value!r}")
+        return int(text, base)
 
 
 @dataclass(frozen=True)

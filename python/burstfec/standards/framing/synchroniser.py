@@ -11,16 +11,16 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from ...core.items import Array
-from .markers import PLAUSIBLE, POLARITIES, USUAL_THRESHOLD, Marker, View
+from .markers import PLAUSIBLE, USUAL_THRESHOLD, Marker
 from .standard import Frame
+from .views import View
 
-# How many frames are tried on either side of a good one.
-FLYWHEEL = 16
 # Small enough for the cache, and large enough to hide Python's overhead.
 SLICE = 1 << 16
 
@@ -42,12 +42,14 @@ class Reading(NamedTuple):
         return any(frame.status != "failed" for frame in self.frames)
 
 
-class Layout(Protocol):
+class Findable(Protocol):
+    """What the synchroniser needs to know of a format."""
+
     marker: Marker
     length: int
     """Values in a frame; the most, if that varies."""
-    periodic: bool
-    """Whether frames may follow each other with no gap."""
+    flywheel: int
+    """How many frames are tried on either side of a good one; 0 if there are gaps between."""
     counts_bytes: bool
     """Whether positions are reported as a byte, and a `bit` within it."""
 
@@ -105,8 +107,13 @@ class Window:
     expected: int | None
 
     def take(self, start: int, count: int) -> Array:
-        """Soft values, with the polarity and rotation undone."""
-        return self.view.undo(self.stream.take(self.pos + start, count))
+        """Soft values as they were sent, with polarity, rotation and puncturing undone."""
+        return self.view.gather(lambda at, n: self.stream.take(self.pos + at, n), start, count)
+
+    def neighbour(self, steps: int, length: int) -> Window:
+        """Where a frame is expected, so many frames of this `length` further on."""
+        distance, view = self.view.advanced(steps * length)
+        return Window(self.stream, self.marker, self.pos + distance, view, length)
 
     def strength(self, at: int = 0) -> float:
         """Of the marker that would belong to a frame so many values further on."""
@@ -123,10 +130,10 @@ class Window:
         repair at its ends. `repaired` says which symbols did, and each spans `unit` values.
         """
         leading, trailing = (int(np.argmin(run)) for run in (repaired, repaired[::-1]))
-        frayed = leading + trailing > 0
-        if not frayed and self.strength() >= PLAUSIBLE:
+        at_an_end = leading + trailing > 0
+        if not at_an_end and self.strength() >= PLAUSIBLE:
             return True
-        if self.strength(length) >= PLAUSIBLE + frayed:
+        if self.strength(length) >= PLAUSIBLE + at_an_end:
             return True
         # Whole symbols gained or lost just behind the marker shift the word, and the next marker.
         slips = range(-trailing, leading + 1) if leading else ()
@@ -147,14 +154,14 @@ class _Attempt(NamedTuple):
     @property
     def reach(self) -> int:
         """Where the next frame may begin at the earliest, if values were lost near the end."""
-        return self.pos + self.reading.length * 3 // 4
+        return self.pos + self.window.view.locate(self.reading.length) * 3 // 4
 
 
 class Synchroniser:
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Findable) -> None:
         self._layout = layout
-        self._memory = (FLYWHEEL + 1) * layout.length
-        self._paired = any(view not in POLARITIES for view in layout.marker.views)
+        self._memory = (max(layout.flywheel, 1) + 2) * layout.length
+        self._paired = any(view.paired for view in layout.marker.views)
         self._restart()
 
     def _restart(self) -> None:
@@ -192,13 +199,12 @@ class Synchroniser:
             self._last, self._cursor = good, good.reach
 
     def _follow(self) -> Waiting[_Attempt | None]:
-        if self._last is None or not self._layout.periodic:
+        if self._last is None:
             return None
-        length, view = self._last.reading.length, self._last.window.view
-        for step in range(1, FLYWHEEL + 1):
-            pos = self._last.pos + step * length
-            if good := (yield from self._try(pos, view, length)) or (
-                yield from self._search(pos + length // 2)
+        last, length = self._last.window, self._last.reading.length
+        for step in range(1, self._layout.flywheel + 1):
+            if good := (yield from self._try(last.neighbour(step, length))) or (
+                yield from self._search(last.neighbour(step + 1, length).pos)
             ):
                 return good
         return None
@@ -214,15 +220,14 @@ class Synchroniser:
                 break
             soft = stream.take(self._cursor, stop - self._cursor + marker.span - 1)
             for pos, view in marker.search(soft, self._cursor):
-                if good := (yield from self._try(pos, view, None)):
+                if good := (yield from self._try(Window(stream, marker, pos, view, None))):
                     return good
             self._cursor = stop
             self._report_failures(stop - self._memory - self._layout.length)
         return None
 
-    def _try(self, pos: int, view: View, expected: int | None) -> Waiting[_Attempt | None]:
+    def _try(self, window: Window) -> Waiting[_Attempt | None]:
         """The attempt, if it delivers. A failure is held, in case a better reading turns up."""
-        window = Window(self._stream, self._layout.marker, pos, view, expected)
         while True:
             try:
                 reading = self._layout.read(window)
@@ -232,24 +237,22 @@ class Synchroniser:
                 break
             except _NotYet as needed:
                 yield needed.args[0]
-        if failure.marked or (expected and pos not in self._failures):
-            self._failures[pos] = failure
+        if failure.marked or (window.expected and window.pos not in self._failures):
+            self._failures[window.pos] = failure
         return None
 
     def _look_back(self, good: _Attempt) -> Waiting[list[_Attempt]]:
         """All that is to be reported, up to and including `good`."""
-        length, view = good.reading.length, good.window.view
+        steps = range(1, self._layout.flywheel + 1)
+        before = (good.window.neighbour(-step, good.reading.length) for step in steps)
+        windows = list(takewhile(lambda window: window.pos >= self._reported, before))
         if good.window.expected:
             # Frames between two good ones were surely sent.
-            between = range(good.pos - length, self._reported - 1, -length)
-            lost = [self._failures.get(pos) for pos in between]
+            lost = [self._failures.get(window.pos) for window in windows]
             return [*(each._replace(marked=True) for each in lost[::-1] if each), good]
         attempts = [good]
-        for step in range(1, FLYWHEEL + 1 if self._layout.periodic else 0):
-            pos = good.pos - step * length
-            if pos < self._reported:
-                break
-            if earlier := (yield from self._try(pos, view, length)):
+        for window in windows:
+            if earlier := (yield from self._try(window)):
                 attempts.insert(0, earlier)
         return attempts
 
@@ -261,14 +264,15 @@ class Synchroniser:
     def _report_failures(self, before: float, clear_of: float = math.inf) -> None:
         for pos in sorted(pos for pos in self._failures if pos < before):
             failure = self._failures.pop(pos)
-            whole = pos + failure.reading.length + failure.reading.overhang <= self._stream.end
+            extent = failure.window.view.locate(failure.reading.length + failure.reading.overhang)
+            whole = pos + extent <= self._stream.end
             if failure.marked and whole and self._reported <= pos and failure.reach <= clear_of:
                 self._emit(failure)
 
     def _emit(self, attempt: _Attempt) -> None:
         seen = attempt.window.view.details(paired=self._paired)
         for frame in attempt.reading.frames:
-            pos = attempt.pos + frame.pos
+            pos = attempt.pos + attempt.window.view.locate(frame.pos)
             if frame.status == "failed" and pos <= self._latest:
                 continue
             self._latest = pos

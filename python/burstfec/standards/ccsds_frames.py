@@ -1,0 +1,215 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The frames of CCSDS 131.0-B: a marker and a block, perhaps inside one endless K=7 code."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.items import Array
+from .framing.bits import as_soft, bits_of, signs_of, soft_xor
+from .framing.concatenated import MEMORY, Block, Concatenated
+from .framing.formats import Synchronised, frame_of
+from .framing.markers import PLAUSIBLE, SURE_MARGIN, USUAL_THRESHOLD, SyncWord
+from .framing.outer_code import CHECKS, OuterCode, is_idle
+from .framing.standard import Frame, Sender, require_size
+from .framing.synchroniser import Reading, Window
+from .framing.views import OQPSK_VIEWS
+
+MARKER = bits_of("0x1acffc1d")
+# Zeros that end a transmission, so that its last bits are as well protected as the rest.
+TAIL = np.zeros(8, np.uint8)
+# Where false alarms are many or costly. Noise passes once in 300,000 places.
+STRICT_THRESHOLD = 4.5
+
+# With no Reed-Solomon code, markers alone vouch for a frame. Their evidence is in bits.
+# A perfect 32-bit marker passes alone, but not if it took a search of rails and puncturing too.
+ONE_MARKER = 32
+SEARCH_OF_VIEWS = 6
+# Two markers a frame apart, which noise mimics once a year at 100 kbit/s.
+TWO_MARKERS = 46
+# Beside a good frame, a 32-bit marker may have four errors.
+EXPECTED_MARKER = 16
+
+
+class BareFrames(Synchronised):
+    """With no convolutional code. With `differential`, a 1 is a change."""
+
+    expansion = 1
+    """Values for each bit, before puncturing."""
+    memory = 0
+    puncturing = "11"
+    marker: SyncWord
+
+    def __init__(self, outer: OuterCode, *, differential: bool) -> None:
+        self.outer, self.differential = outer, differential
+        self.length = self.expansion * (len(MARKER) + outer.coded_bits)
+        # The marker's first coded values depend on the frame before.
+        offsets = np.arange(self.expansion * self.memory, self.expansion * len(MARKER))
+        coded = self.convolve(np.bitwise_xor.accumulate(MARKER) if differential else MARKER)
+        punctured = "0" in self.puncturing
+        views = [
+            replace(view, puncturing=self.puncturing, phase=phase)
+            for phase in range(0, len(self.puncturing), 2)
+            for view in OQPSK_VIEWS
+        ]
+        threshold = STRICT_THRESHOLD if punctured else USUAL_THRESHOLD
+        self.marker = SyncWord(
+            coded[offsets], offsets, views=views, signed=not differential, threshold=threshold
+        )
+        self.marker.sure = USUAL_THRESHOLD + SURE_MARGIN
+        self._invertible = outer.cyclic and not differential
+
+    def read(self, window: Window) -> Reading:
+        """What follows the frame is awaited only if it is needed, so a lone packet comes out."""
+        block = self._decode(window, look_ahead=False)
+        if not self.outer.checks:
+            frame = self._unchecked(window, block)
+        elif self._stands_alone(window, block) or not (block.word or window.marked()):
+            frame = block.frame
+        elif self._starts_later(window):
+            frame = replace(block.frame, status="failed")
+        else:
+            frame = self._between_markers(window, self._decode(window, look_ahead=True))
+        return Reading([frame], self.length)
+
+    def sender(self) -> Sender:
+        return _Sender(self)
+
+    def convolve(self, bits: Array) -> Array:
+        return bits
+
+    def _decode(self, window: Window, *, look_ahead: bool) -> Block:
+        soft = window.take(len(MARKER) - 1, self.outer.coded_bits + 1)
+        soft = soft_xor(soft[1:], soft[:-1]) if self.differential else soft[1:]
+        got = self.outer.code.decode(soft)
+        word = b"" if got.status == "failed" else self.outer.code.encode(got.data)
+        if not word or (self.outer.scrambler and is_idle(word)):
+            return Block(frame_of(got.data, accepted=False))
+        repaired = np.packbits(as_soft(bits_of(word)) * signs_of(soft) < 0) > 0
+        return Block(frame_of(got.data, got), word, repaired)
+
+    def _stands_alone(self, window: Window, block: Block) -> bool:
+        """Whether the frame's own marker vouches for its place and polarity."""
+        if not (block.word and self._credible(window, block) and window.strength() >= PLAUSIBLE):
+            return False
+        if self.outer.cyclic and (block.repaired[0] or block.repaired[-1]):
+            return False
+        # With its first byte intact, the phase can only have turned over before that.
+        return not (self._invertible and self._fits_inverted(window, block.word[:2]))
+
+    def _starts_later(self, window: Window) -> bool:
+        """Whether a short gap, such as a tail, has put the real marker a few bytes further on."""
+        byte = 8 * self.expansion
+        later = max(window.strength(at) for at in range(byte, self.marker.span + 1, byte))
+        return later >= self.marker.sure > window.strength()
+
+    def _between_markers(self, window: Window, block: Block) -> Frame:
+        frame = block.frame
+        if not block.word:
+            return frame
+        anchored = window.anchored(self.length, block.repaired, 8 * self.expansion)
+        if not (anchored and self._credible(window, block)):
+            return replace(frame, status="failed")
+        turned_over = self._invertible and window.strength(self.length) < -USUAL_THRESHOLD
+        if turned_over and self._fits_inverted(window, block.word, MARKER):
+            return replace(frame, status="corrected", data=bytes(255 - byte for byte in frame.data))
+        return frame
+
+    def _credible(self, window: Window, block: Block) -> bool:
+        """Noise passes 16 checks at their limit too often, and silence passes if unscrambled."""
+        if is_idle(block.word):
+            return window.strength() >= USUAL_THRESHOLD
+        weak = self.outer.checks * self.outer.depth < CHECKS
+        return not weak or 2 * block.repaired.sum() < self.outer.checks or window.marked()
+
+    def _fits_inverted(self, window: Window, word: bytes, *following: Array) -> bool:
+        """Whether the inverse of `word` fits better, given that the phase may turn over once."""
+
+        def fit(bits: Array) -> float:
+            sent = as_soft(self.convolve(np.concatenate([MARKER, bits, *following])))
+            signs = signs_of(window.take(0, len(sent)))
+            agreed = np.cumsum((sent * signs)[self.expansion * self.memory :])
+            return float(2 * agreed.max() - agreed[-1])
+
+        return fit(bits_of(word) ^ 1) > fit(bits_of(word))
+
+    def _unchecked(self, window: Window, block: Block) -> Frame:
+        evidence = self.marker.evidence(window.take(0, self.marker.span))
+        plain = not window.view.paired and "0" not in self.puncturing
+        alone = ONE_MARKER + (0 if plain and not self.memory else SEARCH_OF_VIEWS)
+        vouched = evidence >= (EXPECTED_MARKER if window.expected else alone)
+        if not vouched and evidence >= EXPECTED_MARKER:
+            following = self.marker.evidence(window.take(self.length, self.marker.span))
+            vouched = evidence + following >= TWO_MARKERS
+        each_byte = signs_of(window.take(0, self.length)).reshape(-1, 8 * self.expansion)
+        whole = each_byte[len(MARKER) // 8 :].any(axis=1).all()
+        return replace(
+            block.frame, status="unchecked" if vouched and whole and block.word else "failed"
+        )
+
+
+class ConvolvedFrames(BareFrames):
+    """Markers and blocks alike pass through the convolutional code and its puncturing."""
+
+    expansion = 2
+    memory = MEMORY
+
+    def __init__(
+        self, outer: OuterCode, polys: Sequence[int], *, differential: bool, puncturing: str = "11"
+    ) -> None:
+        self._code = Concatenated(outer, polys, "truncated", differential=differential)
+        self.puncturing = puncturing * (1 + puncturing.count("1") % 2)
+        super().__init__(outer, differential=differential)
+
+    def convolve(self, bits: Array) -> Array:
+        coded: Array = self._code.inner.encode(bits)
+        return coded
+
+    def _decode(self, window: Window, *, look_ahead: bool) -> Block:
+        marker = 2 * len(MARKER)
+        soft = window.take(0, self.length + marker * look_ahead)
+        # Erasures in front let the decoder reach whatever state the encoder was in.
+        padded = np.concatenate([np.zeros(2 * MEMORY, np.float32), soft])
+        sent = window.view.locate(self.length) - window.view.locate(marker)
+        return self._code.decode(
+            padded,
+            MEMORY + len(MARKER),
+            persist=look_ahead and window.marked(),
+            unsent=self.length - marker - sent,
+        )
+
+
+class _Sender:
+    def __init__(self, frames: BareFrames) -> None:
+        self._frames = frames
+        self._kept = bits_of(frames.puncturing) > 0
+        self._restart()
+
+    def _restart(self) -> None:
+        self._register = np.zeros(MEMORY, np.uint8)
+        self._coded = 0
+
+    def process(self, payload: bytes) -> Array:
+        outer = self._frames.outer
+        require_size(payload, outer.size)
+        return self._send(np.concatenate([MARKER, bits_of(outer.code.encode(payload))]))
+
+    def finish(self) -> Array:
+        tail = self._send(TAIL) if self._coded and self._frames.memory else TAIL[:0]
+        self._restart()
+        return tail
+
+    def _send(self, bits: Array) -> Array:
+        frames = self._frames
+        if frames.differential:
+            bits = np.bitwise_xor.accumulate(bits) ^ self._register[-1]
+        coded = frames.convolve(np.concatenate([self._register, bits]))[frames.expansion * MEMORY :]
+        self._register, first = bits[-MEMORY:], self._coded % len(self._kept)
+        self._coded += len(coded)
+        if self._kept.all():
+            return coded
+        kept: Array = coded[np.resize(np.roll(self._kept, -first), len(coded))]
+        return kept
