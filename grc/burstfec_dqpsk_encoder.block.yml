@@ -18,6 +18,11 @@ parameters:
   options: [coherent, differential]
   option_labels: [coherent, differential]
   hide: part
+- id: iterations
+  label: Iterations
+  dtype: raw
+  default: '''auto'''
+  hide: ${ 'part' if iterations == 'auto' else 'none' }
 - id: packed
   label: Packed
   dtype: bool
@@ -43,13 +48,13 @@ outputs:
   dtype: complex
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bc("dqpsk(pi4={}, detection={})".format(${pi4}, "${detection}"), ${packed}, ${length_tag})
+  make: burstfec.encoder_bc("dqpsk(pi4={}, detection={}, iterations={})".format(${pi4}, "${detection}", ${iterations}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bc::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bc::make(fmt::format("dqpsk(pi4={}, detection={})", ${pi4}, "${detection}"), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bc::make(fmt::format("dqpsk(pi4={}, detection={}, iterations={})", ${pi4}, "${detection}", ${iterations}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -70,9 +75,19 @@ documentation: |-
   about 2 dB. With pi4, each step turns 45 degrees more; coherent detection must
   then start on the reference, or an even number of symbols after it.
 
+  After conv, perhaps puncture, and shuffle, the stages are decoded together and
+  iteratively. That needs no recovered carrier, finds fades and impulses by
+  itself, and works on a signal 4 dB weaker. detection and the decoder of conv
+  then play no part.
+
   pi4: Send pi/4-DQPSK.
 
   detection: Slice each symbol, or multiply it by the one before.
+
+  iterations: The most passes of iterative decoding for each block; 0 turns it
+  off. Left out, 40 after conv and shuffle, and otherwise 0.
+
+  A field that may be left out takes 'auto'.
 
   As it comes: rate 1, latency 2 channel bits.
 

@@ -32,6 +32,7 @@ public:
 
     const conv_code& code() const { return d_code; }
     termination ending() const { return d_ending; }
+    uint64_t frame() const { return d_frame; }
     const decoding_method& method() const { return *d_method; }
 
     double rate() const override;

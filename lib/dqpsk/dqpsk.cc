@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dqpsk/mapping.h"
+#include "iterative/turbo_stages.h"
 
 namespace gr::burstfec {
 namespace {
+
+constexpr int64_t max_iterations = 1000;
 
 class dqpsk_stage : public stage
 {
@@ -45,6 +48,22 @@ public:
         return spread;
     }
 
+    std::string objection(const std::vector<const stage*>& outer) const override
+    {
+        const auto turbo = iterative::turbo_stages::at_end_of(outer);
+        if (d_options.iterations.value_or(turbo && turbo->is_shuffled()) == 0) {
+            return {};
+        }
+        if (!turbo) {
+            return "iterations needs conv before dqpsk, with at most a puncture and then one "
+                   "interleaver between them";
+        }
+        const std::string cause = turbo->objection();
+        return cause.empty() ? cause
+                             : "this chain cannot be decoded iteratively, because " + cause +
+                                   "; dqpsk(iterations=0) decodes it stage by stage";
+    }
+
     std::unique_ptr<stage_coder> encoder() const override { return make_dqpsk_mapper(d_options); }
 
     std::unique_ptr<stage_coder> decoder(carrier, carrier out, stage_log&) const override
@@ -67,7 +86,10 @@ const registration<stage> dqpsk(
       "`coherent` detection needs a recovered carrier, but ignores any turn by a multiple of "
       "90 degrees. `differential` detection works at any carrier phase, and costs about 2 dB. "
       "With `pi4`, each step turns 45 degrees more; coherent detection must then start on "
-      "the reference, or an even number of symbols after it.",
+      "the reference, or an even number of symbols after it.\n\n"
+      "After `conv`, perhaps `puncture`, and `shuffle`, the stages are decoded together and "
+      "iteratively. That needs no recovered carrier, finds fades and impulses by itself, and works "
+      "on a signal 4 dB weaker. `detection` and the `decoder` of `conv` then play no part.",
       "C. L. Chen and R. A. Rutledge, Error correcting codes for satellite communication channels, "
       "1975.",
       { "dqpsk()",
@@ -78,10 +100,20 @@ const registration<stage> dqpsk(
         parameter::choice("detection",
                           { "coherent", "differential" },
                           "Slice each symbol, or multiply it by the one before.")
+            .decoder_only(),
+        parameter::integer("iterations",
+                           0,
+                           max_iterations,
+                           "The most passes of iterative decoding for each block; 0 turns it off. "
+                           "Left out, 40 after conv and shuffle, and otherwise 0.")
+            .or_automatic()
             .decoder_only() } },
     [](arguments& values) {
-        return std::make_shared<dqpsk_stage>(
-            dqpsk_options{ values.flag("pi4"), values.word("detection") == "coherent" });
+        dqpsk_options options{ values.flag("pi4"), values.word("detection") == "coherent" };
+        if (values.has("iterations")) {
+            options.iterations = values.size("iterations");
+        }
+        return std::make_shared<dqpsk_stage>(options);
     });
 
 } // namespace

@@ -8,6 +8,9 @@ namespace gr::burstfec {
 struct dqpsk_options {
     bool pi4 = false;     //!< every step turns a further eighth
     bool coherent = true; //!< slice, then subtract; else multiply by the symbol before
+
+    //! The most passes of iterative decoding, of which 0 turns it off. Unset, the chain decides.
+    std::optional<size_t> iterations = std::nullopt;
 };
 
 //! Null unless \p other is dqpsk().

@@ -207,7 +207,9 @@ const registration<stage> shuffle(
       "be too short to spread a burst, so the chain has no guarantee; `matrix` gives one.",
       "S. Dolinar and D. Divsalar, Weight distributions for turbo codes using random and "
       "nonrandom permutations, JPL TDA Progress Report 42-122, 1995.",
-      { "shuffle(size=1024)", "shuffle(size=45, seed=7)" },
+      { "shuffle(size=1024)",
+        "shuffle(size=45, seed=7)",
+        "conv(octal=[7, 5]) | shuffle(size=2048) | dqpsk()" },
       { parameter::integer("size", 1, max_shuffle_size, "Bits (or items) in a block."),
         parameter::integer("seed", 0, UINT32_MAX, "Picks the order. Both ends need the same.")
             .defaults_to("0") } },
