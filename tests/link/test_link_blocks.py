@@ -2,7 +2,9 @@
 """link_tx, link_rx and link_meter in flowgraphs."""
 
 import gc
+import re
 import time
+import tracemalloc
 import weakref
 
 import numpy as np
@@ -11,19 +13,15 @@ import pytest
 from gnuradio import blocks, burstfec, gr
 from gnuradio.burstfec.files.traces import read_trace
 from gnuradio.burstfec.link.link_statistics import LinkStatistics
+from gnuradio.burstfec.link.packing import Packer
+from gnuradio.burstfec.runtime.flowgraphs import ChunkSource
+from gnuradio.burstfec.runtime.pdus import QUEUE_LIMIT
 from gnuradio.burstfec.sim.air import through
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 from support.helpers import ROOT, pdu, run_graph, stored, tags_of, unpack_pdu
-from support.link import SLOT, full_frames, noise, random_bytes, send
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
+from support.link import SLOT, full_frames, noise, pattern_frames, random_bytes, send, wait_for
 
 
 @pytest.mark.parametrize(("size", "sps"), [(0, 4), (1, 2), (882, 4), (883, 3), (3000, 8)])
@@ -49,6 +47,29 @@ def test_a_burst_is_tagged_and_stays_within_a_radios_range():
     assert np.abs(sent).max() < 0.8 and np.std(sent[:SLOT]) == pytest.approx(0.5, rel=0.01)
     spectrum, width = np.abs(np.fft.fft(sent)) ** 2, np.abs(np.fft.fftfreq(len(sent), 1 / 4))
     assert spectrum[width > 0.7].sum() < 1e-4 * spectrum.sum()
+
+
+@pytest.mark.parametrize(("sps", "chunk"), [(2, None), (2, 300), (4, None)])
+def test_a_stream_is_one_burst(sps, chunk):
+    transmitter = burstfec.link_tx(sps=sps, source="stream")
+    sent, sink = run_graph(np.zeros(10 * 882 + 1, np.uint8), transmitter, chunk=chunk)
+    assert len(sent) == (11 + 1) * SLOT // 4 * sps
+    assert tags_of(sink, "tx_sob") == [(0, True)]
+    assert tags_of(sink, "tx_eob") == [(len(sent) - 1, True)]
+
+
+def test_the_queues_limit_bounds_real_memory():
+    packer = Packer()
+    tracemalloc.start()
+    try:
+        for number in range(20_000):
+            packer.add(number.to_bytes(8, "big"))
+        assert tracemalloc.get_traced_memory()[0] <= packer.waiting
+    finally:
+        tracemalloc.stop()
+    with pytest.raises(ValueError, match="faster than"):
+        while packer.waiting <= QUEUE_LIMIT:
+            packer.add(bytes(1 << 20))
 
 
 def test_a_loss_is_tagged_in_the_stream():
@@ -90,6 +111,7 @@ def test_each_pdu_arrives_while_the_link_runs_and_bad_ones_are_skipped():
         {"sps": 2.5},
         {"sps": np.nan},
         {"level": 0},
+        {"tail": -1},
         {"source": "file"},
         {"spec": "fier()"},
     ],
@@ -132,6 +154,53 @@ def test_the_pattern_shows_the_errors_of_frames_that_fail():
     assert found["frame_loss"] == 1 and 0.01 < found["error_rate_after"] < 0.5
     # Gray DQPSK, detected differentially at Es/N0 = 3 dB (Eb/N0 = 0 dB), errs at 0.164.
     assert found["error_rate_before"] == pytest.approx(0.164, abs=0.008)
+
+
+def metered(samples, **options):
+    receiver, meter, graph = burstfec.link_rx(), burstfec.link_meter(**options), gr.top_block()
+    graph.connect(source := ChunkSource(iter([samples]), np.complex64), receiver)
+    graph.msg_connect(receiver, "status", meter, "in")
+    graph.run()
+    assert source.error is None and receiver.lost_frames() == meter.readings()["lost_frames"]
+    return meter
+
+
+def test_the_meter_says_when_the_signal_has_gone():
+    frames, quiet = pattern_frames(range(2)), noise(12 * SLOT)
+    gone = metered(np.r_[frames, quiet])
+    assert re.match(r"no signal since \d\d:\d\d:\d\d .* 0 of 2 frames lost", gone.summary())
+    assert gone.readings()["silent_seconds"] >= 0
+    back = metered(np.r_[frames, quiet, pattern_frames([2])])
+    assert back.summary().startswith("Es/N0") and back.readings()["silent_seconds"] is None
+
+
+def test_the_meter_notices_that_the_samples_have_stopped(monkeypatch):
+    meter = metered(pattern_frames(range(2)))
+    meter.start()
+    monkeypatch.setattr(time, "time", lambda now=time.time(): now + 3600)  # noqa: B008
+    assert meter.readings()["silent_seconds"] >= 3600 and "no signal since" in meter.summary()
+
+
+@pytest.mark.parametrize(
+    ("turns", "lost"),
+    [
+        ([([0, 1], 0), ([77, 78], 0), ([2, 3], 0), ([79], 0), ([4], 0)], 0),
+        ([([77], 0), ([0], 0), ([78], 0), ([1], 0)], 0),
+        ([([0, 1], 0), ([152, 153], 0.03)], 0),
+        ([([0], 0), ([50], 0.03), ([2], 0), ([53], 0.03)], 3),
+        ([([0, 4, 5], 0), ([0, 1, 2], 0)], 3),
+    ],
+    ids=["one carrier", "the higher first", "one change", "with losses", "a restart"],
+)
+def test_senders_that_take_turns(turns, lost):
+    found = metered(np.concatenate([pattern_frames(*turn) for turn in turns])).readings()
+    heard = sum(len(numbers) for numbers, _ in turns)
+    assert (found["lost_frames"], found["frames"]) == (lost, heard + lost)
+
+
+def test_the_meter_outlives_its_trace():
+    meter = metered(pattern_frames(range(3)), trace="/dev/full")
+    assert (meter.readings()["frames"], meter.bad_inputs()) == (3, 0)
 
 
 def test_the_meter_skips_other_messages():

@@ -1,21 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """burstfec tx and rx, with recordings and a loopback socket."""
 
+import itertools
 import json
 import os
 import runpy
 import signal
 import socket
 import subprocess
+from contextlib import closing
 
 import numpy as np
 import pytest
-from gnuradio.burstfec.cli import main
 from gnuradio.burstfec.files.traces import read_trace
+from gnuradio.burstfec.iq.inputs import open_source
+from gnuradio.burstfec.iq.source import Tuning
 from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC
 from gnuradio.burstfec.sim.air import over_the_air
 from support.helpers import cli, shared
-from support.link import SLOT, noise, random_bytes
+from support.link import SLOT, noise, random_bytes, wait_for
+from support.recordings import command_runner
 
 PIECE = 865
 DATA = random_bytes(4 * PIECE)
@@ -28,13 +32,7 @@ def run(tmp_path, monkeypatch, capsys):
     """Runs a command in this process, in a folder that holds DATA as `sent`."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "sent").write_bytes(DATA)
-
-    def command(*arguments, expect=0):
-        status, printed = main([str(each) for each in arguments]), capsys.readouterr()
-        assert status == expect, printed.err
-        return printed
-
-    return command
+    return command_runner(capsys)
 
 
 @pytest.fixture
@@ -168,10 +166,54 @@ def test_a_cut_loses_one_frame_and_says_which(run, samples):
     assert not os.path.exists("got")
 
 
+@pytest.mark.parametrize(
+    ("harm", "cause"),
+    [
+        ("noise", "the Es/N0 fell from 20"),
+        ("fade", "a fade, interference"),
+        ("silence", "faded or stopped"),
+    ],
+)
+def test_a_whole_recording_whose_last_frame_is_lost(run, samples, harm, cause):
+    if harm == "noise":
+        samples[3 * SLOT :] += noise(SLOT, 0.55)
+    elif harm == "fade":
+        samples[3 * SLOT : 3 * SLOT + SLOT * 49 // 100] = noise(SLOT * 49 // 100, 0.25)
+    else:
+        samples = np.r_[samples[: 3 * SLOT], np.zeros(4 * SLOT, np.complex64)]
+    (samples + noise(len(samples), 0.01, seed=1)).tofile("air.cf32")
+    said = run("rx", "got", "--from", "air.cf32", expect=1).err
+    assert cause in said and "ended" not in said
+    assert ("1 frame was damaged" in said) == (harm != "silence")
+
+
+def test_a_full_disk_for_the_trace_or_the_report_does_not_lose_the_file(run, samples):
+    said = run("rx", "got", "--from", "clean.cf32", "--trace", "/dev/full").err
+    assert contents("got") == DATA and "No space left" in said
+    with open("/dev/full", "w") as full:
+        command = ["burstfec", "rx", "again", "--from", "clean.cf32"]
+        subprocess.run(command, stdout=full, stderr=full, timeout=120, check=False)
+    assert contents("again") == DATA
+
+
+@pytest.mark.parametrize("ending", [signal.SIGHUP, signal.SIGTERM, signal.SIGINT])
+def test_a_signal_keeps_what_was_received_and_leaves_nothing_else(samples, tmp_path, ending):
+    command = ["burstfec", "rx", "got", "--from", "-"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as receiver:
+        receiver.stdin.write(np.r_[samples[: 2 * SLOT], noise(3 * SLOT)].tobytes())
+        receiver.stdin.flush()
+        wait_for(lambda: any(path.stat().st_size for path in tmp_path.glob(".*")))
+        receiver.send_signal(ending)
+        assert receiver.wait(60) == 1
+    assert {path.name for path in tmp_path.iterdir()} == {"sent", "clean.cf32", "got.partial"}
+    assert contents("got.partial").startswith(DATA[: 2 * PIECE])
+
+
 def test_a_truncated_recording(run, samples, tmp_path):
     (tmp_path / "air.cf32").write_bytes(samples[: 2 * SLOT].tobytes() + b"abc")
     printed = run("rx", "got", "--from", "air.cf32", expect=1)
     assert "truncated" in printed.err and "bytes 1730-3459" in printed.err
+    assert "the input ended before the file did" in printed.err
     assert contents("got.partial").startswith(DATA[: 2 * PIECE])
 
 
@@ -211,6 +253,26 @@ def test_zeromq(run, address, repeat):
         finally:
             sender.kill()
     assert contents("got") == DATA
+
+
+def test_an_interrupted_first_pass_says_what_went_out(run, address, tmp_path):
+    (tmp_path / "sent").write_bytes(bytes(2000 * PIECE))
+    command = ["burstfec", "tx", "sent", "--to", address, "--repeat", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as sender:
+        try:
+            with (
+                open_source(address, Tuning(), print) as source,
+                closing(source.chunks()) as chunks,
+            ):
+                sizes = itertools.accumulate(map(len, chunks))
+                wait_for(lambda: next(sizes) >= 2 * SLOT)
+                sender.send_signal(signal.SIGINT)
+                assert sender.wait(60) == 130
+        finally:
+            sender.kill()
+        said = json.loads(sender.stdout.read())
+    assert 2 <= said["frames"] < 2000 and said["bytes"] == said["frames"] * PIECE
+    assert said["rate"] == pytest.approx(8 * PIECE / (2 * SLOT / 4))
 
 
 def test_a_live_source_that_falls_silent(samples):

@@ -87,7 +87,7 @@ def test_the_largest_packet_leaves_no_room_for_another(capacity):
     packer.add(packet)
     packer.add(b"next")
     assert packets.Unpacker().feed(packer.take(capacity)) == [packet]
-    assert packer.waiting == 8
+    assert packets.Unpacker().feed(packer.take(capacity)) == [b"next"] and not packer.waiting
 
 
 @settings(max_examples=200)

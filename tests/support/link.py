@@ -2,6 +2,7 @@
 """The link's engines, without a flowgraph."""
 
 import functools
+import time
 
 import numpy as np
 from gnuradio.burstfec.link import DEFAULT_SPEC
@@ -9,6 +10,13 @@ from gnuradio.burstfec.link.receiver import Receiver
 from gnuradio.burstfec.link.transmitter import Transmitter
 
 SLOT = 4 * 8720
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def random_bytes(count, seed=0):
@@ -32,6 +40,15 @@ def full_frames(count, spec=DEFAULT_SPEC):
     samples = send(packets, spec)
     samples.flags.writeable = False
     return packets, samples
+
+
+def pattern_frames(sequences, offset=0):
+    """The samples of a test frame for each number, `offset` symbol rates off tune."""
+    transmitter, slots = Transmitter(DEFAULT_SPEC), []
+    for transmitter.sequence in sequences:
+        slots += transmitter.next_frame(pattern=True)
+    samples = np.concatenate(slots)
+    return (samples * np.exp(0.5j * np.pi * offset * np.arange(len(samples)))).astype(np.complex64)
 
 
 def receive(samples, spec=DEFAULT_SPEC, chunk=1 << 30):

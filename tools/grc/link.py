@@ -31,20 +31,24 @@ def transmitter() -> File:
             spec_field(DEFAULT_SPEC),
             field("sps", "Samples/Symbol", "int", "4"),
             field("level", "RMS Level", "real", "0.5", hide="part"),
+            field("tail", "Tail (samples)", "int", "0", hide="part"),
         ],
         inputs=[
             stream("byte", hide="${ source != 'stream' }"),
             message("in", optional=True) | {"hide": "${ source != 'pdu' }"},
         ],
         outputs=[stream("complex")],
-        make=("link_tx", '${spec}, ${sps}, "${source}", ${level}'),
-        checks=[spec_check(), "2 <= sps <= 256", "level > 0"],
+        make=("link_tx", '${spec}, ${sps}, "${source}", ${level}, ${tail}'),
+        checks=[spec_check(), "2 <= sps <= 256", "level > 0", "tail >= 0"],
         documentation=[
             "Frames, codes and modulates data as DQPSK, 1.35 times as wide as the symbol rate. "
             "Peaks reach 1.6 times the RMS Level, and a radio clips at 1.",
             "A PDU goes out at once. A byte stream goes out a whole frame at a time, and the rest "
             "when it ends. The test pattern lets a Link Meter count errors in frames that fail.",
-            "With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob.",
+            "With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob, which "
+            "UHD heeds and Soapy ignores. It ends in one slot of silence, or in Tail samples if "
+            "that is more. A HackRF sends only full buffers: give it a Tail of 131072 for PDUs, "
+            "and of 2621440 for a stream that ends.",
             _CODE_NOTE,
         ],
     )

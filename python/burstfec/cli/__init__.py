@@ -14,6 +14,7 @@ from types import ModuleType
 
 from ..burstfec_python import VERSION
 from ..files.protected import NotRecovered
+from . import interrupts
 from .common import NOT_RECOVERED, WRONG_USE
 
 
@@ -38,10 +39,9 @@ def modules_with(function: str) -> list[ModuleType]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(argv)
-    # Termination should clean up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status: int = options.run(options)
+        with interrupts.raised():
+            status: int = options.run(options)
         sys.stdout.flush()
         return status
     except NotRecovered as error:
@@ -61,5 +61,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"burstfec: {message}", file=sys.stderr)
+    interrupts.remark(message)
     return status

@@ -4,121 +4,187 @@
 from __future__ import annotations
 
 import argparse
-import json
-import os
-import signal
+import math
 import sys
 import time
-from collections import Counter
-from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
-from gnuradio import gr
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, nullcontext
+from pathlib import Path
+from typing import Any, BinaryIO
 
 from ..core.items import Array
-from ..files.demodulated import FORMATS, read_soft
-from ..files.output import reading
-from ..runtime import flowgraphs
-from ..standards.blocks import IN, deframer
+from ..files import demodulated
+from ..files.output import check_outputs, reading
+from ..iq import inputs, raw, sigmf_files
+from ..iq.survey import Survey
 from ..standards.catalog import STANDARDS, standard
 from ..standards.framing.formats import Aligned
-from ..standards.framing.standard import Standard
-from .common import DONE, NOT_RECOVERED, WRONG_USE, Commands, add_command
+from ..standards.framing.standard import Description, Standard, configure
+from ..standards.from_samples import tuner_for
+from ..standards.signals import signal_of
+from . import interrupts
+from .common import DONE, NOT_RECOVERED, Commands, add_command
+from .frame_output import KISS_ENDINGS, FramePrinter, printing
+from .interrupts import remark
+from .iq_options import LIVE_ENDS, add_tuning, positive, tuning_of
 
-PIECE = 1 << 18
-MOST_QUEUED = 1000
+# Soft values go to the deframer in pieces of at most this many, which bounds the frames in hand.
+_PIECE = 1 << 18
+_FOR_SAMPLES = ("rate", "baud", "modulation", "freq", "offset", "search")
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "deframe", run, "rds bits.u8 --set burst=1 --json")
-    parser.add_argument(
-        "standard", metavar="STANDARD", help=f"{', '.join(STANDARDS)}, or your own .py file"
-    )
-    parser.add_argument("file", metavar="FILE", help="demodulated bits, or - for standard input")
+    parser = add_command(commands, "deframe", run, "ax100 pass.wav --modulation fsk --baud 9600")
+    add = parser.add_argument
+    add("standard", metavar="STANDARD", help=f"{', '.join(STANDARDS)}, or your own .py file")
+    # Not nargs="?", with which argparse would miss a file that comes after an option.
+    add(
+        "file", metavar="FILE", help="I and Q, audio or demodulated bits; - for standard input"
+    ).required = False
+    add("--from", dest="end", metavar="RADIO", help=f"in place of FILE: rtlsdr, {LIVE_ENDS}")
     keys = (
         f"{name}: {', '.join(each.settings)}" for name, each in STANDARDS.items() if each.settings
     )
-    parser.add_argument(
-        "--set", action="append", default=[], metavar="KEY=VALUE", help="; ".join(keys)
-    )
-    parser.add_argument(
-        "--format",
-        choices=FORMATS,
-        help="; ".join(f"{name}: {what}" for name, what in FORMATS.items()),
-    )
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="; ".join(keys))
+    formats = demodulated.FORMATS | raw.FORMATS
+    add("--format", choices=formats, help="; ".join(f"{key}: {formats[key]}" for key in formats))
+    add("--modulation", type=str.lower, help="unless the standard has only one")
+    add("--output", metavar="FILE", help="save the good frames' bytes; - for standard output")
+    add("--kiss", action="store_true", help=f"save them as KISS, as {KISS_ENDINGS[0]} does too")
+    add("--force", action="store_true", help="replace an existing file")
+    add("--timeout", metavar="SECONDS", type=positive, help="stop after so long with no frame")
+    add_tuning(parser, sending=False)
 
 
 def run(options: argparse.Namespace) -> int:
     """Find and decode the frames of a radio standard. Prints one line per frame."""
     settings: dict[str, Any] = dict(map(_split_setting, options.set))
     chosen = standard(options.standard)
-    chosen._with(settings)
-    block = deframer(chosen, soft=True, **settings)
-    counts: Counter[str] = Counter()
-
-    def show(metadata: dict[str, Any], data: bytes) -> None:
-        pos, status = metadata.pop("pos"), metadata.pop("status")
-        counts[status] += 1
-        digits = None if status == "failed" else data.hex()
-        details = dict(sorted(metadata.items()))
-        if options.json:
-            line = json.dumps({"pos": pos, "status": status, "hex": digits, **details})
+    description = configure(chosen, settings)
+    if (options.file is None) == (options.end is None):
+        raise ValueError("give either a FILE or --from RADIO")
+    if options.kiss and not options.output:
+        raise ValueError("--kiss needs --output FILE")
+    name = options.file or options.end
+    if options.output != "-":
+        check_outputs([options.output], [name], force=options.force)
+    advice = _advice(chosen, settings)
+    described = sigmf_files.is_sigmf(name) and options.format not in demodulated.FORMATS
+    with (
+        nullcontext()
+        if described or (options.end and inputs.is_live(name))
+        else reading(name) as file
+    ):
+        if file is None or _holds_samples(file, name, options):
+            printer, cause = _from_samples(chosen.name, description, file, options, advice)
         else:
-            notes = " ".join(f"{key}={value}" for key, value in details.items() if value)
-            line = f"{pos:>9} {status:<9} {digits or '-'}  {notes}".rstrip()
-        print(line, flush=True)
-
-    name = "standard input" if options.file == "-" else options.file
-    with reading(options.file) as file:
-        printer = flowgraphs.PduCallback(show)
-        chunks = read_soft(file, name, options.format, _remark)
-        source = flowgraphs.ChunkSource(_paced(chunks, printer), np.float32)
-        graph = gr.top_block()
-        graph.connect(source, block)
-        graph.msg_connect(block, "out", printer, "in")
-        # A block may be stuck on a pipe, and would then crash Python's orderly exit.
-        try:
-            flowgraphs.run(graph, source, printer)
-        except KeyboardInterrupt:
-            _remark("interrupted")
-            os._exit(128 + signal.SIGINT)
-        except BrokenPipeError:
-            os._exit(128 + signal.SIGPIPE)
-        except OSError as error:
-            _remark(error.strerror or str(error))
-            os._exit(WRONG_USE)
-    tally = ", ".join(f"{counts[status]} {status}" for status in ("clean", "corrected", "failed"))
-    delivered = counts["clean"] + counts["corrected"]
-    if counts:
-        print(tally, file=sys.stderr)
-    if not delivered:
-        _remark(f"no {chosen.name} frame was decoded{_advice(chosen, settings)}")
-    return DONE if delivered else NOT_RECOVERED
+            printer, cause = _from_bits(description, file, options, advice)
+    if printer.counts:
+        statuses = ("clean", "corrected", "failed")
+        print(", ".join(f"{printer.counts[each]} {each}" for each in statuses), file=sys.stderr)
+    if not printer.delivered:
+        remark(f"no {chosen.name} frame was decoded{cause}")
+    return DONE if printer.delivered else NOT_RECOVERED
 
 
-def _paced(chunks: Iterator[Array], printer: flowgraphs.PduCallback) -> Iterator[Array]:
-    """Message queues have no limit, so the input must wait for a slow reader of the output."""
-    for chunk in chunks:
-        for start in range(0, len(chunk), PIECE):
-            while printer.to_basic_block().nmsgs(IN) > MOST_QUEUED and not printer.error:
-                time.sleep(0.01)
-            yield chunk[start : start + PIECE]
+def _holds_samples(file: BinaryIO, name: str, options: argparse.Namespace) -> bool:
+    """Whether it is I and Q or audio, and not demodulated bits."""
+    if options.format:
+        samples = options.format in raw.FORMATS
+    elif inputs.is_named_as_samples(name) or inputs.starts_as_sound(file.peek()):  # type: ignore[attr-defined]
+        samples = True
+    else:
+        # Recorders use .bin for anything, so it alone yields to the options.
+        named_as_bits = Path(name).suffix.lower()[1:] in demodulated.FORMATS.keys() - {"bin"}
+        samples = not named_as_bits and bool(_sample_options(options))
+    if not samples and (unused := _sample_options(options)):
+        remark(
+            f"{name} is read as demodulated bits, so {unused[0]} is not used; "
+            f"if it holds samples, give --format {'|'.join(raw.FORMATS)}"
+        )
+    return samples
+
+
+def _sample_options(options: argparse.Namespace) -> list[str]:
+    return [f"--{key}" for key in _FOR_SAMPLES if getattr(options, key) is not None]
+
+
+def _deframe(description: Description, soft: Iterable[Array], printer: FramePrinter) -> None:
+    finder = description.finder()
+    try:
+        for chunk in soft:
+            for start in range(0, len(chunk), _PIECE):
+                printer.show(finder.process(chunk[start : start + _PIECE]))
+    except ValueError:
+        # The frames ahead of a fault in the input are still good.
+        printer.show(finder.finish())
+        raise
+    printer.show(finder.finish())
+
+
+def _from_bits(
+    description: Description, file: BinaryIO, options: argparse.Namespace, advice: str
+) -> tuple[FramePrinter, str]:
+    """Returns, as _from_samples does, the likely cause too if no frame is delivered."""
+    name = options.file or options.end
+    name = "standard input" if name == "-" else name
+    soft = demodulated.read_soft(file, name, options.format, remark)
+    with printing(options.json, options.output, options.kiss) as printer:
+        _deframe(description, soft, printer)
+    if soft.doubt:
+        return printer, f"; {soft.doubt}"
+    if isinstance(description, Aligned):
+        return printer, (
+            f"; the input must be whole blocks of {description.length} values from its very start"
+        )
+    return printer, advice
+
+
+def _from_samples(
+    standard_name: str,
+    description: Description,
+    file: BinaryIO | None,
+    options: argparse.Namespace,
+    advice: str,
+) -> tuple[FramePrinter, str]:
+    name, signal = options.file or options.end, signal_of(description)
+    if options.format in demodulated.FORMATS:
+        raise ValueError(f"{name} gives samples, so it cannot be read as {options.format}")
+    tuner = tuner_for(standard_name, signal, options.modulation, options.baud, options.search)
+    tuning, width, least_rate = tuning_of(options), tuner.width, tuner.least_rate
+    with ExitStack() as stack:
+        source = stack.enter_context(
+            inputs.open_source(name, tuning, remark, width=width, least_rate=least_rate, file=file)
+        )
+        if source.rate is None:
+            raise ValueError(f"the sample rate of {source.name} is unknown; give --rate")
+
+        def stop() -> bool:
+            stale_seconds = time.monotonic() - printer.last_delivery
+            return interrupted() or stale_seconds > (options.timeout or math.inf)
+
+        # Ctrl-C is the usual end of a live run.
+        interrupted = stack.enter_context(interrupts.deferred()) if options.end else lambda: False
+        survey = Survey(
+            source.rate, audio=source.audio, discriminator=tuner.is_discriminator(source)
+        )
+        chunks = survey.watching(source.chunks(stop), lambda: not printer.delivered)
+        soft = stack.enter_context(closing(tuner.soft_values(source, source.rate, chunks)))
+        printer = stack.enter_context(printing(options.json, options.output, options.kiss))
+        _deframe(description, soft, printer)
+    if printer.delivered:
+        return printer, ""
+    if source.doubt and not printer.counts:
+        raise ValueError(source.doubt)
+    return printer, (
+        f"{advice}. It was sought as {tuner.sought(source)}. The input holds {survey.findings()}"
+    )
 
 
 def _advice(chosen: Standard, given: dict[str, Any]) -> str:
-    if isinstance(description := chosen._with(given), Aligned):
-        return (
-            f"; the input must be whole blocks of {description.length} values from its very start, "
-            "with positive for 1"
-        )
     used = {key: given.get(key, setting.default) for key, setting in chosen.settings.items()}
     shown = (f"{key}={'auto' if value is None else value}".lower() for key, value in used.items())
     return f" with {' '.join(shown)}; --set changes these" if used else ""
-
-
-def _remark(text: str) -> None:
-    print(f"burstfec: {text}", file=sys.stderr)
 
 
 def _split_setting(text: str) -> tuple[str, str]:

@@ -1,155 +1,167 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings of complex samples without a header, and what they share with SigMF."""
+"""Samples without a header, in a file or a pipe."""
 
 from __future__ import annotations
 
-import itertools
-import os
 import select
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..core.items import Array
+from ..files.protected import chunks
+from .source import IDLE_SECONDS, Chunks, Note, Source
 
+AUDIO = "audio"
+FORMATS = {
+    "cf32": "I and Q as 32-bit floats, as GNU Radio writes",
+    "cu8": "I and Q as unsigned bytes, as rtl_sdr writes",
+    "cs8": "I and Q as signed bytes",
+    "cs16": "I and Q as 16-bit integers",
+    AUDIO: "one channel of 16-bit integers, as rtl_fm writes",
+}
 RAILS: dict[str, np.dtype[Any]] = {
     "cf32": np.dtype("<f4"),
     "cu8": np.dtype("u1"),
     "cs8": np.dtype("i1"),
     "cs16": np.dtype("<i2"),
+    AUDIO: np.dtype("<i2"),
 }
-MEANINGS = {
-    "cf32": "32-bit floats, as GNU Radio writes",
-    "cu8": "unsigned bytes, as rtl_sdr writes",
-    "cs8": "signed bytes",
-    "cs16": "16-bit integers",
+_ENDINGS = {form: form for form in RAILS if form != AUDIO} | {
+    "fc32": "cf32",
+    "cfile": "cf32",
+    "ci8": "cs8",
+    "ci16": "cs16",
+    "sc16": "cs16",
 }
-_SYNONYMS = {"fc32": "cf32", "cfile": "cf32", "ci8": "cs8", "ci16": "cs16", "sc16": "cs16"}
-_FOREIGN = {
-    b"RIFF": "a WAV file",
-    b"\x1f\x8b\x08": "gzip-compressed",
-    b"PK\x03\x04": "a zip file",
-    b"\x93NUMPY": "a NumPy file (write the array with tofile)",
-    b"BFEC": "from burstfec encode (use burstfec decode)",
-}
-_SAMPLE_BYTES = 1 << 16
-_READ_BYTES = 1 << 20
-
-Note = Callable[[str], None]
+_START_BYTES = 1 << 16
+_READ_BYTES = 1 << 19
+_FEWEST_TO_JUDGE = 256
+# The low bytes of larger numbers are even over their range, which gives a mean size of 64.
+_NOT_EVEN = 56
+# A float's top byte holds its exponent in steps of two octaves.
+_FLOAT_EXPONENTS = 12
+# Read as 16 bits, two bytes differ by 256 for each step of the second.
+_QUIET_16_BIT = 128
 
 
 def format_by_name(name: str) -> str | None:
-    ending = Path(name).suffix.lower().lstrip(".")
-    return ending if ending in RAILS else _SYNONYMS.get(ending)
+    return _ENDINGS.get(Path(name).suffix.lower().lstrip("."))
 
 
 def to_bytes(samples: Array, form: str) -> bytes:
     rails, dtype = samples.view(np.float32), RAILS[form]
     if dtype.kind != "f":
         limits = np.iinfo(dtype)
-        rails = np.clip(np.rint(rails * _half_range(dtype) + _zero(dtype)), limits.min, limits.max)
+        rails = np.clip(np.rint(rails * _full_scale(dtype) + _zero(dtype)), limits.min, limits.max)
     return rails.astype(dtype).tobytes()
 
 
-def _half_range(dtype: np.dtype[np.generic]) -> float:
+def _full_scale(dtype: np.dtype[np.generic]) -> float:
     return 2.0 ** (8 * dtype.itemsize - 1) - 0.5
 
 
 def _zero(dtype: np.dtype[np.generic]) -> float:
-    return _half_range(dtype) if dtype.kind == "u" else 0.0
+    return _full_scale(dtype) if dtype.kind == "u" else 0.0
 
 
 def to_samples(
-    pieces: Iterator[bytes], dtype: np.dtype[np.generic], name: str, note: Note
-) -> Iterator[Array]:
-    """Chunks of complex64. The receiver takes any scale, so integers keep theirs."""
+    pieces: Iterable[bytes], dtype: np.dtype[np.generic], channels: int, name: str, note: Note
+) -> Chunks:
+    """One channel as float32, or two as complex64. Integers get a full scale of 1."""
     pending = b""
     for piece in pieces:
         pending += piece
-        count = len(pending) // (2 * dtype.itemsize) * 2
+        count = len(pending) // (channels * dtype.itemsize) * channels
         with np.errstate(over="ignore", invalid="ignore"):
             rails = np.frombuffer(pending, dtype, count).astype(np.float32, copy=False)
-        yield (rails - np.float32(_zero(dtype)) if dtype.kind == "u" else rails).view(np.complex64)
+        if dtype.kind != "f":
+            rails -= np.float32(_zero(dtype))
+            rails *= np.float32(1 / _full_scale(dtype))
+        yield rails if channels == 1 else rails.view(np.complex64)
         pending = pending[count * dtype.itemsize :]
     if pending:
         note(f"{name} is truncated: it ends in the middle of a sample")
 
 
-def _tells_nothing(sample: bytes) -> bool:
-    """Too short, or one value throughout."""
-    return len(sample) < 256 or sample[8:] == sample[:-8]
+class RawBytes:
+    """A file or a pipe whose first bytes can be looked at before it is read."""
 
-
-def guess_format(sample: bytes) -> str | None:
-    """Real signals keep to a few octaves as floats, and stay clear of full scale as integers."""
-    sample = sample[: len(sample) // 8 * 8]
-    if _tells_nothing(sample):
-        return None
-    octets = np.frombuffer(sample, np.uint8).reshape(-1, 4)
-    octets = octets[octets.any(axis=1)]
-    spread = np.abs(octets.view(np.int8).astype(int)).mean(axis=0)
-    from_middle = np.abs(octets - 127.5).mean(axis=0)
-    is_text = np.all((octets >= 9) & (octets < 127))
-    if is_text:
-        return None
-    if from_middle.max() < 56:
-        return "cu8"
-    if spread.max() < 56:
-        return "cs8"
-    if np.ptp(np.percentile(octets[:, 3] & 0x7F, [10, 90])) < 12 and spread[1] > 56:
-        return "cf32"
-    return "cs16" if spread[1::2].max() < 56 else None
-
-
-class RawRecording:
-    def __init__(self, file: BinaryIO, name: str, form: str | None, note: Note) -> None:
-        self._file, self._name, self._note = file, name, note
-        self._stopped = False
-        self._start = b""
-        for piece in self._read():
-            self._start += piece
-            if len(self._start) >= _SAMPLE_BYTES:
-                break
-        if not self._start:
+    def __init__(self, file: BinaryIO, name: str) -> None:
+        self.file, self.name = file, name
+        self.start = b"".join(chunks(file, _START_BYTES))
+        if not self.start:
             raise ValueError(f"{name} is empty")
-        for magic, what in _FOREIGN.items():
-            if self._start.startswith(magic):
-                raise ValueError(f"{name} is {what}, not a recording of raw I and Q samples")
-        self._seen = guess_format(self._start[:_SAMPLE_BYTES])
-        chosen = form or format_by_name(name)
-        if not chosen and not self._seen:
-            raise ValueError(f"cannot tell what {name} holds; give --format {'|'.join(RAILS)}")
-        self._form = str(chosen or self._seen)
-        if not chosen:
-            note(f"{name} is read as {self._form} ({MEANINGS[self._form]}); --format overrides")
+        self._after_start = file.tell() if file.seekable() else None
 
-    def _read(self) -> Iterator[bytes]:
-        """What has come so far, which is nothing now and then while a pipe is idle."""
+    def pieces(self, skip: int = 0) -> Iterator[bytes]:
+        """From `skip` bytes into the start. An idle pipe gives empty pieces."""
+        yield self.start[skip:]
+        if self._after_start is not None:
+            self.file.seek(self._after_start)
+        # Unlike read, this returns what a pipe has so far.
+        read = self.file.read1  # type: ignore[attr-defined]
         while True:
-            if not select.select([self._file], [], [], 0.1)[0]:
+            if not select.select([self.file], [], [], IDLE_SECONDS)[0]:
                 yield b""
-            elif piece := os.read(self._file.fileno(), _READ_BYTES):
+            elif piece := read(_READ_BYTES):
                 yield piece
             else:
                 return
 
-    def samples(self) -> Iterator[Array]:
-        pieces = itertools.chain([self._start], self._read())
-        samples = to_samples(pieces, RAILS[self._form], self._name, self._note)
-        return itertools.takewhile(lambda _: not self._stopped, samples)
 
-    def stop(self) -> None:
-        """Ends `samples`. A flowgraph cannot stop while its source waits on a pipe."""
-        self._stopped = True
+def _tells_nothing(start: bytes) -> bool:
+    """Too short, or one value throughout."""
+    return len(start) < _FEWEST_TO_JUDGE or start[8:] == start[:-8]
 
-    def check_type(self) -> None:
-        """For when nothing was received: a guess is no reason to refuse a recording unheard."""
-        if self._seen not in (None, self._form):
-            raise ValueError(
-                f"{self._name} was read as {self._form}, but looks like {self._seen} "
-                f"({MEANINGS[str(self._seen)]}); give --format {self._seen}"
-            )
-        if self._seen is None and not _tells_nothing(self._start):
-            raise ValueError(f"{self._name} does not look like a {self._form} recording")
+
+def guess_format(start: bytes) -> str | None:
+    """Real signals keep to a few octaves as floats, and stay clear of full scale as integers."""
+    start = start[: len(start) // 8 * 8]
+    if _tells_nothing(start):
+        return None
+    octets = np.frombuffer(start, np.uint8).reshape(-1, 4)
+    octets = octets[octets.any(axis=1)]
+    if np.all((octets >= ord("\t")) & (octets <= ord("~"))):
+        return None
+    if np.abs(octets - 127.5).mean(axis=0).max() < _NOT_EVEN:
+        return "cu8"
+    if octets.view("<i2").std(axis=0).max() < _QUIET_16_BIT:
+        return "cs16"
+    sizes = np.abs(octets.view(np.int8).astype(int)).mean(axis=0)
+    if sizes.max() < _NOT_EVEN:
+        return "cs8"
+    exponents = np.ptp(np.percentile(octets[:, 3] & 0x7F, [10, 90]))
+    if exponents < _FLOAT_EXPONENTS and sizes[1] > _NOT_EVEN:
+        return "cf32"
+    return "cs16" if sizes[1::2].max() < _NOT_EVEN else None
+
+
+def open_raw(data: RawBytes, form: str | None, note: Note) -> Source:
+    """With no `form`, it is judged by the content."""
+    name, seen = data.name, guess_format(data.start)
+    if form is None:
+        if seen is None:
+            raise ValueError(f"cannot tell what {name} holds; give --format {'|'.join(FORMATS)}")
+        form = seen
+        note(f"{name} is read as {form} ({FORMATS[form]}); --format overrides")
+    dtype, channels = RAILS[form], 1 if form == AUDIO else 2
+    doubt = ""
+    if seen is None and not _tells_nothing(data.start):
+        doubt = f"{name} does not look like a {form} recording"
+    elif seen is not None and RAILS[seen] != dtype:
+        doubt = (
+            f"{name} was read as {form}, but looks like {seen} ({FORMATS[seen]}); "
+            f"give --format {seen}"
+        )
+    return Source(
+        name,
+        lambda: to_samples(data.pieces(), dtype, channels, name, note),
+        note,
+        audio=form == AUDIO,
+        repeatable=data.file.seekable(),
+        quantised=dtype.kind != "f",
+        doubt=doubt,
+    )

@@ -5,64 +5,65 @@ from __future__ import annotations
 
 import itertools
 import math
-import time
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, BinaryIO
+from collections.abc import Callable
+from typing import BinaryIO
 
-import numpy as np
-from gnuradio import gr
-
-from ..core.items import Array
-from ..runtime.flowgraphs import ChunkSource, run_until
+from ..iq.outputs import Sink
+from ..iq.source import Chunks
 from .pieces import Outgoing
-from .transmitter import Transmitter
-
-_PATIENCE = 5
-"""Seconds to wait for a receiver that has had a whole pass and takes no more."""
+from .slots import SLOT_SYMBOLS
+from .speeds import USUAL_SPS
+from .transmitter import MOST_SPS, Transmitter
 
 
 class FileTransmission:
-    def __init__(self, file: BinaryIO, transmitter: Transmitter, passes: int | None) -> None:
+    def __init__(
+        self, file: BinaryIO, spec: str, sink: Sink, baud: float, passes: int | None
+    ) -> None:
         """With no number of `passes`, it goes round for ever."""
-        self.transmitter = transmitter
-        self.outgoing = Outgoing(file, transmitter.packet_size)
-        self.frames = 0
-        self._passes = passes
+        whole = round(sink.rate / baud)
+        # The transmitter shapes at whole samples per symbol, and the sink resamples the rest.
+        self._sps = (
+            whole if whole <= MOST_SPS and math.isclose(whole * baud, sink.rate) else USUAL_SPS
+        )
+        self._transmitter = Transmitter(spec, self._sps)
+        self._sink, self._baud, self._passes = sink, baud, passes
+        self._frame_symbols = self._transmitter.frame.slots * SLOT_SYMBOLS
+        self.outgoing = Outgoing(file, self._transmitter.packet_size)
+        self.frames_in_a_pass = len(self.outgoing.offsets)
+        self.total_frames = passes and passes * self.frames_in_a_pass
 
-    @property
-    def total_frames(self) -> int | None:
-        return self._passes and self._passes * len(self.outgoing.offsets)
+    def run(self, advance: Callable[[], None]) -> None:
+        """Calls `advance` for each frame."""
+        one_pass = self.frames_in_a_pass * self._frame_symbols / self._baud
+        self._sink.write(
+            self._samples(advance),
+            self._sps * self._baud,
+            baud=self._baud,
+            seconds=one_pass * (self._passes or math.inf),
+            enough=one_pass if self._passes else math.inf,
+        )
 
-    @property
-    def frame_samples(self) -> int:
-        return self.transmitter.frame.slots * self.transmitter.slot_samples
-
-    def samples(self, advance: Callable[[], None]) -> Iterator[Array]:
+    def _samples(self, advance: Callable[[], None]) -> Chunks:
+        transmitter = self._transmitter
         for _ in itertools.islice(itertools.count(), self._passes):
             for packet in self.outgoing.packets():
-                self.transmitter.packer.add(packet)
-                yield from self.transmitter.next_frame()
-                self.frames += 1
+                transmitter.packer.add(packet)
+                yield from transmitter.next_frame()
                 advance()
+        if self._sink.live:
+            yield transmitter.silence()
 
-    def play(self, samples: Iterable[Array], sink: Any, rate: float | None) -> None:
-        """Streams to a radio at `rate`, or to a socket."""
-        # A radio needs up to a second to settle, and drops what it still holds when it is stopped.
-        quiet = [self.transmitter.silence()] * math.ceil(
-            (rate or 1) / self.transmitter.slot_samples
-        )
-        source = ChunkSource(itertools.chain(quiet if rate else [], samples, quiet), np.complex64)
-        graph = gr.top_block()
-        graph.connect(source, sink)
-        one_pass = len(self.outgoing.offsets) * self.frame_samples
-        taken, since = 0, time.monotonic()
+    @property
+    def frames_sent(self) -> int:
+        """Those that have left, and not those that wait in a buffer."""
+        frames = round(self._sink.seconds_sent * self._baud) // self._frame_symbols
+        return min(frames, self.total_frames or frames)
 
-        def receiver_left() -> bool:
-            nonlocal taken, since
-            if sink.nitems_read(0) > taken:
-                taken, since = sink.nitems_read(0), time.monotonic()
-            return taken >= one_pass and time.monotonic() - since > _PATIENCE
-
-        run_until(graph, lambda: rate is None and self._passes is not None and receiver_left())
-        if source.error:
-            raise source.error
+    def sent(self) -> dict[str, float]:
+        """The file's bytes count once, however many passes went out."""
+        frames = self.frames_sent
+        size = min(frames * self.outgoing.offsets.step, self.outgoing.size)
+        symbols = frames * self._frame_symbols
+        rate = 8 * size / (2 * symbols) if symbols else 0
+        return {"bytes": size, "frames": frames, "symbols": symbols, "rate": rate}

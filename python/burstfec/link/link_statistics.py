@@ -21,6 +21,8 @@ class LinkStatistics:
         if guard < 1:
             raise ValueError(f"the guard must be at least 1 bit, not {guard}")
         self.trace = trace
+        self.trace_error: OSError | None = None
+        """Why the trace ended early. The link goes on without it."""
         self._guard = guard
         self._sums: Counter[str] = Counter()
         self._snr_db: float | None = None
@@ -38,7 +40,8 @@ class LinkStatistics:
         bits, missed, errors = report["coded_bits"], report["missed_frames"], report.get("errors")
         unknown = missed + (errors is None)
         self._snr_db = report["snr_db"]
-        self._sums.update(frames=missed + 1, lost=missed + (report["status"] == "failed"))
+        unheard = missed - report.get("not_missed_frames", 0)
+        self._sums.update(frames=unheard + 1, lost=unheard + (report["status"] == "failed"))
         if unknown:
             self.end_run()
         if errors is not None:
@@ -46,10 +49,23 @@ class LinkStatistics:
             self._sums.update(bits=bits, errors=len(errors))
             self._sums.update(data_bits=report["data_bits"], data_errors=report["data_errors"])
         if self.trace:
-            self.trace.write_lost(unknown * bits)
-            if errors is not None:
-                self.trace.write_positions(errors, bits)
-            self.trace.flush()
+            try:
+                self.trace.write_lost(unknown * bits)
+                if errors is not None:
+                    self.trace.write_positions(errors, bits)
+                self.trace.flush()
+            except OSError as error:
+                self.trace_error = error
+                self.close()
+
+    def close(self) -> None:
+        """Ends the trace."""
+        trace, self.trace = self.trace, None
+        try:
+            if trace:
+                trace.close()
+        except OSError as error:
+            self.trace_error = self.trace_error or error
 
     def end_run(self) -> None:
         if self._open:

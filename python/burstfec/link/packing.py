@@ -3,8 +3,7 @@
 
 from __future__ import annotations
 
-from collections import deque
-
+from ..runtime.pdus import PduQueue
 from .slots import seal, unseal
 
 LONGEST_PACKET = 1 << 20
@@ -14,31 +13,32 @@ _FIRST, _LAST = 0x8000, 0x4000
 
 class Packer:
     def __init__(self) -> None:
-        self.waiting = 0
-        """Bytes in the queue."""
-        self._queue: deque[memoryview] = deque()
-        self._first = True
+        self._queue = PduQueue[bytes]()
+        self._rest = memoryview(b"")
+        """Of the packet that the last frame began."""
+
+    @property
+    def waiting(self) -> int:
+        """Bytes of memory that hold packets."""
+        return self._queue.memory + len(self._rest)
 
     def add(self, packet: bytes) -> None:
+        """Raises ValueError for a wrong size, or when the queue is full."""
         if not 0 < len(packet) <= LONGEST_PACKET:
             raise ValueError(
                 f"a packet has from 1 to {LONGEST_PACKET:,} bytes, not {len(packet):,}"
             )
-        self._queue.append(memoryview(seal(packet)))
-        self.waiting += len(self._queue[-1])
+        self._queue.add(seal(packet))
 
     def take(self, capacity: int) -> bytes:
         """The records of the next frame."""
         content = bytearray()
-        while self._queue and (room := min(capacity - len(content) - 2, LONGEST_RECORD)) > 0:
-            packet = self._queue.popleft()
-            part, rest = packet[:room], packet[room:]
-            head = _FIRST * self._first | _LAST * (not rest) | len(part)
+        while self.waiting and (room := min(capacity - len(content) - 2, LONGEST_RECORD)) > 0:
+            first = not self._rest
+            packet = self._rest or memoryview(self._queue.pop())
+            part, self._rest = packet[:room], packet[room:]
+            head = _FIRST * first | _LAST * (not self._rest) | len(part)
             content += head.to_bytes(2, "big") + part
-            self.waiting -= len(part)
-            self._first = not rest
-            if rest:
-                self._queue.appendleft(rest)
         return bytes(content)
 
 

@@ -25,6 +25,11 @@ def _digest(file: BinaryIO) -> bytes:
     return digest.digest()[:8]
 
 
+def piece_size(packet_size: int) -> int:
+    """The file's bytes in a packet."""
+    return packet_size - _HEAD.size
+
+
 class Outgoing:
     def __init__(self, file: BinaryIO, packet_size: int) -> None:
         self.size = file.seek(0, os.SEEK_END)
@@ -32,7 +37,7 @@ class Outgoing:
             raise ValueError(f"the file has {self.size:,} bytes; the limit is {LARGEST_FILE:,}")
         self._file = file
         self._digest = _digest(file)
-        self.offsets = range(0, max(self.size, 1), packet_size - _HEAD.size)
+        self.offsets = range(0, max(self.size, 1), piece_size(packet_size))
 
     def packets(self) -> Iterator[bytes]:
         self._file.seek(0)

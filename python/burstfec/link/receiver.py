@@ -14,13 +14,12 @@ from ..core.codes import Code
 from ..core.items import Array
 from . import slots
 from .demodulator import MARGIN, SPAN, Slot, demodulate
-from .frames import SEQUENCES, FrameCode
+from .frames import FrameCode
 from .front_end import SLOT_SAMPLES
 from .packing import Unpacker
 from .search import HOP, WINDOW, Guess, search
+from .sequences import SequenceCounter
 
-LONGEST_OUTAGE = 1 << 24
-"""A sequence number further ahead than this, or behind, is a new transmission."""
 _EARLY = SLOT_SAMPLES // 2
 """A slot may have begun this long before the first sample."""
 _PAST_THE_START = 4 * MARGIN
@@ -41,6 +40,8 @@ class ReceivedFrame:
     data_errors: int | None
     """Bits still wrong after decoding."""
     last_slot: Slot
+    not_missed: int = 0
+    """Frames that were counted as missed, but turn out to have been another sender's turn."""
 
     @property
     def status(self) -> str:
@@ -66,6 +67,8 @@ class ReceivedFrame:
     def report(self, code: FrameCode) -> dict[str, Any]:
         """The metadata, and what a meter needs besides."""
         report = self.metadata() | {"coded_bits": code.coded_bits, "data_bits": code.data_bits}
+        if self.not_missed:
+            report["not_missed_frames"] = self.not_missed
         if self.errors is not None:
             report |= {"errors": self.errors.astype(np.uint32), "data_errors": self.data_errors}
         return report
@@ -142,14 +145,21 @@ class Receiver:
 
     def _restart(self) -> None:
         self._finder = SlotFinder()
+        self._end = 0
         self._unpacker = Unpacker()
         self._parts: list[Slot] = []
         self._last: tuple[int, slots.Header] | None = None
-        self._next_sequence: int | None = None
+        self._sequences = SequenceCounter()
         self._failed: ReceivedFrame | None = None
         """Held back, since after a transmitter's underrun its tail may yet come and decode."""
 
+    @property
+    def quiet_slots(self) -> float:
+        """How long it is since the end of the last slot that was heard, if any was."""
+        return (self._end - self._last[0]) / SLOT_SAMPLES - 1 if self._last else 0
+
     def process(self, samples: Array) -> list[ReceivedFrame]:
+        self._end += len(samples)
         found = self._finder.process(samples)
         return [frame for start, slot in found for frame in self.accept(start, slot)]
 
@@ -215,15 +225,23 @@ class Receiver:
             data_errors = wrong.bit_count()
 
         if self._failed and self._failed.sequence == header.sequence:
-            missed, self._failed = self._failed.missed, None
+            missed, self._failed = self._failed.missed - self._failed.not_missed, None
         else:
-            missed = self._count_missed(header.sequence)
+            time = (self._last[0] if self._last else 0) / (code.slots * SLOT_SAMPLES)
+            missed = self._sequences.missed_before(header.sequence, time, parts[-1].offset)
         earlier = self._give_up()
         if missed or content is None:
             self._unpacker.interrupt()
         packets = [] if content is None or header.pattern else self._unpacker.feed(content)
         frame = ReceivedFrame(
-            header.sequence, missed, content is not None, packets, errors, data_errors, parts[-1]
+            header.sequence,
+            max(missed, 0),
+            content is not None,
+            packets,
+            errors,
+            data_errors,
+            parts[-1],
+            max(-missed, 0),
         )
         if not frame.intact:
             self._failed = frame
@@ -235,10 +253,5 @@ class Receiver:
         frame, self._failed = self._failed, None
         if frame is None:
             return []
-        self.counts.update(failed=1, missed=frame.missed)
+        self.counts.update(failed=1, missed=frame.missed - frame.not_missed)
         return [frame]
-
-    def _count_missed(self, sequence: int) -> int:
-        expected, self._next_sequence = self._next_sequence, (sequence + 1) % SEQUENCES
-        ahead = 0 if expected is None else (sequence - expected) % SEQUENCES
-        return ahead if ahead <= LONGEST_OUTAGE else 0
