@@ -23,6 +23,11 @@ parameters:
   dtype: real
   default: '0.5'
   hide: part
+- id: tail
+  label: Tail (samples)
+  dtype: int
+  default: '0'
+  hide: part
 - id: check
   label: Settings
   dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars()) }
@@ -39,10 +44,10 @@ inputs:
 outputs:
 - domain: stream
   dtype: complex
-asserts: ['${ 2 <= sps <= 256 }', '${ level > 0 }']
+asserts: ['${ 2 <= sps <= 256 }', '${ level > 0 }', '${ tail >= 0 }']
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.link_tx(${spec}, ${sps}, "${source}", ${level})
+  make: burstfec.link_tx(${spec}, ${sps}, "${source}", ${level}, ${tail})
 documentation: |-
   Frames, codes and modulates data as DQPSK, 1.35 times as wide as the symbol
   rate. Peaks reach 1.6 times the RMS Level, and a radio clips at 1.
@@ -51,7 +56,10 @@ documentation: |-
   rest when it ends. The test pattern lets a Link Meter count errors in frames
   that fail.
 
-  With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob.
+  With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob,
+  which UHD heeds and Soapy ignores. It ends in one slot of silence, or in Tail
+  samples if that is more. A HackRF sends only full buffers: give it a Tail of
+  131072 for PDUs, and of 2621440 for a stream that ends.
 
   Give both ends the same Spec. The default is for weak signals and long fades.
   For a strong signal with short bursts, rs(n=255, k=223, depth=8) is twice as
