@@ -45,9 +45,9 @@ def transmitter() -> File:
             "Peaks reach 1.6 times the RMS Level, and a radio clips at 1.",
             "A PDU goes out at once. A byte stream goes out a whole frame at a time, and the rest "
             "when it ends. The test pattern lets a Link Meter count errors in frames that fail.",
-            "With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob, which "
-            "UHD heeds and Soapy ignores. It ends in one slot of silence, or in Tail samples if "
-            "that is more. A HackRF sends only full buffers: give it a Tail of 131072 for PDUs, "
+            "With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob, "
+            "which UHD heeds and Soapy ignores. It ends in one slot of silence, or in Tail samples "
+            "if that is more. A HackRF sends only full buffers: give it a Tail of 131072 for PDUs, "
             "and of 2621440 for a stream that ends.",
             _CODE_NOTE,
         ],

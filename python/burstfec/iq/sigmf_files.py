@@ -120,7 +120,7 @@ def _members(name: str, stack: ExitStack) -> _Members:
         zipped = stack.enter_context(zipfile.ZipFile(name))
         metas = [each for each in zipped.namelist() if each.endswith(META)]
         return _Members(lambda each: zipped.getinfo(each).file_size, zipped.open, metas)
-    tar = stack.enter_context(tarfile.open(name))
+    tar = stack.enter_context(tarfile.open(name))  # noqa: SIM115
     files = {str(PurePosixPath(each.name)): each for each in tar if each.isfile()}
     metas = [each for each in files if each.endswith(META)]
     return _Members(lambda each: files[each].size, lambda each: tar.extractfile(files[each]), metas)
