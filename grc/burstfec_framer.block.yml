@@ -8,8 +8,8 @@ parameters:
   label: Standard
   dtype: enum
   default: rds
-  options: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, own]
-  option_labels: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, Your Own]
+  options: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, p25, tetra, own]
+  option_labels: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, p25, tetra, Your Own]
 - id: rds_burst
   label: Burst
   dtype: int
@@ -122,6 +122,11 @@ parameters:
   dtype: raw
   default: '''auto'''
   hide: ${ 'none' if standard == 'dabplus' else 'all' }
+- id: p25_nac
+  label: Nac
+  dtype: int
+  default: '0x293'
+  hide: ${ 'none' if standard == 'p25' else 'all' }
 - id: file
   label: File
   dtype: file_open
@@ -137,14 +142,17 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if length_tag else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.standards.catalog.check_fields(vars()) }
+  default: '0'
+  hide: all
 inputs:
 - domain: message
   id: in
 outputs:
 - domain: stream
   dtype: byte
-asserts:
-- ${ file.endswith('.py') if standard == 'own' else burstfec.standard(standard).frame([], **(dict(burst=rds_burst) if standard == 'rds' else dict(burst=gsm_bcch_burst, training=gsm_bcch_training) if standard == 'gsm_bcch' else dict(frame_size=ccsds_frame_size, dual=ccsds_dual, differential=ccsds_differential, polys=ccsds_polys, depth=ccsds_depth, conv=ccsds_conv, rs=ccsds_rs, scramble=ccsds_scramble) if standard == 'ccsds' else dict(short=ao40_short) if standard == 'ao40' else dict(sync=ax100_sync, scramble=ax100_scramble, mode=ax100_mode) if standard == 'ax100' else dict(interleaved=meteor_interleaved, differential=meteor_differential) if standard == 'meteor' else dict(s=dabplus_s) if standard == 'dabplus' else dict())) is not None }
 templates:
   imports: from gnuradio import burstfec
   make: |-
@@ -171,6 +179,10 @@ templates:
         'pocsag', ${length_tag}
     % elif standard == 'dvb':
         'dvb', ${length_tag}
+    % elif standard == 'p25':
+        'p25', ${length_tag}, nac=${p25_nac}
+    % elif standard == 'tetra':
+        'tetra', ${length_tag}
     % endif
     )
 documentation: |-
@@ -179,8 +191,8 @@ documentation: |-
   its tail goes out. With a Length Tag Key, the bits of each PDU are tagged with
   their number.
 
-  rds: FM Radio Data System: (26,16) blocks, from differentially decoded bits.
-  burst: Longest burst to correct; above 2, miscorrection is common.
+  rds: FM Radio Data System: (26,16) blocks of 2 bytes. burst: Longest burst to
+  correct; above 2, miscorrection is common.
 
   gsm_bcch: GSM broadcast control channel, from aligned groups of four 148-bit
   bursts. burst: Longest burst that the Fire code corrects. training: The training
@@ -209,11 +221,16 @@ documentation: |-
   dabplus: DAB+ audio superframes, from a sub-channel after Viterbi decoding and
   descrambling. s: The bit rate over 8 kbit/s. Left out, it is found by trial.
 
-  dab_fic: DAB fast information channel, from aligned blocks of 2304 values.
+  dab_fic: DAB fast information channel: blocks of three 32-byte units.
 
   pocsag: POCSAG paging: 32-bit BCH words, in batches of sixteen.
 
   dvb: DVB-S, -C and -T outer code: 188-byte transport packets.
+
+  p25: P25 phase 1 control channel: trunking signalling blocks of 12 bytes. nac:
+  The network access code that the framer sends.
+
+  tetra: TETRA downlink control channels: sync, half-slot and full-slot blocks.
 
   Your Own: File is a Python file that sets STANDARD, and Settings is a dictionary
   of its settings. The manual's page on standards has an example.

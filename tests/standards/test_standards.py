@@ -13,7 +13,7 @@ from support.standards import ALIGNED, CASES, SELF_FINDING, Case, delivered, los
 
 every_case = pytest.mark.parametrize("case", CASES, ids=str)
 # These spread a payload over later ones, or need those to be sure of it.
-LAGGING = ("rds", "pocsag", "dvb", "dabplus")
+LAGGING = ("rds", "pocsag", "dvb", "dabplus", "tetra")
 RATES = {"none": 1, "1/2": 1 / 2, "2/3": 2 / 3, "3/4": 3 / 4, "5/6": 5 / 6, "7/8": 7 / 8}
 self_finding = pytest.mark.parametrize("case", SELF_FINDING, ids=str)
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Transmissions of every standard, and what the tests ask of the frames found in them."""
 
+import binascii
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,6 +27,21 @@ def fic_block(rng):
     return burstfec.code("crc(name=crc16_dab, block=240)").encode(rng.bytes(90))
 
 
+def p25_block(rng, last=True):
+    data = bytes([int(rng.integers(128)) | last << 7]) + rng.bytes(9)
+    return data + (binascii.crc_hqx(data, 0) ^ 0xFFFF).to_bytes(2, "big")
+
+
+def tetra_blocks(rng, count):
+    """Bursts of each kind in turn, from one cell."""
+
+    def block(size):
+        return rng.bytes(size - 1) + bytes([16 * int(rng.integers(16))])
+
+    sync = block(8)
+    return [block(size) if size > 8 else sync for size in np.resize([8, 16, 34, 16, 16], count)]
+
+
 @dataclass
 class Case:
     name: object
@@ -33,6 +49,8 @@ class Case:
     settings: dict = field(default_factory=dict)
     count: int = 6
     slip_costs: int = 1
+    series: object = None
+    """Makes all the payloads, where their order matters."""
 
     def __str__(self):
         return "-".join([standard(self.name).name, *self.settings])
@@ -40,7 +58,8 @@ class Case:
     def send(self, seed=0, count=None):
         rng = np.random.default_rng(seed)
         make = self.payload if callable(self.payload) else lambda rng: rng.bytes(self.payload)
-        payloads = [make(rng) for _ in range(count or self.count)]
+        count = count or self.count
+        payloads = self.series(rng, count) if self.series else [make(rng) for _ in range(count)]
         return payloads, standard(self.name).frame(payloads, **self.settings)
 
     def find(self, received, pieces=1):
@@ -76,6 +95,8 @@ SELF_FINDING = [
     Case("dabplus", lambda rng: superframe(rng, 1), {"s": 1}),
     Case("pocsag", pocsag_word, count=64, slip_costs=3),
     Case("dvb", lambda rng: b"\x47" + rng.bytes(187), count=60, slip_costs=12),
+    Case("p25", p25_block),
+    Case("tetra", None, count=20, slip_costs=2, series=tetra_blocks),
 ]
 ALIGNED = [Case("gsm_bcch", 23), Case("dab_fic", fic_block)]
 CASES = SELF_FINDING + ALIGNED

@@ -6,8 +6,9 @@ from __future__ import annotations
 from gnuradio.burstfec.standards.catalog import STANDARDS
 from gnuradio.burstfec.standards.framing.standard import Setting
 
-from .format import Entry, File, block, field, length_tag, menu, message, stream, switch
+from .format import Entry, Explained, File, block, field, length_tag, menu, message, stream, switch
 
+CHECK = Explained("__import__('gnuradio.burstfec').burstfec.standards.catalog.check_fields(vars())")
 OWN = "own"
 OWN_NOTE = (
     "Your Own: File is a Python file that sets STANDARD, and Settings is a dictionary of its "
@@ -61,20 +62,6 @@ def arguments(options: str) -> str:
     return "\n".join(["", *lines, "% endif", ""])
 
 
-def check() -> str:
-    """For the editor. A user's own file is not run there."""
-    choices = {
-        name: f"dict({', '.join(f'{key}={name}_{key}' for key in each.settings)})"
-        for name, each in STANDARDS.items()
-        if each.settings
-    }
-    settings = "".join(f"{text} if standard == '{name}' else " for name, text in choices.items())
-    return (
-        f"file.endswith('.py') if standard == '{OWN}' else "
-        f"burstfec.standard(standard).frame([], **({settings}dict())) is not None"
-    )
-
-
 def standard_notes() -> list[str]:
     return [
         *(
@@ -102,7 +89,7 @@ def deframer_block() -> File:
         inputs=[stream("${type.dtype}")],
         outputs=[message("out")],
         make=("deframer", arguments("${type.soft}, ${drop_failed}")),
-        checks=[check()],
+        checks=[CHECK],
         documentation=[
             "Finds and decodes a standard's frames, from any starting point and after slips. Each "
             "goes out as a PDU, with pos and status in its metadata. The data of a frame whose "
@@ -122,7 +109,7 @@ def framer_block() -> File:
         inputs=[message("in")],
         outputs=[stream("byte")],
         make=("framer", arguments("${length_tag}")),
-        checks=[check()],
+        checks=[CHECK],
         documentation=[
             "Turns each PDU into a standard's frame, one bit per byte. A PDU of the wrong size is "
             "logged and skipped. The message pmt.PMT_EOF ends a transmission, so that its tail "

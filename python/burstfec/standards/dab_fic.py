@@ -7,9 +7,11 @@ import numpy as np
 
 from ..core.codes import Code
 from ..core.items import Array
+from .dab_ofdm import RATE, FicDemodulator
 from .framing.bits import bits_of, count_wrong, evidence_of, signs_of
 from .framing.formats import Aligned, frame_of
 from .framing.standard import Frame, Standard, require_size
+from .signals import OwnFrontEnd
 
 CRC = "crc(name=crc16_dab, block=240)"
 PATTERN = "1110^672+11101110111011101110111011101100^12+1100^6"
@@ -27,6 +29,8 @@ class DabFic(Aligned):
 
     def __init__(self) -> None:
         self._inner, self._crc = Code(INNER), Code(CRC)
+        # Room for the carriers, and for a receiver that is off tune.
+        self.signal = OwnFrontEnd(RATE, 1_620_000, lambda: FicDemodulator(self._any_good))
 
     def decode(self, soft: Array) -> list[Frame]:
         """The block as one frame; or, if only some of its units are good, a frame for each."""
@@ -59,6 +63,10 @@ class DabFic(Aligned):
         units = self._crc.encode(bits_of(payload).reshape(UNITS, -1)[:, :DATA_BITS].ravel())
         return np.asarray(self._inner.encode(units))
 
+    def _any_good(self, soft: Array) -> bool:
+        blocks = soft.reshape(-1, self.length)
+        return any(frame.status != "failed" for block in blocks for frame in self.decode(block))
+
 
 def _good(pos: int, data: bytes, sent: Array, signs: Array, **details: int) -> Frame:
     wrong = count_wrong(sent, signs)
@@ -67,5 +75,5 @@ def _good(pos: int, data: bytes, sent: Array, signs: Array, **details: int) -> F
 
 
 STANDARD = Standard(
-    "dab_fic", "DAB fast information channel, from aligned blocks of 2304 values", DabFic
+    "dab_fic", "DAB fast information channel: blocks of three 32-byte units", DabFic
 )

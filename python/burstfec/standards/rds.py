@@ -16,6 +16,15 @@ from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite
 from .framing.standard import Frame, Setting, Standard, require_size
+from .rds_subcarrier import (
+    BANDWIDTH,
+    CHIP_RATE,
+    RATE,
+    SUBCARRIER,
+    FmDiscriminator,
+    MultiplexDemodulator,
+)
+from .signals import OwnFrontEnd
 
 SPEC = "cyclic(g=0x5b9, n=26, burst={})"
 BLOCK = 26
@@ -200,6 +209,9 @@ class RdsSender:
 @dataclass(frozen=True)
 class Rds:
     burst: int
+    signal = OwnFrontEnd(
+        RATE, BANDWIDTH, FmDiscriminator, MultiplexDemodulator, SUBCARRIER + CHIP_RATE
+    )
 
     def finder(self) -> RdsFinder:
         return RdsFinder(self.burst)
@@ -210,7 +222,7 @@ class Rds:
 
 STANDARD = Standard(
     "rds",
-    "FM Radio Data System: (26,16) blocks, from differentially decoded bits",
+    "FM Radio Data System: (26,16) blocks of 2 bytes",
     Rds,
     {"burst": Setting(2, "Longest burst to correct; above 2, miscorrection is common.", range(6))},
 )

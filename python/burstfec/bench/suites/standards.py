@@ -25,6 +25,8 @@ RATES = {
     "dab_fic": 96_000,
     "pocsag": 2400,
     "dvb": 5_400_000,
+    "p25": 9600,
+    "tetra": 36_000,
 }
 HARD_INPUT = ("rds", "gsm_bcch", "dabplus", "pocsag", "dvb")
 PIECE = 1 << 20
