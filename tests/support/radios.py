@@ -23,6 +23,8 @@ class Device:
     error: Exception | None = None
     air: object = None
     """Called with the centre and the rate, it gives what the antenna hears."""
+    once: bool = False
+    """The stream ends with the signal, and does not go round."""
     gains: dict = field(default_factory=dict)
     rate: float = 0
     freq: float = 0
@@ -74,8 +76,10 @@ class Stream(KeptAlive, gr.sync_block):
             self._heard = device.air(device.freq, device.rate).astype(np.complex64)
         piece = self._heard[self._at :][: len(output_items[0])]
         output_items[0][: len(piece)] = piece
-        self._at = (self._at + len(piece)) % len(self._heard)
-        return len(piece)
+        self._at += len(piece)
+        if not device.once:
+            self._at %= len(self._heard)
+        return len(piece) or -1
 
 
 class SoapyCalls:

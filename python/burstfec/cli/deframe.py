@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..core.items import Array
+from ..core.modem import MODULATIONS
 from ..files import demodulated
 from ..files.output import check_outputs, reading
 from ..iq import inputs, raw, sigmf_files
@@ -48,7 +49,9 @@ def register(commands: Commands) -> None:
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="; ".join(keys))
     formats = demodulated.FORMATS | raw.FORMATS
     add("--format", choices=formats, help="; ".join(f"{key}: {formats[key]}" for key in formats))
-    add("--modulation", type=str.lower, help="unless the standard has only one")
+    add(
+        "--modulation", type=str.lower, choices=MODULATIONS, help="unless the standard has only one"
+    )
     add("--output", metavar="FILE", help="save the good frames' bytes; - for standard output")
     add("--kiss", action="store_true", help=f"save them as KISS, as {KISS_ENDINGS[0]} does too")
     add("--force", action="store_true", help="replace an existing file")
@@ -80,7 +83,9 @@ def run(options: argparse.Namespace) -> int:
         else:
             printer, cause = _from_bits(description, file, options, advice)
     if printer.counts:
-        statuses = ("clean", "corrected", "failed")
+        statuses = ["clean", "corrected", "failed"] + ["unchecked"] * bool(
+            printer.counts["unchecked"]
+        )
         print(", ".join(f"{printer.counts[each]} {each}" for each in statuses), file=sys.stderr)
     if not printer.delivered:
         remark(f"no {chosen.name} frame was decoded{cause}")

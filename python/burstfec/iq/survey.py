@@ -29,6 +29,8 @@ _BRIDGED_BINS = 4
 _RESOLUTION_BINS = 4
 _OCCUPIED = (0.02, 0.98)
 _MOST_SIGNALS = 3
+# A packet may be as short as this part of a block.
+_MOMENTS = 8
 
 
 class Survey:
@@ -62,15 +64,21 @@ class Survey:
     def _judge(self, block: Array) -> None:
         block = np.where(np.isfinite(block), block, 0).astype(np.result_type(block, float))
         block -= block.mean()
-        if not (power := float(np.vdot(block, block).real)):
+        if not block.any():
             return
-        # An FM receiver's noise falls when a signal comes.
-        scores = {"quietest": -power, "loudest": power} if self._discriminator else {}
         spectrum = self._spectrum(block)
-        scores["clearest"] = float(spectrum.max() / _noise_level(spectrum))
-        for virtue, score in scores.items():
-            if virtue not in self._kept or score > self._kept[virtue][0]:
-                self._kept[virtue] = score, block
+        self._keep("clearest", spectrum.max() / _noise_level(spectrum), block)
+        if self._discriminator:
+            # An FM receiver's noise falls when a signal comes, unless a squelch has hidden it.
+            moments = [part for part in np.array_split(block, _MOMENTS) if np.ptp(part)]
+            for stretch in (block, *moments):
+                size, power = "block" if stretch is block else "moment", stretch.var()
+                self._keep(f"quietest {size}", -power, stretch)
+                self._keep(f"loudest {size}", power, stretch)
+
+    def _keep(self, virtue: str, score: float, samples: Array) -> None:
+        if virtue not in self._kept or score > self._kept[virtue][0]:
+            self._kept[virtue] = score, samples
 
     def _spectrum(self, block: Array) -> Array:
         """From the lowest frequency to the highest."""

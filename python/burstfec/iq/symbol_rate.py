@@ -7,6 +7,8 @@ square. The signal is whitened first, so that neither a tone nor coloured noise 
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..core.items import Array
@@ -65,7 +67,11 @@ def baud_of_band(samples: Array, rate: float, centre: float, width: float) -> fl
     half = min(round(0.75 * width / step), len(samples) // 2)
     band = np.fft.fft(samples).take(round(centre / step) + np.arange(-half, half), mode="wrap")
     envelope = np.abs(np.fft.ifft(_whitened(band), 4 * half)) ** 2
-    if line := _fundamental(_lines(envelope, half // 2, 2 * half)):
-        return line * step
+    line = _fundamental(_lines(envelope, half // 2, 2 * half))
     signal = np.fft.ifft(np.fft.ifftshift(band))
-    return baud_of_discriminator(np.angle(signal * np.roll(signal, 1).conj()), 2 * half * step)
+    keyed = baud_of_discriminator(np.angle(signal * np.roll(signal, 1).conj()), 2 * half * step)
+    if line is None:
+        return keyed
+    # The envelope of wide FSK may show only a multiple of its rate.
+    is_multiple = keyed and abs(math.remainder(line * step, keyed)) <= _MOST_HARMONIC * step
+    return keyed if is_multiple else line * step

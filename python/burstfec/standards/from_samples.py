@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from contextlib import closing
 
+from ..core.modem import MODULATIONS, Demodulator
 from ..iq.filters import down_converted, resampled_audio
 from ..iq.source import Chunks, Source, check_in_band
 from .signals import BitsOnly, OwnFrontEnd, Signal, SingleCarrier, SoftSource
@@ -72,8 +73,6 @@ class CarrierTuner:
                 )
                 rate, offset = rate / factor, None
             search = min(self._iq_search, rate / 2)
-        from ..core.modem import Demodulator
-
         demodulator = Demodulator(
             self._modulation,
             rate / baud,
@@ -133,7 +132,7 @@ def tuner_for(
         return FrontEndTuner(name, signal)
     modulation, baud = modulation or signal.modulation, baud or signal.baud
     if not modulation or not baud:
-        missing = ["--modulation"] * (not modulation)
+        missing = [f"--modulation ({', '.join(MODULATIONS)})"] * (not modulation)
         missing += ["--baud (symbols a second)"] * (not baud)
         raise ValueError(f"{name} is sent in more than one way; give {' and '.join(missing)}")
     return CarrierTuner(signal, modulation, baud, search)

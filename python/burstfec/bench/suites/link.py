@@ -5,8 +5,6 @@ from __future__ import annotations
 
 import bisect
 import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -20,6 +18,7 @@ from ...link import DEFAULT_SPEC, FAST_SPEC
 from ...link.blocks import link_rx, link_tx
 from ...sim.air import SPS, over_the_air, through
 from .. import gr_fec, stock_link
+from ..commands import cost_of
 from ..measure import Bench, Row
 
 SIGNALS_DB = [step / 2 for step in range(32, 4, -1)]
@@ -86,22 +85,10 @@ def _memory(data: bytes) -> Row:
         sent, air, received = (str(Path(folder, name)) for name in ("sent", "air.cu8", "received"))
         for times in (1, 10):
             Path(sent).write_bytes(data * times)
-            _peak_megabytes("tx", sent, "--to", air)
-            peak = _peak_megabytes("rx", received, "--from", air)
+            cost_of("tx", sent, "--to", air, "--force")
+            peak = cost_of("rx", received, "--from", air, "--force").megabytes
             sizes.append(f"{peak:.0f} MB for {os.path.getsize(air) // 2:,} samples")
     return Row("burstfec rx, peak memory", None, note=", ".join(sizes))
-
-
-def _peak_megabytes(*arguments: str) -> float:
-    # A child's own rusage starts from its parent's size, so it reads its peak itself.
-    script = (
-        "import sys; from gnuradio.burstfec.cli import main; assert main(sys.argv[1:]) == 0; "
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    )
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [sys.executable, "-c", script, *arguments, "--force"]
-    done = subprocess.run(command, env=environment, capture_output=True, check=True)
-    return int(done.stdout.split()[-1]) * 1024 / 1e6
 
 
 def _limits(name: str, sent: Array, intact: Callable[[Array], bool], seeds: range) -> Row:

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Other people's transmitters, from I and Q or audio to frames, through the command."""
+
+import json
+from collections import Counter
+
+import pytest
+from support.helpers import ROOT, shared
+from support.recordings import command_runner
+
+INDEX = ROOT.parent / "shared" / "real" / "iq" / "index.json"
+ENTRIES = json.loads(INDEX.read_text()) if INDEX.exists() else []
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
+def test_a_recording_gives_its_listed_frames(entry, capsys):
+    path = shared(f"real/iq/{entry['file']}")
+    run = command_runner(capsys)
+    printed = run("deframe", entry["standard"], path, *entry["args"].split(), "--json")
+    found = Counter(json.loads(line)["hex"] for line in printed.out.splitlines())
+    listed = Counter(path.with_suffix(".frames").read_text().split())
+    assert listed.total() == entry["listed"]
+    assert (found & listed).total() >= entry["least"]
