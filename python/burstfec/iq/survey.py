@@ -96,8 +96,7 @@ class Survey:
         if not self._kept:
             return "only silence"
         if self._discriminator:
-            bauds = (baud_of_discriminator(block, self._rate) for _, block in self._kept.values())
-            baud = next(filter(None, bauds), None)
+            baud = baud_of_discriminator([kept for _, kept in self._kept.values()], self._rate)
             return (
                 f"a signal at about {_round(baud):,g} Bd" if baud else "no symbols that stand out"
             )

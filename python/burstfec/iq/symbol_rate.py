@@ -48,7 +48,7 @@ def _fundamental(lines: dict[int, float]) -> int | None:
     return best
 
 
-def baud_of_discriminator(audio: Array, rate: float) -> float | None:
+def _audio_lines(audio: Array) -> dict[int, float]:
     spectrum, lines = _whitened(np.fft.rfft(audio)), dict[int, float]()
     for octave in range(_OCTAVES):
         if (cut := len(spectrum) >> octave) < _NEIGHBOURS:
@@ -56,8 +56,15 @@ def baud_of_discriminator(audio: Array, rate: float) -> float | None:
         filtered = np.fft.irfft(spectrum[:cut], 4 * cut)
         for at, strength in _lines(filtered**2, cut // 4, 2 * cut).items():
             lines[at] = max(strength, lines.get(at, 0))
+    return lines
+
+
+def baud_of_discriminator(stretches: list[Array], rate: float) -> float | None:
+    """From the stretch of audio that shows it best."""
+    found = [(_audio_lines(audio), len(audio)) for audio in stretches]
+    lines, length = max(found, key=lambda each: max(each[0].values(), default=0))
     line = _fundamental(lines)
-    return None if line is None else line * rate / len(audio)
+    return None if line is None else line * rate / length
 
 
 def baud_of_band(samples: Array, rate: float, centre: float, width: float) -> float | None:
@@ -69,7 +76,7 @@ def baud_of_band(samples: Array, rate: float, centre: float, width: float) -> fl
     envelope = np.abs(np.fft.ifft(_whitened(band), 4 * half)) ** 2
     line = _fundamental(_lines(envelope, half // 2, 2 * half))
     signal = np.fft.ifft(np.fft.ifftshift(band))
-    keyed = baud_of_discriminator(np.angle(signal * np.roll(signal, 1).conj()), 2 * half * step)
+    keyed = baud_of_discriminator([np.angle(signal * np.roll(signal, 1).conj())], 2 * half * step)
     if line is None:
         return keyed
     # The envelope of wide FSK may show only a multiple of its rate.
