@@ -30,6 +30,10 @@ TIMING_SEARCH = 256
 LEAST_CORRELATION = 0.15
 # A notch at the edge of the band can mislead its power by a few carriers.
 OFFSETS_TRIED = 5
+# A null symbol's amplitude, against the next symbol's, is 0.7 at a signal-to-noise ratio of 0 dB.
+NULL_LEVEL = 0.8
+# The end of a fade, or the start of an impulse, looks like the end of a null symbol.
+RISES_TRIED = 3
 _NEEDED = TIMING_SEARCH + SYMBOLS * SYMBOL
 
 
@@ -99,13 +103,19 @@ class FicDemodulator:
         return likeliest
 
     def _starts(self, samples: Array) -> Iterator[int]:
-        """A fade can be deeper than the null symbol, so the frame before is trusted first."""
+        """A frame after the last one, and then where the level rises, as after a null symbol."""
         last = len(samples) - SYMBOLS * SYMBOL
         if self._expected is not None and self._expected <= last:
             yield self._expected
-        searched = samples[TIMING_SEARCH : min(last, TIMING_SEARCH + FRAME + NULL)]
-        energy = np.concatenate([[0], np.cumsum(np.abs(searched), dtype=np.float64)])
-        yield TIMING_SEARCH + NULL + int(np.argmin(energy[NULL:] - energy[:-NULL]))
+        searched = samples[TIMING_SEARCH : min(last, TIMING_SEARCH + FRAME + NULL) + NULL]
+        sums = np.concatenate([[0], np.cumsum(np.abs(searched), dtype=np.float64)])
+        levels = sums[NULL:] - sums[:-NULL]
+        before, after = levels[:-NULL], levels[NULL:]
+        rise = (after - before) * (before < NULL_LEVEL * after)
+        for _ in range(RISES_TRIED):
+            if rise[steepest := int(rise.argmax())] > 0:
+                yield TIMING_SEARCH + NULL + steepest
+            rise[max(0, steepest - NULL) : steepest + NULL] = 0
 
 
 def _prefix_correlation(samples: Array) -> tuple[int, complex]:

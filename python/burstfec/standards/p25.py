@@ -23,6 +23,10 @@ from .framing.views import QPSK_VIEWS
 from .signals import SingleCarrier
 
 SYNC = bits_of("0x5575f5ff77ff")
+# Every second bit of the sync word is 1, so with its rails swapped it matches a bit too early.
+VIEWS = [view for view in QPSK_VIEWS if view.rotation in (0, 180)]
+# For the same reason, the zeros that fill a frame would pass the usual threshold.
+THRESHOLD = 4.5
 IDENTIFIER = "bch(n=63, k=16)"
 CONTROL = 7
 """The identifier's last four data bits say what kind of frame follows."""
@@ -64,7 +68,7 @@ class P25(Synchronised):
     marker: SyncWord
 
     def __init__(self, nac: int) -> None:
-        self.marker = SyncWord(SYNC, views=QPSK_VIEWS)
+        self.marker = SyncWord(SYNC, views=VIEWS, threshold=THRESHOLD)
         self._identifier, self._crc = Code(IDENTIFIER), Code(CRC)
         self._block = ShortBlock(f"{CRC} | {TRELLIS}", DATA_BITS, _interleaver())
         word = self._identifier.encode(bits_of(f"{nac:012b}{CONTROL:04b}"))
@@ -82,8 +86,7 @@ class P25(Synchronised):
             soft = _without_status(window, start, BLOCK)
             frame = self._block.decode(soft, wanted, **({"nac": nac} if identified else {}))
             frames.append(replace(frame, pos=_place(start), data=self._crc.encode(frame.data)))
-            seen = identified or window.marked() or frames[0].status != "failed"
-            if not seen or self._is_last(window, frames):
+            if self._is_last(window, frames):
                 break
         else:
             # Nothing shows that more than the first of a run of failed blocks was sent.
@@ -97,7 +100,11 @@ class P25(Synchronised):
     def _is_last(self, window: Window, frames: list[Frame]) -> bool:
         if frames[-1].status != "failed":
             return bool(frames[-1].data[0] & LAST_BLOCK)
-        return window.strength(_frame_length(len(frames))) >= self.marker.sure
+        length = _frame_length(len(frames))
+        begun = window.strength() >= self.marker.sure or frames[0].status != "failed"
+        if not begun and (window.expected or 0) <= length:
+            return True
+        return window.strength(length) >= self.marker.sure
 
 
 class _Sender:

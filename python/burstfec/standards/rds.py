@@ -16,6 +16,7 @@ from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite
 from .framing.standard import Frame, Setting, Standard, require_size
+from .rds_code import BLOCK, SPEC, BlockDecoder, bit_syndromes
 from .rds_subcarrier import (
     BANDWIDTH,
     CHIP_RATE,
@@ -26,8 +27,6 @@ from .rds_subcarrier import (
 )
 from .signals import OwnFrontEnd
 
-SPEC = "cyclic(g=0x5b9, n=26, burst={})"
-BLOCK = 26
 GROUP = 4 * BLOCK
 OFFSETS = {"A": 0x0FC, "B": 0x198, "C": 0x168, "C'": 0x350, "D": 0x1B4}
 PLACES = {"A": 0, "B": 1, "C": 2, "C'": 2, "D": 3}
@@ -43,7 +42,9 @@ BAD_TO_UNLOCK = 24
 MOST_HELD = 128
 # Ahead of the first clean block, block A is sought in so many groups.
 LOOK_BACK = 4 * GROUP
-HISTORY = (MOST_HELD + 16) * BLOCK
+# Enough values to tell what kind of detector made them.
+RECENT = 4 * GROUP
+HISTORY = MOST_HELD * BLOCK + LOCK_WINDOW + LOOK_BACK + RECENT
 
 Alignment = tuple[int, bool]
 """Where groups start, modulo their length, and whether the bits are inverted."""
@@ -55,12 +56,9 @@ def offset_bits(name: str) -> Array:
 
 class RdsFinder:
     def __init__(self, burst: int) -> None:
-        self._code = Code(SPEC.format(burst))
+        self._code = BlockDecoder(burst)
         self._masks = {name: -as_soft(offset_bits(name)) for name in OFFSETS}
-        rows = self._code.encode(np.eye(16, dtype=np.uint8).ravel()).reshape(16, BLOCK)
-        powers = 1 << np.arange(9, -1, -1)
-        self._syndrome_of_bit = np.concatenate([rows[:, 16:] @ powers, powers]).astype(np.uint16)
-        inversion = int(np.bitwise_xor.reduce(self._syndrome_of_bit))
+        inversion = int(np.bitwise_xor.reduce(bit_syndromes()))
         self._marks = {word: (name, False) for name, word in OFFSETS.items()}
         self._marks |= {word ^ inversion: (name, True) for name, word in OFFSETS.items()}
         self._restart()
@@ -83,7 +81,7 @@ class RdsFinder:
         bits = (self._soft[first:] > 0).view(np.uint8)
         count = max(0, len(self._soft) - BLOCK + 1 - first)
         syndromes = np.zeros(count, np.uint16)
-        for i, column in enumerate(self._syndrome_of_bit):
+        for i, column in enumerate(bit_syndromes()):
             syndromes ^= bits[i : i + count] * column
         for index in np.flatnonzero(np.isin(syndromes, list(self._marks))):
             position = self._start + first + int(index)
@@ -159,15 +157,18 @@ class RdsFinder:
 
     def _decode(self, position: int, phase: int, inverted: bool) -> Frame:
         soft = self._soft[position - self._start :][:BLOCK] * (-1 if inverted else 1)
+        recent = self._soft[
+            max(0, position - RECENT) - self._start : position + BLOCK - self._start
+        ]
         names = [
             name for name, place in PLACES.items() if place == (position - phase) % GROUP // BLOCK
         ]
         if len(names) > 1 and self._previous and self._previous.status != "failed":
             # Block B's version bit says whether C or C' follows, but a clean block knows best.
             names = names[::-1] if self._previous.data[0] & 0x80 >> VERSION_BIT else names
-            if self._code.decode(soft * self._masks[names[1]]).status != "clean":
+            if self._code.decode(soft * self._masks[names[1]], recent).status != "clean":
                 names = names[:1]
-        tries = [(self._code.decode(soft * self._masks[name]), name) for name in names]
+        tries = [(self._code.decode(soft * self._masks[name], recent), name) for name in names]
         clean = [each for each in tries if each[0].status == "clean"]
         fits = clean or [each for each in tries if each[0].status == "corrected"]
         if len(fits) != 1:

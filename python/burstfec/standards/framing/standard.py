@@ -150,9 +150,6 @@ class Standard:
         soft = as_soft(array) if array.dtype == np.uint8 else array.view(np.float32)
         return finder.process(soft) + finder.finish()
 
-    def _with(self, given: Mapping[str, Any]) -> Description:
-        return configure(self, given)
-
 
 def configure(standard: Standard, given: Mapping[str, Any]) -> Description:
     """The standard with these settings, and defaults for the rest. Wrong ones raise ValueError."""

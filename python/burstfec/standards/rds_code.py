@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The (26,16) code of RDS, decoded from hard bits or soft values."""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.codes import Code
+from ..core.items import Array
+
+SPEC = "cyclic(g=0x5b9, n=26, burst={})"
+BLOCK, DATA = 26, 16
+# The bits are coded differentially, so a wrong symbol on the air makes a burst of two.
+SYMBOL_BURST = 2
+MOST_ERRORS = 3
+# As many as there are bursts of up to two bits, so a ruined block passes no more often.
+LIKELIEST_PATTERNS = 2 * BLOCK - 1
+# The sizes of neighbouring values correlate by about 0.45 if they share a symbol, and else by 0.
+SHARED_SYMBOL_CORRELATION = 0.2
+# A value under this share of the median is weak.
+WEAK = 0.5
+
+
+class Verdict(NamedTuple):
+    status: str
+    data: bytes
+    corrected_bits: int = 0
+
+
+@cache
+def bit_syndromes() -> Array:
+    rows = Code(SPEC.format(0)).encode(np.eye(DATA, dtype=np.uint8).ravel()).reshape(DATA, BLOCK)
+    powers = 1 << np.arange(BLOCK - DATA)[::-1]
+    return np.concatenate([rows[:, DATA:] @ powers, powers]).astype(np.uint16)
+
+
+@cache
+def _patterns(in_pairs: bool) -> tuple[Array, Array, Array]:
+    """Each set of wrong symbols or bits, the bits that it inverts, and their syndrome."""
+    places = range(BLOCK + in_pairs)
+    sets = [each for count in range(MOST_ERRORS) for each in combinations(places, count + 1)]
+    wrong = np.zeros((len(sets), len(places)), bool)
+    for row, each in zip(wrong, sets, strict=True):
+        row[list(each)] = True
+    bits = wrong[:, 1:] ^ wrong[:, :-1] if in_pairs else wrong
+    return wrong.astype(np.float32), bits, np.bitwise_xor.reduce(bits * bit_syndromes(), axis=1)
+
+
+def _errs_in_pairs(recent: Array) -> bool:
+    """Whether these values come from a differential detector, as those of a real receiver do."""
+    sizes = np.abs(recent).astype(float)
+    sizes -= sizes.mean()
+    return bool(sizes[1:] @ sizes[:-1] > SHARED_SYMBOL_CORRELATION * (sizes @ sizes))
+
+
+class BlockDecoder:
+    def __init__(self, burst: int) -> None:
+        self._code = Code(SPEC.format(burst))
+        self._burst = burst
+
+    def decode(self, soft: Array, recent: Array) -> Verdict:
+        """`soft` has had its offset word removed. `recent` is the stream up to its end.
+
+        A block with no weak value is corrected as a burst. Else the weak values are suspected.
+        """
+        got = self._code.decode(soft)
+        sizes, bits = np.abs(soft), soft > 0
+        syndrome = np.bitwise_xor.reduce(bit_syndromes()[bits])
+        weak = np.count_nonzero(sizes < WEAK * np.median(sizes)) if syndrome else 0
+        if not weak or self._burst < SYMBOL_BURST:
+            return Verdict(got.status, got.data, got.corrected_bits)
+
+        if in_pairs := _errs_in_pairs(recent):
+            # A bit is as unsure as the worse of its two symbols, so its better bit judges a symbol.
+            sizes = np.maximum(np.append(sizes, 0), np.append(0, sizes)).astype(np.float32)
+        wrong, errors, syndromes = _patterns(in_pairs)
+        costs = wrong @ sizes
+        limit = np.partition(costs, LIKELIEST_PATTERNS)[LIKELIEST_PATTERNS]
+        fitting = np.flatnonzero((syndromes == syndrome) & (costs < limit))
+        if len(fitting):
+            best = errors[fitting[costs[fitting].argmin()]]
+            data = np.packbits((bits ^ best)[:DATA]).tobytes()
+            return Verdict("corrected", data, int(np.count_nonzero(soft[best])))
+        # Among many weak values, a burst of strong ones is more often chance than an impulse.
+        if weak <= SYMBOL_BURST or self._burst > SYMBOL_BURST:
+            return Verdict(got.status, got.data, got.corrected_bits)
+        return Verdict("failed", got.data)
