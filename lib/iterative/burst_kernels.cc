@@ -19,8 +19,9 @@ namespace {
 constexpr float most_size = 1e4F;
 constexpr float least_power = 1e-12F;
 
-//! One symbol rules no state out by more than this, in nats.
-constexpr float most_against = 14;
+//! A state that is less likely by so many nats is ruled out. Even a trace of a huge impulse
+//! would spoil the usual state's moments.
+constexpr float most_against = 20;
 
 //! The decoder's expectation counts as no surer than a phase known to 8 degrees.
 constexpr float most_mean_power = 0.98F;
@@ -115,8 +116,8 @@ void likelihoods(const observed_symbols& seen,
         const vec usual = in_state(0), loud = in_state(1), faint = in_state(2);
         const vec best = hn::Max(usual, hn::Max(loud, faint));
         const auto write = [&](vec own, size_t state) HWY_ATTR {
-            const vec against = hn::Max(hn::Sub(own, best), splat(-most_against));
-            store(rough_exp(hn::IfThenElseZero(hn::Gt(power, splat(0)), against)),
+            const vec against = hn::IfThenElseZero(hn::Gt(power, splat(0)), hn::Sub(own, best));
+            store(hn::IfThenElseZero(hn::Gt(against, splat(-most_against)), rough_exp(against)),
                   likelihood[state] + i);
         };
         write(usual, 0);

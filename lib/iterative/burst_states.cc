@@ -113,20 +113,20 @@ void burst_states::assume_rare_bursts()
     d_change_chance = assumed_changes;
 }
 
-void burst_states::learn(const observed_symbols& seen)
+void burst_states::learn(const observed_symbols& seen, plane_view work)
 {
     if (!std::exchange(d_has_learnt, true)) {
         assume_rare_bursts();
     }
     const size_t count = round_up(seen.count, row_size);
-    d_work.resize(3 * state_count, count + row_size);
+    d_work = work;
     state_likelihoods(seen, d_levels, planes_from(likelihood_planes));
     sweep(count);
     fit(join_sweeps(
         seen, d_change_chance, planes_from(forward_planes), planes_from(backward_planes)));
 }
 
-per_state<float*> burst_states::planes_from(size_t first)
+per_state<float*> burst_states::planes_from(size_t first) const
 {
     return { d_work[first], d_work[first + 1], d_work[first + 2] };
 }

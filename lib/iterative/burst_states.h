@@ -15,8 +15,11 @@ public:
     //! Takes all symbols to be in the usual state. Their median power should be near 1.
     void reset(const symbol_sums& all);
 
-    //! One round of Baum and Welch's algorithm.
-    void learn(const observed_symbols& seen);
+    //! Planes of work space that learn() needs, each as long as those of the symbols.
+    static constexpr size_t work_planes = 3 * state_count;
+
+    //! One round of Baum and Welch's algorithm. It leaves in \p work what weigh() reads.
+    void learn(const observed_symbols& seen, plane_view work);
 
     /*!
      * Writes each symbol's weight: twice the gain over the noise power.
@@ -35,13 +38,13 @@ private:
     void assume_rare_bursts();
     void sweep(size_t count);
     void fit(const state_sums& sums);
-    per_state<float*> planes_from(size_t first);
+    per_state<float*> planes_from(size_t first) const;
 
     per_state<signal_levels> d_levels{};
     per_state<per_state<float>> d_change_chance{};
     bool d_has_learnt = false;
     double d_burst_share = 0;
-    planes d_work;
+    plane_view d_work;
 };
 
 } // namespace gr::burstfec::iterative

@@ -11,7 +11,7 @@ namespace gr::burstfec::iterative {
  * is its n outputs and then its k inputs, first bit highest.
  */
 struct labelled_trellis {
-    explicit labelled_trellis(const conv::conv_code& code);
+    labelled_trellis(const conv::conv_code& code, bool differential);
 
     size_t length, k, n;
     std::vector<uint16_t> label;

@@ -51,11 +51,12 @@ size_t settling_steps(const conv::conv_code& code, double rate)
     return std::lround(3.0 * (code.tail_steps() + 1) / (1 - std::min(rate, highest_rate)));
 }
 
-labelled_trellis::labelled_trellis(const conv::conv_code& code)
+labelled_trellis::labelled_trellis(const conv::conv_code& code, bool differential)
     : length(code.length), k(code.k), n(code.n())
 {
     for (size_t branch = 0; branch < size_t{ 1 } << length; branch++) {
-        label.push_back((code.block(branch) ^ code.inverted) << k | (branch & low_mask(k)));
+        const size_t inputs = differential ? branch ^ branch >> 1 : branch;
+        label.push_back((code.block(branch) ^ code.inverted) << k | (inputs & low_mask(k)));
     }
     used = label;
     std::sort(used.begin(), used.end());
@@ -67,8 +68,8 @@ labelled_trellis::labelled_trellis(const conv::conv_code& code)
     }
 }
 
-conv_siso::conv_siso(const conv::conv_code& code, double rate)
-    : d_trellis(code), d_margin(settling_steps(code, rate))
+conv_siso::conv_siso(const conv::conv_code& code, double rate, bool differential)
+    : d_trellis(code, differential), d_margin(settling_steps(code, rate))
 {
 }
 

@@ -4,6 +4,8 @@
 #include "iterative/conv_kernels.h"
 #include "iterative/siso.h"
 
+#include <gnuradio/burstfec/api.h>
+
 #include <string>
 
 namespace gr::burstfec::iterative {
@@ -24,7 +26,7 @@ size_t settling_steps(const conv::conv_code& code, double rate);
  * The BCJR algorithm over a run of steps of a convolutional code. It has an opinion of their
  * outputs. Both ends are open: known states are given as steps whose inputs are forced.
  */
-class conv_siso : public siso
+class BURSTFEC_API conv_siso : public siso
 {
 public:
     //! Outputs that stand in a second place, as the ends of a tail-biting frame do.
@@ -32,7 +34,8 @@ public:
         size_t from, to, count;
     };
 
-    conv_siso(const conv::conv_code& code, double rate);
+    //! \param differential an input means the change from the bit before, as after an NRZ-M coder
+    conv_siso(const conv::conv_code& code, double rate, bool differential = false);
 
     //! Starts on so many steps, with nothing known of their inputs and no repeats.
     void reset(size_t steps);

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "iterative/dqpsk_siso.h"
 
+#include "iterative/drift_search.h"
+
 #include <cmath>
+#include <utility>
 #include <vector>
 
 namespace gr::burstfec::iterative {
@@ -14,8 +17,19 @@ constexpr double cell = 360 * degree / phase_cells;
 //! Below 7.5 dB, differential detection leaves errors in most frames of a short code.
 constexpr double strong_snr = 5.6;
 
-//! Rounds on the symbols alone, before the first pass can say what it expects of them.
-constexpr size_t blind_rounds = 2;
+//! Learning adds half to the work of a pass, so on a steady channel it skips so many.
+constexpr size_t steady_passes = 3;
+
+//! A channel is steady with no more than this share of bursts, and this change of the carrier
+//! model.
+constexpr double steady_burst_share = 0.02;
+constexpr double steady_carrier = 0.25 * degree;
+
+//! The most that moves of two cells can follow.
+constexpr double most_wander = 7 * degree;
+
+//! The trellis locks on by itself within this drift.
+constexpr double lock_range = 1.5 * degree;
 
 //! Assuming less than this gains nothing, and would be slow to follow a change.
 constexpr double least_wander = 0.7 * degree;
@@ -109,28 +123,43 @@ void dqpsk_siso::load(const symbol* symbols, size_t count, const channel_hints& 
     d_has_noise = hints.noise != nullptr;
     d_finds_bursts = hints.finds_bursts;
     d_removed_drift = 0;
-    d_symbols.resize(plane_count, padded);
-    d_bits.resize(1, 2 * padded);
+    d_first_drift = hints.carrier.drift;
+    d_planes.resize(work + std::max(phase_work, burst_states::work_planes), padded);
     for (const plane each : { re, im, weight }) {
-        std::fill(d_symbols[each] + count, d_symbols[each] + padded, 0.0F);
+        std::fill(d_planes[each] + count, d_planes[each] + padded, 0.0F);
     }
     const float size = usual_size(symbols, count);
-    d_bursts.reset(split_symbols(symbols, count, 1 / size, d_symbols[re], d_symbols[im]));
+    d_bursts.reset(split_symbols(symbols, count, 1 / size, d_planes[re], d_planes[im]));
     for (size_t i = 0; i < count && d_has_noise; i++) {
         const float noise = hints.noise[i];
         const float own = noise >= 0 ? 2 * size / std::max(noise, least_noise) : 0;
-        d_symbols[given_weight][i] = std::min(own, 2 / least_noise);
+        d_planes[given_weight][i] = std::min(own, 2 / least_noise);
     }
     assume(hints.carrier);
-    learn_bursts(is_strong() ? 0 : blind_rounds);
+    is_strong() ? weigh() : learn_blindly();
 }
 
 void dqpsk_siso::assume(const carrier_model& carrier)
 {
     d_carrier = { carrier.drift, std::clamp(carrier.wander, least_wander, most_wander) };
     d_moves = {};
-    d_passes = 0;
+    d_passes_to_skip = 0;
     remove_drift();
+}
+
+bool dqpsk_siso::reacquire()
+{
+    if (const std::optional<double> rest = search_drift(weighted());
+        rest && std::abs(*rest) > lock_range) {
+        const double offset = std::remainder(d_removed_drift + *rest - d_first_drift, 90 * degree);
+        assume({ d_first_drift + offset });
+        return true;
+    }
+    if (d_carrier.wander < most_wander) {
+        assume({ d_carrier.drift, most_wander });
+        return true;
+    }
+    return false;
 }
 
 double dqpsk_siso::snr() const
@@ -140,17 +169,43 @@ double dqpsk_siso::snr() const
 
 bool dqpsk_siso::is_strong() const { return snr() >= strong_snr; }
 
-void dqpsk_siso::learn_bursts(size_t rounds)
+void dqpsk_siso::learn_blindly()
 {
-    if (rounds > 0 && d_passes == 0) {
-        std::fill_n(d_symbols[mean_re], padded_symbols(d_count), 0.0F);
-        std::fill_n(d_symbols[mean_im], padded_symbols(d_count), 0.0F);
+    if (d_finds_bursts) {
+        std::fill_n(d_planes[mean_re], padded_symbols(d_count), 0.0F);
+        std::fill_n(d_planes[mean_im], padded_symbols(d_count), 0.0F);
+        learn_bursts();
+        if (burst_share() > steady_burst_share) {
+            learn_bursts();
+        }
     }
-    for (size_t round = 0; round < rounds && d_finds_bursts; round++) {
-        d_bursts.learn(
-            { d_symbols[re], d_symbols[im], d_symbols[mean_re], d_symbols[mean_im], d_count });
+    weigh();
+}
+
+void dqpsk_siso::learn_from_pass()
+{
+    if (d_finds_bursts) {
+        learn_bursts();
+        weigh();
     }
-    d_bursts.weigh(d_count, d_has_noise ? d_symbols[given_weight] : nullptr, d_symbols[weight]);
+    const carrier_model before = d_carrier;
+    learn_carrier();
+    const bool steady = burst_share() <= steady_burst_share &&
+                        std::abs(d_carrier.drift - before.drift) <= steady_carrier &&
+                        d_carrier.wander - before.wander <= steady_carrier;
+    d_passes_to_skip = steady ? steady_passes : 0;
+}
+
+void dqpsk_siso::learn_bursts()
+{
+    d_bursts.learn({ d_planes[re], d_planes[im], d_planes[mean_re], d_planes[mean_im], d_count },
+                   d_planes.from(work));
+}
+
+void dqpsk_siso::weigh()
+{
+    d_bursts.weigh(d_count, d_has_noise ? d_planes[given_weight] : nullptr, d_planes[weight]);
+    d_is_detected = false;
 }
 
 /*
@@ -175,67 +230,75 @@ void dqpsk_siso::learn_carrier()
 void dqpsk_siso::remove_drift()
 {
     if (std::abs(d_carrier.drift - d_removed_drift) >= least_drift) {
-        rotate(d_symbols[re], d_symbols[im], d_count, d_removed_drift - d_carrier.drift);
+        rotate(d_planes[re], d_planes[im], d_count, d_removed_drift - d_carrier.drift);
         d_removed_drift = d_carrier.drift;
+        d_is_detected = false;
     }
 }
 
 void dqpsk_siso::unscramble()
 {
     if (d_inverted) {
-        std::transform(
-            d_bits[0], d_bits[0] + size(), d_inverted, d_bits[0], [](float llr, uint8_t inverted) {
-                return inverted ? -llr : llr;
-            });
+        std::transform(d_planes[bits],
+                       d_planes[bits] + size(),
+                       d_inverted,
+                       d_planes[bits],
+                       [](float llr, uint8_t inverted) { return inverted ? -llr : llr; });
     }
 }
 
 weighted_symbols dqpsk_siso::weighted() const
 {
-    return { d_symbols[re], d_symbols[im], d_symbols[weight], d_count };
+    return { d_planes[re], d_planes[im], d_planes[weight], d_count };
 }
 
 phase_pass dqpsk_siso::pass_for(const float* prior)
 {
-    std::copy_n(prior, size(), d_bits[0]);
-    std::fill(d_bits[0] + size(), d_bits[0] + 2 * padded_symbols(d_count), 0.0F);
+    d_is_detected = false;
+    std::copy_n(prior, size(), d_planes[bits]);
+    std::fill(d_planes[bits] + size(), d_planes[bits] + 2 * padded_symbols(d_count), 0.0F);
     unscramble();
     return { weighted(),
              move_chances(d_carrier.wander),
-             d_bits[0],
-             d_symbols[mean_re],
-             d_symbols[mean_im] };
+             d_planes[bits],
+             d_planes[mean_re],
+             d_planes[mean_im] };
 }
 
 // Learning waits for the next pass, since often there is none.
 void dqpsk_siso::update(const float* prior, float* extrinsic)
 {
     if (d_moves.groups > 0) {
-        learn_bursts(1);
-        learn_carrier();
-    } else if (!d_bursts.has_learnt() && d_passes == 0) {
-        learn_bursts(blind_rounds);
+        learn_from_pass();
+    } else if (!d_bursts.has_learnt()) {
+        learn_blindly();
     }
     phase_pass pass = pass_for(prior);
-    run_phase_trellis(pass, d_work);
+    if (d_passes_to_skip > 0) {
+        d_passes_to_skip--;
+        pass.mean_re = pass.mean_im = nullptr;
+    }
+    run_phase_trellis(pass, d_planes[work]);
     d_moves = pass.moves;
-    d_passes++;
+
     unscramble();
-    std::copy_n(d_bits[0], size(), extrinsic);
+    std::copy_n(d_planes[bits], size(), extrinsic);
 }
 
 const float* dqpsk_siso::detect()
 {
-    detect_differentially(weighted(), d_bits[0]);
-    unscramble();
-    return d_bits[0];
+    if (!std::exchange(d_is_detected, true)) {
+        detect_differentially(weighted(), d_planes[bits]);
+        unscramble();
+    }
+    return d_planes[bits];
 }
 
 void dqpsk_siso::soft_symbols(const float* prior, bool includes_own, symbol* means)
 {
     phase_pass pass = pass_for(prior);
     pass.mean_includes_own = includes_own;
-    run_phase_trellis(pass, d_work);
+    run_phase_trellis(pass, d_planes[work]);
     d_moves = {}; // The means are about to be of no use for learning.
     rotate(pass.mean_re, pass.mean_im, d_count, d_removed_drift);
     for (size_t i = 0; i < d_count; i++) {

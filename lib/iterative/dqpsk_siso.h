@@ -5,6 +5,8 @@
 #include "iterative/phase_trellis.h"
 #include "iterative/siso.h"
 
+#include <gnuradio/burstfec/api.h>
+
 namespace gr::burstfec::iterative {
 
 constexpr double degree = 3.14159265358979323846 / 180;
@@ -14,9 +16,6 @@ struct carrier_model {
     double drift = 0;             //!< the mean; pi/4-DQPSK is a drift of 45 degrees
     double wander = 2.5 * degree; //!< the standard deviation
 };
-
-//! The most wander that the trellis can follow.
-constexpr double most_wander = 7 * degree;
 
 //! What a receiver may already know of the symbols that it hands over.
 struct channel_hints {
@@ -35,7 +34,7 @@ struct channel_hints {
  * The DQPSK mapper and the channel, as the inner code of a serial turbo code. It has an opinion of
  * two bits for each symbol after the first, and learns the channel from one pass to the next.
  */
-class dqpsk_siso : public siso
+class BURSTFEC_API dqpsk_siso : public siso
 {
 public:
     //! Takes at least one symbol, of any scale. Those that are 0 or not finite are erased.
@@ -47,8 +46,12 @@ public:
     //! LLRs by differential detection, for a twentieth of the work. Valid until the next call.
     const float* detect();
 
-    //! Forgets what it has learnt of the carrier.
-    void assume(const carrier_model& carrier);
+    /*!
+     * For when the passes get nowhere: a carrier that moves too fast for the trellis to lock on
+     * leaves nothing to learn it from. Looks for the drift without decisions, within 45 degrees of
+     * where it started, or else allows for more wander. False if there is nothing new to try.
+     */
+    bool reacquire();
 
     /*!
      * The mean of each symbol, given \p prior: of size 1 where it is certain, and with the
@@ -66,10 +69,15 @@ public:
     bool is_strong() const;
 
 private:
-    enum plane { re, im, weight, given_weight, mean_re, mean_im, plane_count };
+    // The bits take two planes. The trellis and the burst states take turns in the work space.
+    enum plane { re, im, weight, given_weight, mean_re, mean_im, bits, work = bits + 2 };
 
-    void learn_bursts(size_t rounds);
+    void learn_blindly();
+    void learn_from_pass();
+    void learn_bursts();
+    void weigh();
     void learn_carrier();
+    void assume(const carrier_model& carrier);
     void remove_drift();
     void unscramble();
     phase_pass pass_for(const float* prior);
@@ -79,12 +87,14 @@ private:
     const uint8_t* d_inverted = nullptr;
     bool d_has_noise = false;
     bool d_finds_bursts = true;
-    size_t d_passes = 0;
+    bool d_is_detected = false;  //!< the bits are those of detect()
+    size_t d_passes_to_skip = 0; //!< before one is learnt from
     carrier_model d_carrier;
+    double d_first_drift = 0;
     double d_removed_drift = 0; //!< what the planes have been turned back by
     carrier_moves d_moves;      //!< of the last pass, if they are still to be learnt from
     burst_states d_bursts;
-    planes d_symbols, d_bits, d_work;
+    planes d_planes;
 };
 
 } // namespace gr::burstfec::iterative

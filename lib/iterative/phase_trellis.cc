@@ -372,12 +372,12 @@ void sweep_backward(phase_pass& pass, const cell_angles& angles, const float* ri
 
 } // namespace
 
-void both_sweeps(phase_pass& pass, planes& work)
+void both_sweeps(phase_pass& pass, float* work)
 {
     static const cell_angles angles;
-    work.resize(1, padded_symbols(pass.symbols.count) / group_symbols * ring_size);
-    sweep_forward(pass, angles, work[0]);
-    (pass.mean_re ? sweep_backward<true> : sweep_backward<false>)(pass, angles, work[0]);
+    static_assert(ring_size == phase_work * group_symbols);
+    sweep_forward(pass, angles, work);
+    (pass.mean_re ? sweep_backward<true> : sweep_backward<false>)(pass, angles, work);
 }
 
 // With the phase unknown, a turn is as likely as I0(|z0 + z1 turned back|), and ln I0(x) is near x.
@@ -410,7 +410,7 @@ namespace gr::burstfec::iterative {
 HWY_EXPORT(both_sweeps);
 HWY_EXPORT(differential_llrs);
 
-void run_phase_trellis(phase_pass& pass, planes& work)
+void run_phase_trellis(phase_pass& pass, float* work)
 {
     HWY_DYNAMIC_DISPATCH(both_sweeps)(pass, work);
 }

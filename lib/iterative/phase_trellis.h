@@ -53,7 +53,10 @@ struct phase_pass {
     carrier_moves moves = {};
 };
 
-void run_phase_trellis(phase_pass& pass, planes& work);
+//! Floats of work space for each symbol, padding included.
+constexpr size_t phase_work = 12;
+
+void run_phase_trellis(phase_pass& pass, float* work);
 
 //! Two LLRs for each symbol, padding included, from that symbol and the next alone.
 void detect_differentially(const weighted_symbols& symbols, float* bits);

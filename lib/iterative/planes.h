@@ -21,6 +21,14 @@ inline float sum_of_row(const float* row)
     return ((row[0] + row[1]) + (row[2] + row[3])) + ((row[4] + row[5]) + (row[6] + row[7]));
 }
 
+//! Some neighbouring planes, which may also serve as one long one.
+struct plane_view {
+    float* first = nullptr;
+    size_t stride = 0;
+
+    float* operator[](size_t index) const { return first + index * stride; }
+};
+
 //! Work space for a kernel: a few aligned arrays of one length. It only ever grows.
 class planes
 {
@@ -42,6 +50,8 @@ public:
 
     float* operator[](size_t index) { return d_values.get() + index * d_stride; }
     const float* operator[](size_t index) const { return d_values.get() + index * d_stride; }
+
+    plane_view from(size_t index) { return { (*this)[index], d_stride }; }
 
 private:
     hwy::AlignedFreeUniquePtr<float[]> d_values;

@@ -52,6 +52,13 @@ turbo_decoder::turbo_decoder(const turbo_stages& stages)
 
 void turbo_decoder::lay_out_frame(size_t coded_bits, const std::vector<other_bit>& others)
 {
+    for (size_t i = 0; i < others.size(); i++) {
+        if (others[i].position > coded_bits + i ||
+            (i > 0 && others[i].position <= others[i - 1].position)) {
+            throw std::invalid_argument(
+                "the other bits must lie within the frame, in rising order");
+        }
+    }
     const range steps{ 0, d_stages.steps_in(coded_bits) };
     lay_out_window({ 0, coded_bits }, steps, steps, coded_bits);
     std::vector<uint32_t> wiring(round_up(coded_bits + others.size(), 2), unwired);
@@ -101,7 +108,7 @@ void turbo_decoder::load(const symbol* symbols, const channel_hints& hints)
 {
     d_loop.clear(d_code.size());
     for (const other_bit& each : d_others) {
-        d_loop.channel_prior.at(each.position) = each.prior;
+        d_loop.channel_prior[each.position] = each.prior;
     }
     reload(symbols, hints);
 }
@@ -109,7 +116,7 @@ void turbo_decoder::load(const symbol* symbols, const channel_hints& hints)
 void turbo_decoder::reload(const symbol* symbols, const channel_hints& hints)
 {
     d_channel.load(symbols, symbol_count(), hints);
-    d_assumed = hints.carrier;
+
     d_is_untried = true;
 }
 
@@ -152,10 +159,9 @@ turbo_result turbo_decoder::run(size_t most_passes, const std::function<bool()>&
         }
     }
     iterate(most_passes, accepts, result);
-    // A carrier that moves too fast for the trellis to lock on leaves nothing to learn it from.
+
     if (!result.converged && !result.accepted && result.passes < most_passes &&
-        d_channel.carrier().wander < most_wander) {
-        d_channel.assume({ d_assumed.drift, most_wander });
+        d_channel.reacquire()) {
         iterate(most_passes, accepts, result);
     }
     return result;

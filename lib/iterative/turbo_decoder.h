@@ -32,7 +32,7 @@ struct turbo_result {
  *
  * An equalizer then takes soft_symbols(), hands better symbols to reload(), and calls run() again.
  */
-class turbo_decoder
+class BURSTFEC_API turbo_decoder
 {
 public:
     //! The stages must outlive it, and have no objection().
@@ -96,7 +96,7 @@ private:
     loop d_loop;
     range d_wanted;
     std::vector<other_bit> d_others;
-    carrier_model d_assumed;
+
     bool d_is_untried = true; //!< no pass has been made since the symbols came
 };
 

@@ -8,7 +8,7 @@ namespace gr::burstfec::iterative {
 
 //! The stretch of a chain that makes a turbo code with the mapper: conv | [puncture] |
 //! [interleaver].
-struct turbo_stages {
+struct BURSTFEC_API turbo_stages {
     //! The last of \p stages, which leave out the mapper; nothing if they have another shape.
     static std::optional<turbo_stages> at_end_of(const std::vector<const stage*>& stages);
 

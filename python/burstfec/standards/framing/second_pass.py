@@ -7,16 +7,30 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...burstfec_python.iterative import CERTAIN, FORCED, input_posterior
 from ...core.codes import Code
 from ...core.items import Array
 from .bits import as_soft, bits_of, differences
 from .outer_code import OuterCode
 
-# Hints are in units of the soft values' mean size.
-CONTRARY_WEIGHTS = np.geomspace(0.02, 0.8, 16)
-CERTAINTY = 20
 # With 20 checks left, a ruined word still passes only once in seven million trials.
 CHECKS_KEPT = 20
+# A value of more than so many times the median size is an impulse, and counts no more.
+CEILING = 3
+
+
+def calibrated(soft: Array, sent: Array) -> Array | None:
+    """Log-likelihood ratios, with gain and noise measured against the bits probably `sent`."""
+    arrived = soft != 0
+    if not arrived.any():
+        return None
+    values = soft.astype(np.float64)
+    values = np.clip(values / np.median(np.abs(values[arrived])), -CEILING, CEILING)
+    agreement = (values * as_soft(sent))[arrived]
+    gain = agreement.mean()
+    weight = 2 * gain / max(agreement.var(), 2 * gain**2 / CERTAIN) if gain > 0 else 0
+    ratios: Array = np.clip(weight * values, -CERTAIN, CERTAIN).astype(np.float32)
+    return ratios
 
 
 class SecondPass:
@@ -25,58 +39,59 @@ class SecondPass:
     ) -> None:
         self._depth, self._coded_bits = outer.depth, outer.coded_bits
         self._differential = differential
+        self._inner = Code(f"conv(polys={list(polys)}, termination={termination})")
         self._row = Code(outer.reed_solomon(1))
         self._erasures = range(0, max(0, outer.checks - CHECKS_KEPT) + 1, 2)
         self._scrambler = Code(outer.scrambler or "uncoded()")
-        # A third output that repeats the input lets the decoder be told what is known of it.
-        self._guided = Code(f"conv(polys={[*polys, 1]}, termination={termination})")
 
     def mend(self, soft: Array, path: Array, start: int) -> bytes | None:
         """The scrambled block that begins `start` steps into `path`, Viterbi's best for `soft`.
 
-        Erases the bytes that Viterbi's algorithm was least sure of, and feeds each row that
-        then decodes back into it, which breaks up the bursts in the other rows.
+        Erases the bytes that the convolutional code is least sure of, and gives it each row that
+        then decodes as a prior, which breaks up the bursts in the other rows.
         """
-        if not soft.any():
+        sent = self._inner.encode(path)
+        outputs = calibrated(soft[: len(sent)], sent)
+        if outputs is None:
             return None
-        soft = soft / np.abs(soft[soft != 0]).mean(dtype=np.float64)
-        known = np.zeros(len(path), np.float32)
         span = slice(start, start + self._coded_bits)
-        rows, solved = self._rows(path, start).copy(), np.zeros(self._depth, bool)
+        prior = np.zeros(len(path), np.float32)
+        decided = (differences(path) if self._differential else path)[span]
+        rows, solved = self._rows(decided).copy(), np.zeros(self._depth, bool)
         while True:
-            seen = self._rows(path, start)
-            # Under hints against the best path, its weakest bytes are the first to give way.
-            contrary = np.where(known == 0, -as_soft(path), 0)
-            rivals = (self._guided_path(soft, known + each * contrary) for each in CONTRARY_WEIGHTS)
-            unreliability = np.sum([self._rows(rival, start) != seen for rival in rivals], axis=0)
+            posterior = self._posterior(outputs, prior)[span]
+            if solved.any():
+                decided = (posterior > 0).view(np.uint8)
+            seen = self._rows(decided)
+            sureness = (posterior * as_soft(decided)).reshape(-1, self._depth, 8).min(axis=2).T
             before = solved.sum()
             for row in np.flatnonzero(~solved):
-                if mended := self._mend_row(seen[row], unreliability[row]):
+                if mended := self._mend_row(seen[row], sureness[row]):
                     rows[row], solved[row] = np.frombuffer(mended, np.uint8), True
             word: bytes = self._scrambler.encode(rows.T.tobytes())
             if solved.all():
                 return word
-            if solved.sum() == before or self._differential:
+            if solved.sum() == before:
                 return None
-            sure = np.tile(solved.repeat(8), rows.shape[1])
-            known[span] = CERTAINTY * as_soft(bits_of(word)) * sure
-            path = self._guided_path(soft, known)
+            known = np.tile(solved.repeat(8), rows.shape[1])
+            prior[span] = FORCED * as_soft(bits_of(word)) * known
 
-    def _guided_path(self, soft: Array, hints: Array) -> Array:
-        values = np.zeros((len(soft) // 2, 3), np.float32)
-        values[:, :2], values[: len(hints), 2] = soft.reshape(-1, 2), hints
-        return self._guided.decode(values.ravel()).bits
+    def _posterior(self, outputs: Array, prior: Array) -> Array:
+        """A terminated frame ends in zeros, and as many before it stand for its first state."""
+        tail = len(outputs) // 2 - len(prior)
+        outputs = np.pad(outputs, (2 * tail, 0))
+        prior = np.pad(prior, tail, constant_values=-FORCED)
+        return input_posterior(self._inner.spec, outputs, prior, self._differential)[tail:]
 
-    def _mend_row(self, row: Array, unreliability: Array) -> bytes | None:
+    def _mend_row(self, row: Array, sureness: Array) -> bytes | None:
         soft = as_soft(np.unpackbits(row)).reshape(-1, 8)
-        worst_first = np.argsort(-unreliability, kind="stable")
+        worst_first = np.argsort(sureness, kind="stable")
         for count in self._erasures:
             soft[worst_first[:count]] = 0
             if (got := self._row.decode(soft.ravel())).status != "failed":
                 return bytes(self._row.encode(got.data))
         return None
 
-    def _rows(self, path: Array, start: int) -> Array:
-        bits = differences(path) if self._differential else path
-        data = self._scrambler.encode(np.packbits(bits[start : start + self._coded_bits]).tobytes())
+    def _rows(self, bits: Array) -> Array:
+        data = self._scrambler.encode(np.packbits(bits).tobytes())
         return np.frombuffer(data, np.uint8).reshape(-1, self._depth).T
