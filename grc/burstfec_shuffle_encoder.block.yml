@@ -56,7 +56,8 @@ documentation: |-
 
   Sends each block of size bits in a fixed pseudo-random order. Choose it for the
   iterative decoders: between conv and dqpsk, or after ldpc. In a block of 4,096
-  bits or more, any 32 neighbours on the air come from at least 32 bits apart.
+  bits or more, any 32 neighbours on the air come from at least 32 bits apart, and
+  a burst of 30% of the block never takes two bits in a row.
 
   A short last block gets an order of its own, so a frame keeps its length. Such a
   block may be too short to spread a burst, so the chain has no guarantee; matrix

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interleave/spread_order.h"
 
+#include "core/bits.h"
+
 #include <algorithm>
 #include <numeric>
 
@@ -41,6 +43,17 @@ bool keeps_spread(const std::vector<uint32_t>& order, size_t place, uint32_t spr
     return close == 1;
 }
 
+bool is_good_stride(size_t stride, size_t size, size_t spread)
+{
+    for (size_t apart = 1; apart < spread; apart++) {
+        const size_t places = apart * stride % size;
+        if (std::min(places, size - places) < spread) {
+            return false;
+        }
+    }
+    return std::gcd(stride, size) == 1;
+}
+
 } // namespace
 
 size_t spread_of(size_t size)
@@ -52,24 +65,31 @@ size_t spread_of(size_t size)
     return spread;
 }
 
-// A regular order has the spread to begin with, and no swap may spoil it. So it always holds,
-// where drawing the items one by one would run out of candidates near the end.
+/*
+ * Steps of the golden section put items that are close far apart, so one long burst takes an even
+ * scatter of them. A purely random order would now and then lose a whole run. Swaps within
+ * sections then break up the regularity, which would give a turbo code words of low weight. No
+ * swap may spoil the spread, so it always holds.
+ */
 std::vector<uint32_t> spread_order(size_t size, uint64_t seed)
 {
     const size_t spread = spread_of(size);
-    size_t stride = spread;
-    while (std::gcd(stride, size) > 1) {
+    size_t stride = size * 382 / 1000;
+    while (!is_good_stride(stride, size, spread)) {
         stride++;
     }
     std::vector<uint32_t> order(size);
-    for (size_t place = 0; place < size; place++) {
-        order[place] = place * stride % size;
+    for (size_t item = 0; item < size; item++) {
+        order[item * stride % size] = item;
     }
-    // The first item stays, and with it whatever marks the start of a frame.
+    const size_t section = ceil_div(size, ceil_div(spread, 2));
     place_source random(seed);
+    // The first item stays, and with it whatever marks the start of a frame.
     for (size_t place = 1; place < size; place++) {
+        const size_t start = place - place % section;
+        const size_t first = std::max<size_t>(start, 1), end = std::min(start + section, size);
         for (int tried = 0; tried < tries_per_place; tried++) {
-            const size_t other = 1 + random.below(size - 1);
+            const size_t other = first + random.below(end - first);
             std::swap(order[place], order[other]);
             if (keeps_spread(order, place, spread) && keeps_spread(order, other, spread)) {
                 break;

@@ -20,10 +20,10 @@ constexpr double converged_errors = 2;
 constexpr double converged_share = 0.05;
 
 //! A pass gets further if it leaves less than this share of the fewest errors yet expected.
-constexpr double progress = 0.98;
+constexpr double progress = 0.99;
 
 //! Passes without progress before it gives up. Short frames often find their way late.
-constexpr size_t long_patience = 3, short_patience = 6;
+constexpr size_t long_patience = 4, short_patience = 6;
 constexpr size_t short_frame_steps = 2048;
 
 //! The channel without its memory.

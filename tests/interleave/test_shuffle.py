@@ -20,8 +20,13 @@ def spread_of(n):
 
 def order_as_the_manual_says(n, seed):
     spread = spread_of(n)
-    stride = next(p for p in itertools.count(spread) if math.gcd(p, n) == 1)
-    items = [i * stride % n for i in range(n)]
+    stride = next(
+        p
+        for p in itertools.count(382 * n // 1000)
+        if math.gcd(p, n) == 1 and all(spread <= d * p % n <= n - spread for d in range(1, spread))
+    )
+    items = sorted(range(n), key=lambda i: i * stride % n)
+    width = math.ceil(n / math.ceil(spread / 2))
 
     def crowded(place):
         near = range(max(0, place - spread + 1), min(n, place + spread))
@@ -29,9 +34,10 @@ def order_as_the_manual_says(n, seed):
 
     x = seed
     for i in range(1, n):
+        section = range(max(1, i // width * width), min(n, (i // width + 1) * width))
         for _ in range(16):
             x = (6364136223846793005 * x + 1442695040888963407) % 2**64
-            j = 1 + (x >> 32) * (n - 1) // 2**32
+            j = section[(x >> 32) * len(section) // 2**32]
             items[i], items[j] = items[j], items[i]
             if not crowded(i) and not crowded(j):
                 break
@@ -64,6 +70,11 @@ def test_neighbours_on_the_air_come_from_far_apart(size, seed):
     assert np.array_equal(np.sort(items), np.arange(size))
     for distance in range(1, spread):
         assert np.abs(items[distance:] - items[:-distance]).min() >= spread
+
+
+@given(size=st.integers(4096, 40_000), seed=st.integers(0, 2**32 - 1))
+def test_one_long_burst_never_takes_two_items_in_a_row(size, seed):
+    assert np.abs(np.diff(np.argsort(order(size, seed)))).min() > 0.3 * size
 
 
 @pytest.mark.parametrize("size", [580, 16384])
