@@ -18,9 +18,9 @@ from gnuradio.burstfec.iq.recorder_names import stated_by_name
 from gnuradio.burstfec.iq.source import Tuning
 from hypothesis import given
 from hypothesis import strategies as st
-from support.helpers import cli
+from support.helpers import cli, random_bits
 from support.link import noise, random_bytes
-from support.recordings import command_runner, recorded
+from support.recordings import command_runner, fsk, recorded
 
 DATA = random_bytes(1500)
 GQRX = "gqrx_20240131_120000_433670000_2000000_fc.raw"
@@ -147,6 +147,13 @@ def test_8_bit_samples_are_known_at_any_level(octaves):
     assert guess_format((values + 128).astype("u1").tobytes()) == "cu8"
 
 
+@given(st.integers(3, 127))
+def test_a_strong_8_bit_signal_is_known_up_to_full_scale(peak):
+    values = np.rint(fsk(random_bits(500), 10).view(float) * 2 * peak)
+    assert guess_format(values.astype("i1").tobytes()) == "cs8"
+    assert guess_format((values + 128).astype("u1").tobytes()) == "cu8"
+
+
 def test_quiet_16_bit_samples_as_uhds_examples_save_them(run, samples):
     np.rint(recorded(samples, 1, 1).view(np.float32) * 40).astype("<i2").tofile("usrp_samples.dat")
     assert "read as cs16" in receive(run, "usrp_samples.dat")
@@ -227,6 +234,7 @@ def test_clipping_is_remarked(run, name):
         ("rx got --from empty.wav", "no samples"),
         ("rx got --from three.wav", "3 channels"),
         ("rx got --from cut.sigmf.gz", "not a readable SigMF"),
+        ("tx sent --to full.wav", "disk full"),
         ("tx sent --to a.flac", "1,000,000 samples a second"),
         ("tx sent --to a.flac --rate 48k --format cf32", "cannot hold cf32"),
         ("tx sent --to a.wav --baud 2400 --offset 1k", "outside the band"),
@@ -239,6 +247,7 @@ def test_clipping_is_remarked(run, name):
 def test_what_cannot_be_read_or_written(run, command, cause):
     soundfile.write("empty.wav", np.zeros((0, 2)), 48_000)
     soundfile.write("three.wav", np.zeros((9, 3)), 48_000)
+    Path("full.wav").symlink_to("/dev/full")
     run("tx sent --to cut.sigmf.gz")
     Path("cut.sigmf.gz").write_bytes(Path("cut.sigmf.gz").read_bytes()[:9999])
     assert cause in run(command, expect=2).err

@@ -55,7 +55,12 @@ def register(commands: Commands) -> None:
     add("--output", metavar="FILE", help="save the good frames' bytes; - for standard output")
     add("--kiss", action="store_true", help=f"save them as KISS, as {KISS_ENDINGS[0]} does too")
     add("--force", action="store_true", help="replace an existing file")
-    add("--timeout", metavar="SECONDS", type=positive, help="stop after so long with no frame")
+    add(
+        "--timeout",
+        metavar="SECONDS",
+        type=positive,
+        help="stop reading samples after so long with no frame",
+    )
     add_tuning(parser, sending=False)
 
 

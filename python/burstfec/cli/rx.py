@@ -101,7 +101,10 @@ def _listen(reception: FileReception, options: argparse.Namespace) -> str:
                 break
     speeds = " or ".join(f"{baud:,.0f}" for baud in bauds)
     assumed = "" if source.rate else f", taking {rate:,.0f} samples a second"
-    sought = f"at {speeds} Bd{assumed} (--baud or --sps, --rate and --offset change that)"
+    place = (
+        f", {source.offset:+,.0f} Hz from the centre" if source.offset and not source.audio else ""
+    )
+    sought = f"at {speeds} Bd{place}{assumed} (--baud or --sps, --rate and --offset change that)"
     if incoming.size is None and interrupted():
         remark(str(reception.problem(sought)))
         raise KeyboardInterrupt

@@ -40,6 +40,7 @@ class Driver:
     """The gain of each stage, where the driver's own choice is bad."""
 
 
+# An allowance: what a USRP holds depends on its model and its transport.
 USRP = Driver(queue=1 << 18)
 # Below 8 MS/s its filters let neighbours alias in. 16 dB in each stage is the maker's start.
 HACKRF = Driver(rate=8e6, receive_gain=32, split_gain=_hackrf_stages)

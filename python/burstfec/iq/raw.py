@@ -127,16 +127,26 @@ def guess_format(start: bytes) -> str | None:
     if np.all((octets >= ord("\t")) & (octets <= ord("~"))):
         return None
     if np.abs(octets - 127.5).mean(axis=0).max() < _NOT_EVEN:
-        return "cu8"
+        return _smoother_bytes(start)[1]
     if octets.view("<i2").std(axis=0).max() < _QUIET_16_BIT:
         return "cs16"
     sizes = np.abs(octets.view(np.int8).astype(int)).mean(axis=0)
     if sizes.max() < _NOT_EVEN:
-        return "cs8"
+        return _smoother_bytes(start)[1]
     exponents = np.ptp(np.percentile(octets[:, 3] & 0x7F, [10, 90]))
     if exponents < _FLOAT_EXPONENTS and sizes[1] > _NOT_EVEN:
         return "cf32"
-    return "cs16" if sizes[1::2].max() < _NOT_EVEN else None
+    if sizes[1::2].max() < _NOT_EVEN:
+        return "cs16"
+    step, form = _smoother_bytes(start)
+    return form if step < _NOT_EVEN else None
+
+
+def _smoother_bytes(start: bytes) -> tuple[float, str]:
+    """The mean step between 8-bit samples, and their format: the wrong one adds a jump at 0."""
+    rails = {form: np.frombuffer(start, RAILS[form]).reshape(-1, 2) for form in ("cu8", "cs8")}
+    steps = {form: np.abs(np.diff(rails[form].astype(int), axis=0)) for form in rails}
+    return min((float(steps[form].mean(axis=0).max()), form) for form in steps)
 
 
 def open_raw(data: RawBytes, form: str | None, note: Note) -> Source:

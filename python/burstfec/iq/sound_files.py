@@ -24,6 +24,8 @@ _WRITTEN = {".wav": "WAV", ".flac": "FLAC"}
 _SUBTYPES = {"cf32": "FLOAT", "cu8": "PCM_U8", "cs8": "PCM_S8", "cs16": "PCM_16", AUDIO: "PCM_16"}
 _PLAIN = {"PCM_U8": "u1", "PCM_16": "<i2", "PCM_32": "<i4", "FLOAT": "<f4", "DOUBLE": "<f8"}
 _READ_FRAMES = 1 << 16
+# SF_ERR_SYSTEM, for which the library gives no cause.
+_SYSTEM_ERROR = 2
 # Sizes in a WAV header have 32 bits. Longer files are written as RF64.
 _LONGEST_WAV = (1 << 32) - (1 << 24)
 # The weaker of I and Q, or their difference, holds at least noise. 50 dB down is only dither.
@@ -152,6 +154,8 @@ def write(
                 for chunk in chunks:
                     sound.write(chunk.view(np.float32).reshape(-1, channels))
         except soundfile.LibsndfileError as error:
+            if error.code == _SYSTEM_ERROR:
+                raise ValueError(f"cannot write {name}; is the disk full?") from None
             raise ValueError(
                 f"cannot write {name} at {rate:,.0f} samples a second: {error.error_string}"
             ) from None

@@ -27,6 +27,8 @@ _THRESHOLD = 20
 _OVER_MEDIAN = 3
 # Windows kept from before the one that shows the signal, so that its first frame is whole.
 _HISTORY = 4
+# Those windows then take some 200 MB.
+_MOST_SPS = 4096
 
 
 def _carrier(window: Array, rate: float, offset: float, search: float) -> float | None:
@@ -60,6 +62,8 @@ def find_carrier(
     chunks: Chunks, rate: float, baud: float, offset: float, search: float
 ) -> tuple[float, Chunks]:
     """Waits for a signal within `search` of `offset`. Gives its place, and its samples."""
+    if rate > _MOST_SPS * baud:
+        raise ValueError(f"--search takes at most {_MOST_SPS:,} samples per symbol; lower the rate")
     size = round(_WINDOW_SYMBOLS * rate / baud)
     held: list[Array] = []
     fresh = 0
