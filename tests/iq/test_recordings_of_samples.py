@@ -152,6 +152,7 @@ def test_a_strong_8_bit_signal_is_known_up_to_full_scale(peak):
     values = np.rint(fsk(random_bits(500), 10).view(float) * 2 * peak)
     assert guess_format(values.astype("i1").tobytes()) == "cs8"
     assert guess_format((values + 128).astype("u1").tobytes()) == "cu8"
+    assert guess_format((values * 256).astype("<i2").tobytes()) == "cs16"
 
 
 def test_quiet_16_bit_samples_as_uhds_examples_save_them(run, samples):

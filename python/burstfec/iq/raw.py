@@ -128,7 +128,8 @@ def guess_format(start: bytes) -> str | None:
         return None
     if np.abs(octets - 127.5).mean(axis=0).max() < _NOT_EVEN:
         return _smoother_bytes(start)[1]
-    if octets.view("<i2").std(axis=0).max() < _QUIET_16_BIT:
+    # Drivers of 8-bit radios widen their samples with a low byte of zero.
+    if octets.view("<i2").std(axis=0).max() < _QUIET_16_BIT or not octets[:, ::2].any():
         return "cs16"
     sizes = np.abs(octets.view(np.int8).astype(int)).mean(axis=0)
     if sizes.max() < _NOT_EVEN:
@@ -136,10 +137,10 @@ def guess_format(start: bytes) -> str | None:
     exponents = np.ptp(np.percentile(octets[:, 3] & 0x7F, [10, 90]))
     if exponents < _FLOAT_EXPONENTS and sizes[1] > _NOT_EVEN:
         return "cf32"
-    if sizes[1::2].max() < _NOT_EVEN:
-        return "cs16"
     step, form = _smoother_bytes(start)
-    return form if step < _NOT_EVEN else None
+    if step < _NOT_EVEN:
+        return form
+    return "cs16" if sizes[1::2].max() < _NOT_EVEN else None
 
 
 def _smoother_bytes(start: bytes) -> tuple[float, str]:
