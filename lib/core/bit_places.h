@@ -22,6 +22,9 @@ public:
 
     //! \param frame input items in the frame, or `endless` while that is not known
     virtual bit_place output_place(bit_place input, uint64_t frame) const = 0;
+
+    //! If not, a place must be asked for when its item arrives, and not again at the end.
+    virtual bool places_stay_valid() const { return true; }
 };
 
 } // namespace gr::burstfec

@@ -103,12 +103,8 @@ public:
                 d_logs[i]->ends_at(d_chain->room(i, length));
             }
         }
-        uint64_t room = length;
         for (size_t i = 0; i < d_coders.size(); i++) {
-            for (size_t index = d_stretches[i].end; index-- > d_stretches[i].first;) {
-                room = (*d_chain)[index].capacity(room);
-            }
-            finish_stretch(i, room);
+            finish_stretch(i);
         }
         bit_queue& out = d_pipes.back().bits;
         out.truncate(out.size() / units_per_item(d_out) * units_per_item(d_out));
@@ -260,21 +256,17 @@ private:
         log_of(index).produced(out.bits.size() - before, false);
     }
 
-    void finish_stretch(size_t index, uint64_t room)
+    void finish_stretch(size_t index)
     {
         run(index);
         bit_queue& out = d_pipes[index + 1].bits;
         const size_t before = out.size();
         d_coders[index]->finish(d_pipes[index].bits, d_pipes[index + 1]);
         d_pipes[index].bits.clear();
-        // The fill of a later stage can look like more blocks to this one.
-        chain_log& log = log_of(index);
-        const uint64_t excess = minus_or_zero(log.produced() + out.size() - before, room);
-        out.truncate(minus_or_zero(out.size(), excess));
         for (size_t inner = d_stretches[index].end; --inner > d_stretches[index].first;) {
             d_logs[inner]->produced(0, true);
         }
-        log.produced(minus_or_zero(out.size(), before), true);
+        log_of(index).produced(out.size() - before, true);
     }
 
     void run(size_t index)

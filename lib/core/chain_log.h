@@ -42,9 +42,6 @@ public:
     //! Notes an erased bit of the decoder's output, for the codes further out.
     void erase_output(uint64_t position);
 
-    //! The decoder's output so far in this frame, in bits.
-    uint64_t produced() const { return d_frame.produced; }
-
     //! Call when the decoder has added so many bits to its output, before they go further.
     void produced(uint64_t bits, bool frame_ends);
 

@@ -28,6 +28,14 @@ public:
         return in_series(syndrome_stage::encoder(), make_pair_filler());
     }
 
+    std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override
+    {
+        auto blocks = syndrome_stage::decoder(in, out, log);
+        // Only blocks of odd length are ever followed by a filler bit.
+        return design().n % 2 ? in_series(make_fill_stopper(*this), std::move(blocks))
+                              : std::move(blocks);
+    }
+
     bool wants_trellis() const { return d_trellis; }
 
 private:
@@ -133,7 +141,8 @@ public:
 
     std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override
     {
-        return in_series(make_turn_adder(),
+        return in_series(make_fill_stopper(*this),
+                         make_turn_adder(),
                          make_rotation_finder(tables()),
                          syndrome_stage::decoder(in, out, log),
                          make_turn_finder());

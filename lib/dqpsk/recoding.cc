@@ -50,6 +50,27 @@ private:
     size_t d_odd = 0;
 };
 
+class fill_stopper : public stage_coder
+{
+public:
+    explicit fill_stopper(const stage& code) : d_code(code) {}
+
+    void process(feed& in, pipe& out) override
+    {
+        const uint64_t bits = d_code.capacity(d_passed + in.bits.size());
+        const size_t count = bits > 0 ? d_code.encoded_length(bits) - d_passed : 0;
+        out.bits.append(in.bits.view(), count);
+        in.bits.drop(count);
+        d_passed += count;
+    }
+
+    void finish(bit_queue&, pipe&) override { d_passed = 0; }
+
+private:
+    const stage& d_code;
+    uint64_t d_passed = 0;
+};
+
 class differential_coder : public stage_coder
 {
 public:
@@ -155,6 +176,11 @@ std::unique_ptr<stage_coder> in_series(coder_list coders)
 }
 
 std::unique_ptr<stage_coder> make_pair_filler() { return std::make_unique<pair_filler>(); }
+
+std::unique_ptr<stage_coder> make_fill_stopper(const stage& code)
+{
+    return std::make_unique<fill_stopper>(code);
+}
 
 std::unique_ptr<stage_coder> make_turn_adder()
 {

@@ -23,6 +23,9 @@ std::unique_ptr<stage_coder> in_series(Coders... coders)
 //! Ends a frame of odd length with a zero.
 std::unique_ptr<stage_coder> make_pair_filler();
 
+//! Passes only whole frames of \p code, so that a later stage's fill is not taken for a block.
+std::unique_ptr<stage_coder> make_fill_stopper(const stage& code);
+
 //! From Gray-coded turns to the phases that they lead to, starting at phase 0.
 std::unique_ptr<stage_coder> make_turn_adder();
 

@@ -201,6 +201,9 @@ void coder_adapter::pass_on(const arrived_tag& arrived, uint64_t frame)
 // A short last block may have an order of its own.
 void coder_adapter::place_tags_anew()
 {
+    if (!dynamic_cast<const follows_bits&>(*d_coder).places_stay_valid()) {
+        return;
+    }
     std::vector<arrived_tag> unsettled;
     for (auto each = d_waiting_tags.begin(); each != d_waiting_tags.end();) {
         if (const std::optional<arrived_tag>& arrived = each->second.arrived) {

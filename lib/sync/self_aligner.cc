@@ -83,6 +83,7 @@ public:
         return { in_output(place.item), place.bit };
     }
 
+    bool places_stay_valid() const override { return false; }
     size_t input_item_size() const override { return item_size(d_wire); }
     size_t output_item_size() const override { return 1; }
 

@@ -17,7 +17,7 @@ SENT = FIRE.encode(DATA)
 
 @pytest.mark.parametrize("name", ["codes", "coders", "channels", "interleaving"])
 def test_docstring_examples(name):
-    module = importlib.import_module(f"gnuradio.burstfec.{name}")
+    module = importlib.import_module(f"gnuradio.burstfec.core.{name}")
     result = doctest.testmod(module, extraglobs={"code": burstfec.code})
     assert result.attempted > 0 and result.failed == 0
 

@@ -121,3 +121,24 @@ def test_any_spec_is_refused_or_works(spec):
         if code.latency < 100_000 and code.rate <= 1:
             data = b"any spec that is accepted"
             assert code.decode(code.encode(data), length=8 * len(data)).data == data
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        ("turbo", "choose from"),
+        ("polar", "choose from"),
+        ("hamming", "choose from"),
+        ("fier", "did you mean 'fire'"),
+        ("hagelberger", "did you mean 'hagelbarger'"),
+    ],
+)
+def test_a_name_is_suggested_only_when_it_is_near(name, hint):
+    with pytest.raises(burstfec.SpecError, match=hint):
+        burstfec.code(f"{name}()")
+
+
+def test_an_outer_check_takes_away_an_inner_promise_to_detect():
+    alone = burstfec.code("fire(burst=3, detect=9, k=120)").guarantee
+    judged = burstfec.code("crc(name=crc8, block=112) | fire(burst=3, detect=9, k=120)").guarantee
+    assert (alone.burst, alone.detects, judged.burst, judged.detects) == (3, 9, 3, 3)

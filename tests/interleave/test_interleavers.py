@@ -138,3 +138,10 @@ def test_a_cut_block_is_refused_in_an_array_and_completed_in_a_stream():
     block = burstfec.deinterleaver(spec)
     assert stream(items, block).tolist() == [1, 2, 0, 4, 5, 0]
     assert block.failed_words() == 1
+
+
+def test_tags_stay_on_their_items_in_a_short_last_block():
+    items = np.arange(150, dtype=np.uint8)
+    marks = [tag(offset, "mark", offset) for offset in range(len(items))]
+    sent, sink = run_graph(items, burstfec.interleaver("shuffle(size=100)"), tags=marks, chunk=7)
+    assert tags_of(sink, "mark") == list(enumerate(sent.tolist()))

@@ -17,7 +17,17 @@ CHAINS = [
     "dqpsk_dv(m=4) | dqpsk()",
     "crc(block=64) | hagelbarger(n=2, spread=4)",
 ]
-NEEDS_A_CODE = ("matrix", "forney", "ramsey", "shuffle", "dqpsk", "scramble", "puncture", "crc")
+NEEDS_A_CODE = (
+    "matrix",
+    "forney",
+    "ramsey",
+    "shuffle",
+    "dqpsk",
+    "scramble",
+    "puncture",
+    "crc",
+    "uncoded",
+)
 SPECS = CHAINS + [
     family.examples[0] for family in burstfec.families() if family.name not in NEEDS_A_CODE
 ]
@@ -169,3 +179,10 @@ def test_a_short_aligned_stream_comes_out_whole(length):
 def test_what_cannot_align_is_refused(spec, options, cause):
     with pytest.raises(ValueError, match=cause):
         burstfec.decoder_bb(spec, align=True, **options)
+
+
+@pytest.mark.parametrize("spec", ["hagelbarger(n=2, spread=8)", "conv()", "fire(burst=5, k=265)"])
+def test_packed_output_is_refused_where_nothing_marks_a_byte(spec):
+    for block in (burstfec.decoder_bb, burstfec.decoder_fb):
+        with pytest.raises(ValueError, match="where a byte starts"):
+            block(spec, packed=True, align=True)

@@ -111,6 +111,8 @@ public:
     void finish(bit_queue& /*rest*/, pipe& out) override
     {
         d_changed += d_corrector.finish(d_inverter.input());
+        // No more than a tail is a later stage's fill, and no frame.
+        d_changed = d_taken > d_code.tail_steps() ? d_changed : 0;
         report();
         d_inverter.finish(out.bits);
         d_soft.clear();

@@ -7,6 +7,7 @@ call to `connect` is, the process crashes.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from gnuradio import gr
@@ -80,4 +81,6 @@ class HierBlock(gr.hier_block2):
     def __del__(self) -> None:
         # A constructor that refused its arguments has not made the attribute.
         for wire in vars(self).get("_wires", ()):
-            super().msg_disconnect(*wire)
+            # For its own input port, GNU Radio removes the wire and then fails to unsubscribe.
+            with suppress(RuntimeError):
+                super().msg_disconnect(*wire)
