@@ -103,7 +103,13 @@ void burst_states::reset(const symbol_sums& all)
 {
     d_levels[usual_state] = all.count > 0 ? usual_levels(all) : levels_of(1, assumed_signal_share);
     d_has_learnt = false;
+    d_trusts_loud = d_loud_looks_like_signal = false;
     d_burst_share = 0;
+}
+
+bool burst_states::trust_loud()
+{
+    return d_loud_looks_like_signal && !std::exchange(d_trusts_loud, true);
 }
 
 void burst_states::assume_rare_bursts()
@@ -178,7 +184,9 @@ void burst_states::fit(const state_sums& sums)
     // Unless the symbols clearly say otherwise, an impulse spares the signal and a fade the noise.
     if (loud.count >= fewest_symbols) {
         const double power = std::max(loud.power / loud.count, (signal + noise) * least_contrast);
-        d_levels[loud_state] = levels_of(power, signal_power(loud, signal, 2));
+        const double seen = signal_power(loud, signal, 2);
+        d_loud_looks_like_signal = seen > signal * least_contrast && seen > power / 2;
+        d_levels[loud_state] = levels_of(power, d_trusts_loud ? seen : std::min(seen, signal));
     }
     if (faint.count >= fewest_symbols) {
         const double power = std::min(faint.power / faint.count, (signal + noise) / least_contrast);

@@ -12,6 +12,13 @@ namespace gr::burstfec::iterative {
 class burst_states
 {
 public:
+    /*!
+     * Strong symbols of a steady size may be the signal at a higher gain, or another carrier, or
+     * clipped impulses. After reset() they are taken for interference. This takes them for signal
+     * from now on, and returns whether that makes a difference.
+     */
+    bool trust_loud();
+
     //! Takes all symbols to be in the usual state. Their median power should be near 1.
     void reset(const symbol_sums& all);
 
@@ -43,6 +50,8 @@ private:
     per_state<signal_levels> d_levels{};
     per_state<per_state<float>> d_change_chance{};
     bool d_has_learnt = false;
+    bool d_trusts_loud = false;
+    bool d_loud_looks_like_signal = false;
     double d_burst_share = 0;
     plane_view d_work;
 };

@@ -149,6 +149,11 @@ void dqpsk_siso::assume(const carrier_model& carrier)
 
 bool dqpsk_siso::reacquire()
 {
+    if (d_bursts.trust_loud()) {
+        learn_blindly();
+        assume(d_carrier);
+        return true;
+    }
     if (const std::optional<double> rest = search_drift(weighted());
         rest && std::abs(*rest) > lock_range) {
         const double offset = std::remainder(d_removed_drift + *rest - d_first_drift, 90 * degree);

@@ -47,9 +47,10 @@ public:
     const float* detect();
 
     /*!
-     * For when the passes get nowhere: a carrier that moves too fast for the trellis to lock on
-     * leaves nothing to learn it from. Looks for the drift without decisions, within 45 degrees of
-     * where it started, or else allows for more wander. False if there is nothing new to try.
+     * For when the passes get nowhere, and so leave nothing to learn from. It takes loud symbols
+     * for signal if they look like it; or else looks for the drift without decisions, within 45
+     * degrees of where it started; or else allows for more wander. False if there is nothing new to
+     * try.
      */
     bool reacquire();
 

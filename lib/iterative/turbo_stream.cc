@@ -99,10 +99,12 @@ private:
 
     void decode(const window_ends& ends, uint64_t frame, pipe& out)
     {
-        d_decoder.lay_out_window({ d_frame.first_bit, ends.bits },
-                                 { first_step(), ends.steps },
-                                 { d_frame.decided, ends.wanted_steps },
-                                 frame);
+        d_decoder.lay_out_window(
+            { d_frame.first_bit, ends.bits },
+            { first_step(), ends.steps },
+            { std::clamp(d_frame.failed_steps, d_frame.decided, ends.wanted_steps),
+              ends.wanted_steps },
+            frame);
         restore_priors();
         d_decoder.reload(d_symbols.data(), { d_frame.carrier });
         const turbo_result result = d_decoder.run(d_most_passes);
@@ -114,7 +116,11 @@ private:
                            ends.settled_bits - d_frame.first_bit };
         d_log.iterated(result.passes);
         if (!result.converged) {
-            d_log.failed(d_frame.produced, produced);
+            // The damage reaches into the next window, which is not to fail for it.
+            d_frame.failed_steps = std::min(ends.wanted_steps + 2 * d_plan.margin,
+                                            frame == endless ? endless : ends.steps);
+            const uint64_t beyond = d_frame.failed_steps - ends.decided_steps;
+            d_log.failed(d_frame.produced, produced + beyond * d_stages.code->code().k);
         } else if (const size_t corrected = d_decoder.corrected_bits(fresh)) {
             d_log.corrected(d_frame.produced, corrected);
         }
@@ -164,7 +170,8 @@ private:
         carrier_model carrier;
         uint64_t first_bit = 0; //!< of the next window
         uint64_t settled_bits = 0;
-        uint64_t decided = 0; //!< steps
+        uint64_t decided = 0;      //!< steps
+        uint64_t failed_steps = 0; //!< where the last failure that was reported ends
         uint64_t produced = 0;
     } d_frame;
     item_queue<symbol> d_symbols;       //!< from the one before first_bit
