@@ -34,13 +34,15 @@ class DabFic(Aligned):
 
     def decode(self, soft: Array) -> list[Frame]:
         """The block as one frame; or, if only some of its units are good, a frame for each."""
-        data = self._inner.decode(soft, length=8 * UNITS * UNIT_BYTES).data
+        got = self._inner.decode(soft, length=8 * UNITS * UNIT_BYTES)
+        data = got.data
         failed = {each.start // DATA_BITS for each in self._crc.decode(data).failures}
         if len(failed) == UNITS:
             return [frame_of(data, accepted=False)]
-        sent, signs = self._inner.encode(bits_of(data)), signs_of(soft)
+        signs = signs_of(soft)
         if not failed:
-            return [_good(0, data, sent, signs)]
+            return [_good(0, data, got.corrected_bits, signs)]
+        sent = self._inner.encode(got.bits)
         frames, share = [], self.length // UNITS
         for index in range(UNITS):
             unit = data[index * UNIT_BYTES :][:UNIT_BYTES]
@@ -53,7 +55,8 @@ class DabFic(Aligned):
                 len(failed) == 1
                 or evidence_of(sent[part], signs[part]) >= DATA_BITS + LONE_UNIT_EVIDENCE
             ):
-                frames.append(_good(part.start, unit, sent[part], signs[part], unit=index))
+                wrong = count_wrong(sent[part], signs[part])
+                frames.append(_good(part.start, unit, wrong, signs[part], unit=index))
             else:
                 return [frame_of(data, accepted=False)]
         return frames
@@ -68,8 +71,7 @@ class DabFic(Aligned):
         return any(frame.status != "failed" for block in blocks for frame in self.decode(block))
 
 
-def _good(pos: int, data: bytes, sent: Array, signs: Array, **details: int) -> Frame:
-    wrong = count_wrong(sent, signs)
+def _good(pos: int, data: bytes, wrong: int, signs: Array, **details: int) -> Frame:
     status = "corrected" if wrong or not signs.all() else "clean"
     return Frame(pos, status, data, {"corrected_bits": wrong, **details})
 

@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
 def bit_syndromes() -> Array:
     rows = Code(SPEC.format(0)).encode(np.eye(DATA, dtype=np.uint8).ravel()).reshape(DATA, BLOCK)
     powers = 1 << np.arange(BLOCK - DATA)[::-1]
-    return np.concatenate([rows[:, DATA:] @ powers, powers]).astype(np.uint16)
+    return np.array([*rows[:, DATA:] @ powers, *powers], np.uint16)
 
 
 @cache

@@ -85,7 +85,8 @@ class _Reader:
             return False
         bits = (access > 0) ^ scrambling(self._cell)[: len(access)]
         word = np.uint32(int.from_bytes(np.packbits(bits).tobytes(), "big") >> 2)
-        errors = access_words() ^ word
+        errors: Array = access_words() ^ word
+        # Each turn clears one error from every word.
         for _ in range(ACCESS_ERRORS):
             errors &= errors - 1
         nearest = int(errors.argmin())
@@ -143,7 +144,9 @@ class _Sender:
 
 @dataclass(frozen=True)
 class Tetra:
-    signal = SingleCarrier("pi4dqpsk", 18_000, discriminator=True)
+    # A matched filter would gain half a decibel on a perfect signal, but it loses blocks of one
+    # that a limiter or a discriminator has been through.
+    signal = SingleCarrier("pi4dqpsk", 18_000, rolloff=None, discriminator=True)
 
     def finder(self) -> Finder:
         return Synchroniser(_Reader())

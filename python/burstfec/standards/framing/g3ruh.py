@@ -26,7 +26,7 @@ class G3ruhScrambler:
         return tail
 
     def _scramble(self, plain: Array) -> Array:
-        bits = np.concatenate([self._last, plain])
+        bits: Array = np.concatenate([self._last, plain])
         for at in range(FAR, len(bits), NEAR):
             piece = bits[at : at + NEAR]
             piece ^= bits[at - NEAR :][: len(piece)] ^ bits[at - FAR :][: len(piece)]

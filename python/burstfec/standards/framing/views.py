@@ -59,7 +59,8 @@ class View:
     def sent(self, indices: Array) -> Array:
         """Which of the frame's values the puncturing keeps."""
         kept = np.frombuffer(self.puncturing.encode(), np.uint8) == ord("1")
-        return kept.take(self.phase + indices, mode="wrap")
+        sent: Array = kept[(self.phase + indices) % len(kept)]
+        return sent
 
     def advanced(self, count: int) -> tuple[int, View]:
         """The distance to a frame that starts `count` values further on, and its view."""
