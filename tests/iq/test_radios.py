@@ -41,6 +41,13 @@ def hearing(device, samples, dc=0):
     return device
 
 
+def on_air(device):
+    """What it radiated, without the long silence before and after."""
+    radiated = device.radiated()
+    heard = np.flatnonzero(radiated)
+    return radiated[heard[0] : heard[-1] + 1000]
+
+
 @pytest.fixture
 def samples(run):
     run("tx sent --to clean.cf32")
@@ -52,7 +59,7 @@ def test_a_usrp_to_an_rtl_sdr_with_a_dc_spike(run, plug_in):
     run("tx sent --to uhd:serial=31 --freq 433.92M --antenna TX/RX")
     assert (usrp.arguments, usrp.freq, usrp.antenna) == ("serial=31", FREQ, "TX/RX")
     assert usrp.gains == {"PGA": 0}
-    rtl = plug_in(hearing(radios.rtl_with_e4000(), np.trim_zeros(usrp.radiated()) / 5, dc=0.5))
+    rtl = plug_in(hearing(radios.rtl_with_e4000(), on_air(usrp) / 5, dc=0.5))
     run("rx got --from rtlsdr --freq 433.92e6 --gain 20 --timeout 60")
     assert Path("got").read_bytes() == DATA
     assert rtl.arguments == "driver=rtlsdr" and not rtl.agc
@@ -74,10 +81,8 @@ def test_the_last_frame_leaves_the_radio(run, plug_in, device, end, rate):
     plug_in(device)
     assert "sent 1,000 bytes in 2 frames" in run(f"tx sent --freq 433.92M --to {end}").out
     assert device.rate == rate and set(device.gains.values()) == {0}
-    radiated = device.radiated()
+    on_air(device).tofile("air.cf32")
     device.written.clear()
-    heard = np.flatnonzero(radiated)
-    radiated[heard[0] : heard[-1] + 1000].tofile("air.cf32")
     run(f"rx got --from air.cf32 --sps {32 if rate == 8e6 else 4}")
     assert Path("got").read_bytes() == DATA
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -161,11 +160,6 @@ class link_tx(HierBlock):
 
     def bad_inputs(self) -> int:
         return self._block.bad_inputs.count
-
-    def __del__(self) -> None:
-        # GNU Radio removes the wire from an input port, and only then fails to unsubscribe it.
-        with suppress(RuntimeError):
-            super().__del__()
 
 
 class _Receiving(KeptAlive, gr.basic_block):
