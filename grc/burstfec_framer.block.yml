@@ -8,8 +8,8 @@ parameters:
   label: Standard
   dtype: enum
   default: rds
-  options: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, p25, tetra, own]
-  option_labels: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, p25, tetra, Your Own]
+  options: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, p25, tetra, packet, own]
+  option_labels: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, p25, tetra, packet, Your Own]
 - id: rds_burst
   label: Burst
   dtype: int
@@ -127,6 +127,16 @@ parameters:
   dtype: int
   default: '0x293'
   hide: ${ 'none' if standard == 'p25' else 'all' }
+- id: packet_spec
+  label: Spec
+  dtype: string
+  default: conv(octal=[561, 753]) | golden()
+  hide: ${ 'none' if standard == 'packet' else 'all' }
+- id: packet_sync
+  label: Sync
+  dtype: string
+  default: '0xf4264b8e'
+  hide: ${ 'none' if standard == 'packet' else 'all' }
 - id: file
   label: File
   dtype: file_open
@@ -183,6 +193,8 @@ templates:
         'p25', ${length_tag}, nac=${p25_nac}
     % elif standard == 'tetra':
         'tetra', ${length_tag}
+    % elif standard == 'packet':
+        'packet', ${length_tag}, spec=${packet_spec}, sync=${packet_sync}
     % endif
     )
 documentation: |-
@@ -231,6 +243,10 @@ documentation: |-
   The network access code that the framer sends.
 
   tetra: TETRA downlink control channels: sync, half-slot and full-slot blocks.
+
+  packet: Packets of 1 to 65,535 bytes under any code, for any modulator. spec:
+  The code. Both ends need the same. sync: 16 to 64 zeros and ones, or hexadecimal
+  digits after 0x.
 
   Your Own: File is a Python file that sets STANDARD, and Settings is a dictionary
   of its settings. The manual's page on standards has an example.

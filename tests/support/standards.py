@@ -97,6 +97,8 @@ SELF_FINDING = [
     Case("dvb", lambda rng: b"\x47" + rng.bytes(187), count=60, slip_costs=12),
     Case("p25", p25_block),
     Case("tetra", None, count=20, slip_costs=2, series=tetra_blocks),
+    Case("packet", lambda rng: rng.bytes(int(rng.integers(60, 120)))),
+    Case("packet", 90, {"spec": "rs(n=255, k=223)", "sync": "0x2dd4"}),
 ]
 ALIGNED = [Case("gsm_bcch", 23), Case("dab_fic", fic_block)]
 CASES = SELF_FINDING + ALIGNED

@@ -6,7 +6,21 @@ from __future__ import annotations
 import runpy
 from typing import Any
 
-from . import ao40, ax100, ccsds, dab_fic, dabplus, dvb, gsm_bcch, meteor, p25, pocsag, rds, tetra
+from . import (
+    ao40,
+    ax100,
+    ccsds,
+    dab_fic,
+    dabplus,
+    dvb,
+    gsm_bcch,
+    meteor,
+    p25,
+    packet,
+    pocsag,
+    rds,
+    tetra,
+)
 from .framing.standard import Standard, configure
 
 STANDARDS: dict[str, Standard] = {
@@ -24,6 +38,7 @@ STANDARDS: dict[str, Standard] = {
         dvb,
         p25,
         tetra,
+        packet,
     )
 }
 
