@@ -6,6 +6,10 @@ namespace {
 
 constexpr double least_bins_per_rate = 16;
 
+//! A frame counts for at most this many usual ones: enough for a short packet to stand out, and
+//! too few for an impulse to swamp a signal.
+constexpr float loudest_frame = 8;
+
 //! A tone fills the bins closer than this, so a bin far above both of these neighbours is one.
 constexpr int tone_bins = 3;
 constexpr float tone_ratio = 2;
@@ -13,10 +17,16 @@ constexpr float tone_ratio = 2;
 //! Noise rarely shows this contrast, and a signal at an Es/N0 of -3 dB does.
 constexpr float least_contrast = 1.3F;
 
-//! Further off tune than this, a narrow band may be just one tone of wide FSK. It must then hold
-//! this share of the power, of which one tone has about half.
+//! A wider band must raise the contrast by more than chance does.
+constexpr float widening_gain = 1.3F;
+
+// A narrow band may be a part of wide FSK: a ripple between the tones, unless its contrast is
+// clear; or one tone, unless it is near the offset. One tone has about half of a wider band's
+// power. If it has far less, the rest belongs to a neighbour.
+constexpr float clear_contrast = 3;
 constexpr double near_offset = 0.5;
 constexpr float whole_share = 0.7F;
+constexpr float neighbour_share = 0.2F;
 
 int fft_size(double sps)
 {
@@ -56,8 +66,8 @@ void band_finder::measure(const sample* samples, int64_t count, std::vector<floa
     const int64_t frames = std::max<int64_t>((count + size / 2) / size, 2);
     for (int64_t frame = 0; frame < frames; frame++) {
         d_periodogram.take(samples + (count - size) * frame / (frames - 1));
-        // Every frame counts alike, so that no impulse outweighs the rest.
-        const float weight = 1 / (d_periodogram.mean() + least_power);
+        const float level = d_periodogram.mean();
+        const float weight = 1 / std::max(d_usual_level.update(level), level / loudest_frame);
         for (size_t i = 0; i < spectrum.size(); i++) {
             spectrum[i] += weight * d_periodogram[d_first_bin + static_cast<int>(i)];
         }
@@ -131,18 +141,21 @@ void band_finder::choose()
 {
     // Widening raises the contrast until the band holds the whole signal.
     const auto& widths = d_search.half_widths;
+    const auto signal_in = [](const candidate& c) { return c.power * (1 - 1 / c.contrast); };
     candidate best{ 0, least_contrast, 0 };
     bool settled = false;
     for (size_t width = 0; width < widths.size(); width++) {
         const candidate next = best_of_width(widths[width]);
-        const bool near = std::abs(best.centre - d_search.offset) <= near_offset;
-        if (settled && near) {
-            return;
+        bool better = next.contrast > best.contrast * (best.power > 0 ? widening_gain : 1);
+        if (settled) {
+            const bool clear = best.contrast > clear_contrast;
+            if (clear && std::abs(best.centre - d_search.offset) <= near_offset) {
+                return;
+            }
+            const float share = signal_in(best) / signal_in(next);
+            better = next.contrast > least_contrast && share < whole_share &&
+                     (!clear || share > neighbour_share);
         }
-        const auto signal_in = [](const candidate& c) { return c.power * (1 - 1 / c.contrast); };
-        const bool better = settled ? next.contrast > least_contrast &&
-                                          signal_in(best) < whole_share * signal_in(next)
-                                    : next.contrast > best.contrast;
         if (better) {
             best = next;
             d_found = { next.centre, width };

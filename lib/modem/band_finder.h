@@ -48,6 +48,7 @@ private:
     double d_bins_per_rate;
     int d_first_bin;
     band d_found;
+    usual_level d_usual_level{ 32 };
     std::vector<std::vector<float>> d_recent; //!< a spectrum for each stretch, oldest first
     std::vector<float> d_spectrum;
     std::vector<double> d_powers;     //!< running sums over the bins

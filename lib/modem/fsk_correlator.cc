@@ -14,8 +14,9 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::burstfec::modem::HWY_NAMESPACE {
 
 //! A quarter of a symbol from a transition, the phase lies this many deviations short of the
-//! corner that it would reach unfiltered: 0.25 in plain FSK, and 0.37 in GMSK with BT = 0.35.
-constexpr double rounding = 0.33;
+//! corner that it would reach unfiltered. It is 0.25 in plain FSK. GMSK's is larger, but to
+//! assume so makes the patterns so alike that a small error of timing confuses them.
+constexpr double rounding = 0.27;
 
 //! Entry i is for the boundary before symbol i - 1. There are three spare, and some padding.
 struct row {

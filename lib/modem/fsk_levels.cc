@@ -11,14 +11,36 @@ constexpr double past_weight = 0.02;
 constexpr int deviation_reach = 8;
 
 // A cell's agreement is its transitions' mean square over the variance of their middles. Noise
-// gives about 10. The limit keeps a strong packet from outweighing a weak one beside it.
-constexpr double clear_agreement = 60;
-constexpr double largest_agreement = 200;
+// gives about 20. The limit keeps a strong packet from outweighing a weak one beside it.
+constexpr float clear_agreement = 40;
+constexpr float largest_agreement = 500;
+constexpr float enough_transitions = 6;
+
+//! Jumps of less than this share of the frequency are only rounding.
+constexpr float least_movement = 1e-4F;
+
+//! A weak signal's envelope is much like noise, so noise must keep some weight.
+constexpr float weight_of_noise = 0.05F;
+
+//! A value beyond this many times the mean size is a click, and says no more than one at the limit.
+constexpr float click_limit = 2.5F;
 
 //! A preamble has no runs, so there the single symbols, which fall short, must do.
 constexpr float weight_outside_runs = 0.01F;
 
 } // namespace
+
+float steadiness(const float* powers, int count, float noise_kurtosis)
+{
+    const float scale = 1 / (sum_of(count, [&](int i) { return powers[i]; }) / count + least_power);
+    const float kurtosis =
+        sum_of(count, [&](int i) { return (powers[i] * scale) * (powers[i] * scale); }) / count;
+    // The square of the signal's share of the power.
+    const float share = std::clamp((noise_kurtosis - kurtosis) / (noise_kurtosis - 1), 0.0F, 1.0F);
+    return kurtosis > 0
+               ? weight_of_noise + (1 - weight_of_noise) * (share * share) * (share * share)
+               : 0;
+}
 
 sliding_mean::sliding_mean(int reach) : d_window(2 * reach + 1, entry{ 0, 0 }) {}
 
@@ -52,27 +74,41 @@ fsk_levels::fsk_levels(int reach)
 void fsk_levels::measure_centre()
 {
     const float* at = d_frequencies.at(d_weights.end() * cell);
-    double total = least_power;
-    double first = 0;
-    double second = 0;
-    double jumps = 0;
-    for (int i = 0; i < cell; i++) {
-        const double jump = at[i] - at[i - 1];
-        const double middle = (at[i] + at[i - 1]) / 2;
-        const double weight = jump * jump;
-        total += weight;
-        first += weight * middle;
-        second += weight * middle * middle;
-        jumps += weight * weight;
+    const float size = sum_of(cell, [&](int i) { return std::abs(at[i] - at[i - 1]); }) / cell;
+    if (size <= least_movement * std::abs(at[0]) + least_power) {
+        d_weights.push(0);
+        d_centre.push(0, 0);
+        return;
     }
-    const double centre = first / total;
-    const double variance = std::max(second - first * centre, jumps / largest_agreement);
-    const double agreement = variance > 0 ? jumps / variance : 0;
+    // The fourth power leaves out the small jumps that a Gaussian filter puts within runs.
+    std::array<float, cell> squares;
+    std::array<float, cell> weights;
+    std::array<float, cell> middles;
+    const float scale = 1 / size;
+    for (int i = 0; i < cell; i++) {
+        const float jump = (at[i] - at[i - 1]) * scale;
+        squares[i] = jump * jump;
+        weights[i] = squares[i] * squares[i];
+        middles[i] = (at[i] + at[i - 1]) * scale / 2;
+    }
+    const float total = sum_of(cell, [&](int i) { return weights[i]; });
+    const float centre = sum_of(cell, [&](int i) { return weights[i] * middles[i]; }) / total;
+    const float jumps = sum_of(cell, [&](int i) { return weights[i] * squares[i]; });
+    const float scatter = sum_of(
+        cell, [&](int i) { return weights[i] * (middles[i] - centre) * (middles[i] - centre); });
+    const float agreement = jumps / (scatter + jumps / largest_agreement);
     // One transition always agrees with itself, so a cell also counts by how many it has.
-    const double transitions = jumps > 0 ? total * total / jumps : 0;
-    const double weight = agreement * agreement * std::min(transitions * transitions / cell, 1.0);
-    d_weights.push(static_cast<float>(weight));
-    d_centre.push(weight * centre, weight);
+    const float transitions =
+        total * total / sum_of(cell, [&](int i) { return weights[i] * weights[i]; });
+    const float merit = agreement * std::min((transitions - 1) / enough_transitions, 1.0F);
+    for (int i = 0; i < cell; i++) {
+        squares[i] = (at[i] * scale - centre) * (at[i] * scale - centre);
+    }
+    const float weight =
+        merit * merit * steadiness(squares.data(), cell, real_noise_kurtosis) *
+        steadiness(d_powers.at(d_weights.end() * cell), cell, complex_noise_kurtosis);
+    d_weights.push(weight);
+    d_centre.push(static_cast<double>(weight) * centre * size, weight);
 }
 
 void fsk_levels::measure_deviation()
@@ -81,17 +117,21 @@ void fsk_levels::measure_deviation()
     const float* at = d_frequencies.at(index * cell);
     const auto centre = static_cast<float>(d_centre.mean());
     d_centres.push(centre);
-    float sum = 0;
-    float total = 0;
+    std::array<float, cell> weights;
+    std::array<float, cell> sizes;
     for (int i = 0; i < cell; i++) {
         const bool high = at[i - 1] > centre;
         const bool run = (high == (at[i - 2] > centre)) & (high == (at[i] > centre));
-        const float weight = weight_outside_runs + static_cast<float>(run);
-        sum += weight * std::abs(at[i - 1] - centre);
-        total += weight;
+        weights[i] = run ? 1 : weight_outside_runs;
+        sizes[i] = std::abs(at[i - 1] - centre);
     }
-    const double weight = d_weights[index];
-    d_deviation.push(weight * sum, weight * total);
+    // Noise shrinks the mean size, by false runs and by clicks. Weighting by size about undoes
+    // that.
+    const float deviation =
+        sum_of(cell, [&](int i) { return weights[i] * sizes[i] * sizes[i]; }) /
+        (sum_of(cell, [&](int i) { return weights[i] * sizes[i]; }) + least_power);
+    const double weight = d_weights[index] * sum_of(cell, [&](int i) { return weights[i]; });
+    d_deviation.push(weight * deviation, weight);
 }
 
 std::optional<fsk_levels::levels> fsk_levels::next()
@@ -106,6 +146,7 @@ std::optional<fsk_levels::levels> fsk_levels::next()
         }
     }
     d_frequencies.forget_before(d_next * cell);
+    d_powers.forget_before(d_next * cell);
     d_weights.forget_before(d_next);
     d_centres.forget_before(d_next);
     const levels found{ d_centres[d_next],
@@ -113,6 +154,22 @@ std::optional<fsk_levels::levels> fsk_levels::next()
                         d_weights[d_next] > clear_agreement * clear_agreement };
     d_next++;
     return found;
+}
+
+void fsk_levels::slice(float* values) const
+{
+    const float* frequencies = d_frequencies.at((d_next - 1) * cell);
+    const float centre = d_centres[d_next - 1];
+    float sum = 0;
+    for (int i = 0; i < cell; i++) {
+        // Exactly zero is a gap in the input.
+        values[i] = frequencies[i] == 0 ? 0 : frequencies[i] - centre;
+        sum += std::abs(values[i]);
+    }
+    const float limit = click_limit * sum / cell;
+    for (int i = 0; i < cell; i++) {
+        values[i] = std::min(std::max(values[i], -limit), limit);
+    }
 }
 
 } // namespace gr::burstfec::modem

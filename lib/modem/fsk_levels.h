@@ -7,6 +7,16 @@
 
 namespace gr::burstfec::modem {
 
+// The mean square of the power over the square of its mean, in Gaussian noise.
+constexpr float complex_noise_kurtosis = 2;
+constexpr float real_noise_kurtosis = 3;
+
+/*!
+ * 1 for a steady power, and far less for that of noise, whatever the level. In FSK both the
+ * envelope and the frequency's distance from the centre are steady.
+ */
+float steadiness(const float* powers, int count, float noise_kurtosis);
+
 //! Weighted means over a triangular window. Where that holds no weight, the past lingers.
 class sliding_mean
 {
@@ -49,13 +59,21 @@ public:
     //! \param reach the centre is averaged over this many cells either side
     explicit fsk_levels(int reach);
 
-    void push(float frequency) { d_frequencies.push(frequency); }
+    //! \param power of the signal there, or 1 if that is unknown
+    void push(float frequency, float power)
+    {
+        d_frequencies.push(frequency);
+        d_powers.push(power);
+    }
 
     //! For the next cell, unless that needs more symbols.
     std::optional<levels> next();
 
-    //! Those of the cell that next() last gave.
-    const float* frequencies() const { return d_frequencies.at((d_next - 1) * cell); }
+    //! The frequencies of the cell that next() last gave, less the centre and with clicks limited.
+    void slice(float* values) const;
+
+    //! Of what slice() gives from Gaussian noise, as measured: see gaussian_evenness.
+    static constexpr float noise_evenness = 0.66F;
 
 private:
     void measure_centre();
@@ -63,6 +81,7 @@ private:
 
     int d_reach;
     history<float> d_frequencies;
+    history<float> d_powers;
     history<float> d_weights;
     history<float> d_centres;
     sliding_mean d_centre;

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/frequency_sampler.h"
 #include "modem/fsk_correlator.h"
 #include "modem/fsk_levels.h"
 #include "modem/receiver.h"
-#include "modem/step_detector.h"
-#include "modem/symbol_clock.h"
 #include "modem/tuner.h"
 
 #include <numeric>
@@ -11,77 +10,14 @@
 namespace gr::burstfec::modem {
 namespace {
 
-constexpr int stretch_samples = stretch_symbols * inner_sps;
-constexpr int lead = 2 * inner_sps;
-
 //! Half widths, from that of GMSK to that of paging at 512 Bd.
 constexpr std::array<double, 9> half_widths{ 0.65, 0.9, 1.3, 1.9, 2.8, 4.2, 6, 9, 13 };
 
 //! Beyond this the tones are too far apart for two samples a symbol, and for a guessed phase.
 constexpr double largest_correlated_deviation = 0.7;
 
-//! A value beyond this many times the mean size is a click, and says no more than one at the limit.
-constexpr float click_limit = 2.5F;
-
-//! The evenness of Gaussian noise that has been limited so.
-constexpr float sliced_evenness = 0.67F;
-
-// Cells either side. A sound card's coupling makes the centre wander; IQ has no such fault.
-constexpr int audio_centre_reach = 4;
-constexpr int iq_centre_reach = 12;
-
-//! Times the symbols in a frequency that has been summed over one symbol.
-class frequency_sampler
-{
-public:
-    //! Room for a stretch, which the caller fills before time_stretch().
-    float* extend()
-    {
-        d_frequencies.forget_before(oldest_needed());
-        return d_frequencies.extend(stretch_samples);
-    }
-
-    void time_stretch(std::vector<double>& times)
-    {
-        // The change since a symbol ago is largest at a symbol's middle, whatever the centre is.
-        const float* at = d_frequencies.at(d_frequencies.end() - stretch_samples);
-        std::array<float, stretch_samples> changes;
-        for (int i = 0; i < stretch_samples; i++) {
-            changes[i] = std::abs(at[i] - at[i - inner_sps]);
-        }
-        d_clock.process(changes.data(), stretch_symbols, times);
-    }
-
-    const history<float>& frequencies() const { return d_frequencies; }
-    int64_t oldest_needed() const
-    {
-        return static_cast<int64_t>(d_clock.reached() * inner_sps) - lead;
-    }
-
-private:
-    history<float> d_frequencies{ lead };
-    symbol_clock d_clock{ false };
-};
-
-void slice(const float* frequencies, const fsk_levels::levels& levels, float* values)
-{
-    float sum = 0;
-    for (int i = 0; i < fsk_levels::cell; i++) {
-        // Exactly zero is a gap in the input.
-        values[i] = frequencies[i] == 0 ? 0 : frequencies[i] - levels.centre;
-        sum += std::abs(values[i]);
-    }
-    const float limit = click_limit * sum / fsk_levels::cell;
-    for (int i = 0; i < fsk_levels::cell; i++) {
-        values[i] = std::min(std::max(values[i], -limit), limit);
-    }
-}
-
-float* room_for_cell(std::vector<float>& values)
-{
-    values.resize(values.size() + fsk_levels::cell);
-    return &values[values.size() - fsk_levels::cell];
-}
+//! In cells either side. Nothing but Doppler moves the centre of IQ, so the average can be long.
+constexpr int centre_reach = 12;
 
 tuner tuner_for(carrier_search where, double sps)
 {
@@ -109,6 +45,7 @@ public:
             discriminate(*stretch);
             sample_symbols(found.times);
             detect(found.values);
+            d_was_narrowest = stretch->width == 0;
         }
     }
 
@@ -161,13 +98,14 @@ private:
         d_steps.forget_before(first + stretch_samples - 1);
 
         const size_t known = times.size();
-        d_sampler.time_stretch(times);
+        d_sampler.time_stretch(d_samples.at(first), d_was_narrowest, times);
         for (size_t i = known; i < times.size(); i++) {
             const interpolator read(times[i]);
             const auto [tuning, oscillator] = d_tuning.advance(times[i]);
-            d_levels.push(read(d_sampler.frequencies()));
-            d_halves.push({ modem::times(read(d_samples, -1), oscillator),
-                            modem::times(read(d_samples, 1), oscillator) });
+            const sample early = read(d_samples, -1);
+            d_levels.push(read(d_sampler.frequencies()), power(early));
+            d_halves.push(
+                { modem::times(early, oscillator), modem::times(read(d_samples, 1), oscillator) });
             if (d_halves.end() % fsk_levels::cell == fsk_levels::cell / 2) {
                 d_cell_tunings.push(tuning);
             }
@@ -179,11 +117,13 @@ private:
     {
         static_assert(correlated_symbols == fsk_levels::cell);
         while (const auto levels = d_levels.next()) {
+            values.resize(values.size() + fsk_levels::cell);
+            float* out = &values[values.size() - fsk_levels::cell];
             if (levels->deviation <= largest_correlated_deviation) {
                 const fsk_tones tones{ levels->centre, levels->deviation, d_cell_tunings[d_cell] };
-                correlate_fsk(d_halves.at(d_cell * fsk_levels::cell), tones, room_for_cell(values));
+                correlate_fsk(d_halves.at(d_cell * fsk_levels::cell), tones, out);
             } else {
-                slice(d_levels.frequencies(), *levels, room_for_cell(values));
+                d_levels.slice(out);
             }
             if (levels->clear) {
                 d_carrier = levels->centre;
@@ -196,83 +136,18 @@ private:
 
     tuner d_tuner;
     tuning_record d_tuning;
+    bool d_was_narrowest = true;
     sample d_last = 0;
     float d_carried = 0; //!< the fine steps since the last sample kept
     std::vector<float> d_fine_steps;
-    history<float> d_steps{ lead };
-    history<sample> d_samples{ lead };
-    frequency_sampler d_sampler;
-    fsk_levels d_levels{ iq_centre_reach };
+    history<float> d_steps{ lead_samples };
+    history<sample> d_samples{ lead_samples };
+    frequency_sampler d_sampler{ 1 };
+    fsk_levels d_levels{ centre_reach };
     history<symbol_halves> d_halves{ 2 };
     history<double> d_cell_tunings;
     int64_t d_cell = 0;
     std::optional<double> d_carrier;
-};
-
-class discriminator_receiver : public receiver
-{
-public:
-    discriminator_receiver(int bits_per_symbol, double sps)
-        : d_sps(sps),
-          d_filter(integrate_and_dump(
-                       std::min(bits_per_symbol == 1 ? fsk_cutoff : step_cutoff, sps / 2)),
-                   sps),
-          d_audio(d_filter.reach())
-    {
-        if (bits_per_symbol == 2) {
-            d_steps.emplace();
-        }
-    }
-
-    void process(const sample* in, size_t count, detections& found) override
-    {
-        float* audio = d_audio.extend(count);
-        for (size_t i = 0; i < count; i++) {
-            audio[i] = std::abs(in[i].real()) <= largest_input ? in[i].real() : 0;
-        }
-        while (position_of(d_time + stretch_symbols) + d_filter.reach() <= d_audio.end()) {
-            d_filter.read(d_audio, d_time, inner_sps, stretch_samples, d_sampler.extend());
-            d_time += stretch_symbols;
-            detect(found);
-        }
-        d_audio.forget_before(position_of(d_time) - d_filter.reach());
-    }
-
-    float noise_evenness() const override
-    {
-        return d_steps ? step_detector::noise_evenness : sliced_evenness;
-    }
-
-private:
-    // A discriminator's noise rises with frequency. Phase steps need their fast swings whole.
-    static constexpr double fsk_cutoff = 0.9;
-    static constexpr double step_cutoff = 1.5;
-
-    int64_t position_of(double time) const { return static_cast<int64_t>(time * d_sps); }
-
-    void detect(detections& found)
-    {
-        const size_t known = found.times.size();
-        d_sampler.time_stretch(found.times);
-        for (size_t i = known; i < found.times.size(); i++) {
-            const float frequency = interpolator(found.times[i])(d_sampler.frequencies());
-            d_steps ? d_steps->push(frequency) : d_levels.push(frequency);
-        }
-        if (d_steps) {
-            d_steps->pull(found.values);
-        }
-        while (const auto levels = d_levels.next()) {
-            slice(d_levels.frequencies(), *levels, room_for_cell(found.values));
-        }
-    }
-
-    double d_sps;
-    resampler<float> d_filter;
-    history<float> d_audio;
-    double d_time = 0;
-    frequency_sampler d_sampler;
-    fsk_levels d_levels{ audio_centre_reach };
-    std::optional<step_detector> d_steps;
 };
 
 } // namespace
@@ -280,11 +155,6 @@ private:
 std::unique_ptr<receiver> make_fsk_receiver(carrier_search where, double sps)
 {
     return std::make_unique<fsk_receiver>(where, sps);
-}
-
-std::unique_ptr<receiver> make_discriminator_receiver(int bits_per_symbol, double sps)
-{
-    return std::make_unique<discriminator_receiver>(bits_per_symbol, sps);
 }
 
 } // namespace gr::burstfec::modem

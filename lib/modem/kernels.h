@@ -7,9 +7,6 @@
 
 namespace gr::burstfec::modem {
 
-//! Sums are kept in this many parts, whatever the width of the vectors.
-constexpr int partial_sums = 8;
-
 struct block_power {
     float mean; //!< of the squares
     float peak;

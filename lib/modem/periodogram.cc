@@ -3,9 +3,6 @@
 
 #include "modem/kernels.h"
 
-#include <array>
-#include <numeric>
-
 namespace gr::burstfec::modem {
 
 periodogram::periodogram(int length, int size)
@@ -52,13 +49,7 @@ void periodogram::take(const sample* samples)
     for (size_t i = 0; i < size; i++) {
         powers[i] = bins[i] * bins[i] + bins[size + i] * bins[size + i];
     }
-    std::array<float, partial_sums> sums{};
-    for (size_t i = 0; i < size; i += partial_sums) {
-        for (size_t part = 0; part < partial_sums; part++) {
-            sums[part] += powers[i + part];
-        }
-    }
-    d_mean = std::accumulate(sums.begin(), sums.end(), 0.0F) / size;
+    d_mean = sum_of(d_size, [&](int i) { return powers[i]; }) / size;
 }
 
 } // namespace gr::burstfec::modem

@@ -7,12 +7,7 @@
 namespace gr::burstfec::modem {
 namespace {
 
-constexpr int stretch_samples = stretch_symbols * inner_sps;
-
-//! Enough for an interpolator at the earliest time, which is half a symbol before the stream.
-constexpr int lead = 2 * inner_sps;
-
-//! Wide enough to leave C4FM's steps within a few degrees, for 1.5 dB more noise than matched.
+//! Wide enough to leave C4FM's steps within a few degrees, 1 dB short of a matched filter.
 constexpr double flat_cutoff = 0.75;
 
 //! The band finder's edge: where a pulse of the usual roll-off has little power left.
@@ -25,7 +20,20 @@ tuner tuner_for(std::optional<double> rolloff, carrier_search where, double sps)
              sps };
 }
 
-int64_t position_of(double time) { return static_cast<int64_t>(time * inner_sps); }
+/*!
+ * C4FM is pi/4-DQPSK with a constant envelope, so its power shows no timing. But at a symbol, the
+ * phase of either form moves slowest, and lies an odd number of eighths from the symbol before.
+ */
+float c4fm_timing(const sample* at)
+{
+    // The second sign is the clearer in a strong signal, and the noisier in a weak one.
+    constexpr float weight = 0.2F;
+    const float size = (power(at[0]) + power(at[-inner_sps])) / 2;
+    const sample step = times(at[0], std::conj(at[-inner_sps])) * (1 / (size + least_power));
+    const sample twice = times(step, step);
+    return -std::abs(times(at[1], std::conj(at[-1])).imag()) -
+           weight * size * times(twice, twice).real();
+}
 
 //! Timing first, since the power does not depend on the carrier; then the carrier, on the symbols.
 class psk_receiver : public receiver
@@ -33,7 +41,7 @@ class psk_receiver : public receiver
 public:
     psk_receiver(psk_format format, std::optional<double> rolloff, carrier_search where, double sps)
         : d_format(format),
-          d_flat(!rolloff),
+          d_c4fm(!rolloff && format.rotation != 0),
           d_tuner(tuner_for(rolloff, where, sps)),
           d_carrier(format.order, format.rotation),
           d_steps(format.order)
@@ -54,31 +62,33 @@ public:
 
     std::optional<double> carrier() const override { return d_carrier.frequency(); }
 
+    float noise_evenness() const override
+    {
+        return d_format.differential ? differential_detector::noise_evenness : gaussian_evenness;
+    }
+
 private:
     void sample_symbols(std::vector<double>& times)
     {
         const sample* samples = d_filtered.at(d_filtered.end() - stretch_samples);
-        std::array<float, stretch_samples> powers;
-        for (int i = 0; i < stretch_samples; i++) {
-            powers[i] = power(samples[i]);
-        }
-        if (d_flat) {
-            // C4FM has a constant envelope until a narrow filter dents it at each large step.
-            // This one is centred a symbol back, which is all the same to the clock.
+        std::array<float, stretch_samples> measure;
+        if (d_c4fm) {
+            // A symbol back, so as not to read ahead. That is all the same to the clock.
             for (int i = 0; i < stretch_samples; i++) {
-                const sample* at = samples + i - inner_sps;
-                powers[i] = power(at[-1] + at[0] + at[1] + (at[-2] + at[2]) * 0.5F);
+                measure[i] = c4fm_timing(samples + i - inner_sps);
             }
+        } else {
+            std::transform(samples, samples + stretch_samples, measure.begin(), power);
         }
         const size_t known = times.size();
-        d_clock.process(powers.data(), stretch_symbols, times);
+        d_clock.process(measure.data(), stretch_symbols, times);
         for (size_t i = known; i < times.size(); i++) {
             const sample symbol = interpolator(times[i])(d_filtered);
             d_symbols.push(symbol);
             d_carrier.push(
                 without_data(symbol, d_format.order), power(symbol), d_tuning.advance(times[i]));
         }
-        d_filtered.forget_before(position_of(d_clock.reached()) - lead);
+        d_filtered.forget_before(d_clock.oldest_needed());
     }
 
     void detect(std::vector<float>& values)
@@ -102,11 +112,11 @@ private:
     }
 
     psk_format d_format;
-    bool d_flat;
+    bool d_c4fm; //!< it may be
     tuner d_tuner;
     tuning_record d_tuning;
-    history<sample> d_filtered{ lead };
-    symbol_clock d_clock{ true };
+    history<sample> d_filtered{ lead_samples };
+    symbol_clock d_clock;
     history<sample> d_symbols;
     carrier_recovery d_carrier;
     history<sample> d_corrections;
@@ -175,17 +185,17 @@ private:
             found.values.push_back(read(d_samples).real());
             found.values.push_back(read(d_samples, inner_sps / 2).imag());
         }
-        d_samples.forget_before(position_of(d_clock.reached()) - lead);
+        d_samples.forget_before(d_clock.oldest_needed());
         d_corrections.forget_before(d_corrected);
     }
 
     tuner d_tuner;
     tuning_record d_tuning;
-    history<sample> d_samples{ lead }; //!< corrected in place, up to d_corrected
+    history<sample> d_samples{ lead_samples }; //!< corrected in place, up to d_corrected
     carrier_recovery d_carrier{ 4, 0 };
     history<sample> d_corrections;
     int64_t d_corrected = 0;
-    symbol_clock d_clock{ true };
+    symbol_clock d_clock;
 };
 
 } // namespace

@@ -31,6 +31,9 @@ private:
     std::vector<float> d_rows;
 };
 
+//! The zeros before a stream that an interpolator, or a measure across two symbols, may read.
+constexpr int lead_samples = 3 * inner_sps;
+
 //! Reads a stream at inner_sps between its samples, by the cubic through four of them.
 class interpolator
 {

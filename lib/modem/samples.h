@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstdint>
@@ -50,12 +51,52 @@ inline sample without_data(sample value, int order)
     return order == 2 ? twice : times(twice, twice);
 }
 
+//! Sums are kept in this many parts, so that vectors of any width give the same result.
+constexpr int partial_sums = 8;
+
+//! Of term(i) for each i below \p count, which is a multiple of partial_sums.
+template <class Term>
+float sum_of(int count, const Term& term)
+{
+    std::array<float, partial_sums> sums{};
+    for (int i = 0; i < count; i += partial_sums) {
+#pragma GCC unroll 1
+        for (int part = 0; part < partial_sums; part++) {
+            sums[part] += term(i + part);
+        }
+    }
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
 //! Where the parabola through three values peaks, counted from the middle one.
 inline double parabola_peak(double before, double at, double after)
 {
     const double curvature = 2 * at - before - after;
     return curvature > 0 ? std::clamp(0.5 * (after - before) / curvature, -0.5, 0.5) : 0;
 }
+
+//! A running geometric mean, which neither a fade nor an impulse moves far. Silence is left out.
+class usual_level
+{
+public:
+    //! \param memory in updates
+    explicit usual_level(float memory) : d_pace(1 / memory) {}
+
+    float update(float level)
+    {
+        if (level > least_power) {
+            d_logarithm += (d_started ? d_pace : 1) * (std::log(level) - d_logarithm);
+            d_started = true;
+        }
+        return std::exp(d_logarithm);
+    }
+
+private:
+    float d_pace;
+    float d_logarithm = 0;
+    bool d_started = false;
+};
 
 //! The recent part of a stream, addressed by position in the stream.
 template <class Item>

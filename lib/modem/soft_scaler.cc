@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/soft_scaler.h"
 
-#include <array>
+#include <limits>
 
 namespace gr::burstfec::modem {
 namespace {
@@ -27,6 +27,10 @@ constexpr float signal_deviations = 2;
 constexpr float least_snr = 0.2F;
 constexpr float largest_snr = 12;
 constexpr float largest_ratio = 30;
+
+// A cell is trusted at most this much more than its neighbours, but loses no more than the second.
+constexpr float neighbour_ratio = 3;
+constexpr float largest_doubt = 8;
 
 constexpr int table_size = 128;
 
@@ -59,8 +63,9 @@ soft_scaler::soft_scaler(int bits_per_symbol, float noise_evenness)
       d_squares(reach),
       d_powers(reach),
       d_spreads(reach),
-      d_verdicts(2)
+      d_verdicts(1)
 {
+    *d_verdicts.at(-1) = { std::numeric_limits<float>::infinity(), true };
 }
 
 void soft_scaler::process(const std::vector<float>& values, std::vector<float>& soft)
@@ -74,7 +79,7 @@ void soft_scaler::process(const std::vector<float>& values, std::vector<float>& 
     for (auto* cells : { &d_sizes, &d_squares, &d_powers, &d_spreads }) {
         cells->forget_before(d_verdicts.end() - reach);
     }
-    d_verdicts.forget_before(d_written - 2);
+    d_verdicts.forget_before(d_written - 1);
     d_values.forget_before(d_written * d_cell);
 }
 
@@ -160,16 +165,16 @@ soft_scaler::verdict soft_scaler::judge(float size, float square, float cells) c
 
 void soft_scaler::write_cells(std::vector<float>& soft)
 {
-    const int64_t cells = std::max<int64_t>(d_verdicts.end() - 2 - d_written, 0);
+    const int64_t cells = std::max<int64_t>(d_verdicts.end() - 1 - d_written, 0);
     soft.resize(soft.size() + cells * d_cell);
     float* out = soft.data() + soft.size() - cells * d_cell;
     for (const int64_t end = d_written + cells; d_written < end; d_written++, out += d_cell) {
-        // One click can spoil a cell's figures, so only runs of three are erased.
+        // The cell at the edge of a packet looks like noise, and so does one with a click.
         const verdict* at = d_verdicts.at(d_written);
-        const bool erased = at->noise && ((at[-1].noise && (at[-2].noise || at[1].noise)) ||
-                                          (at[1].noise && at[2].noise));
-        if (!erased) {
-            const float gain = at->gain;
+        if (!(at[-1].noise && at->noise && at[1].noise)) {
+            // The edge of an impulse may lie just inside the cell beside it.
+            const float beside = neighbour_ratio * std::min(at[-1].gain, at[1].gain);
+            const float gain = std::clamp(beside, at->gain / largest_doubt, at->gain);
             const float* values = d_values.at(d_written * d_cell);
             for (int i = 0; i < d_cell; i++) {
                 out[i] = std::min(std::max(values[i] * gain, -largest_ratio), largest_ratio);

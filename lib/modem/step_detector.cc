@@ -21,6 +21,13 @@ constexpr int fft_size = 512;
 // The steps lie 0.89 of their deviation apart in random data, and further if most are small.
 constexpr float least_spacing = 0.7F;
 constexpr float largest_spacing = 1.35F;
+constexpr float usual_spacing = 0.9F;
+
+//! Below this, noise has blurred the steps together, and the usual spacing is the better guess.
+constexpr float least_comb_snr = 16;
+
+//! In cycles from the nearest boundary: half as much again as a clean step has.
+constexpr float largest_value = 0.1875F;
 
 float median(std::vector<float>& values)
 {
@@ -53,36 +60,75 @@ void step_detector::fit(int64_t first_cell)
         return;
     }
     const float scale = bins_per_spread / spread;
-    std::array<sample, bins> histogram{};
+    histogram counts{};
     for (int i = 0; i < window_cells; i++) {
         if (cells[i].spread < spread * spread_ratio && spread < cells[i].spread * spread_ratio) {
             const float* steps = d_steps.at((first_cell + i) * cell);
             for (int k = 0; k < cell; k++) {
                 const float place = (steps[k] - centre) * scale + bins / 2.0F;
                 if (place >= 0 && place < bins) {
-                    histogram[static_cast<int>(place)] += 1;
+                    counts[static_cast<int>(place)] += 1;
                 }
             }
         }
     }
-    d_spectrum.take(histogram.data());
+    read_levels(counts, centre, scale);
+}
+
+void step_detector::read_levels(const histogram& counts, float centre, float scale)
+{
+    d_spectrum.take(counts.data());
     int best = static_cast<int>(fft_size / (bins_per_spread * largest_spacing));
     for (int bin = best; bin <= fft_size / (bins_per_spread * least_spacing); bin++) {
         best = d_spectrum[bin] > d_spectrum[best] ? bin : best;
     }
     const double peak =
         best + parabola_peak(d_spectrum[best - 1], d_spectrum[best], d_spectrum[best + 1]);
-    const double periods_per_bin = peak / fft_size;
-    const sample each = phasor(periods_per_bin);
-    sample turn = phasor(periods_per_bin * (0.5 - bins / 2.0));
-    sample sum = 0;
-    for (const sample count : histogram) {
-        sum += turn * count.real();
+    const sample each = phasor(peak / fft_size);
+    sample turn = phasor(peak / fft_size * (0.5 - bins / 2.0));
+    sample comb = 0;
+    float total = 0;
+    for (const sample count : counts) {
+        comb += turn * count.real();
+        total += count.real();
         turn = times(turn, each);
     }
-    // The centre lies halfway between two steps, and a period is a quarter of a cycle.
-    d_centre = centre + static_cast<float>(phase_of(-sum) / periods_per_bin) / scale;
-    d_cycles_per_unit = static_cast<float>(periods_per_bin / 4) * scale;
+    // In bins. The centre lies halfway between two steps, and their spacing is a quarter of a
+    // cycle.
+    const bool periodic = power(comb) > least_comb_snr * total;
+    const auto spacing =
+        static_cast<float>(periodic ? fft_size / peak : usual_spacing * bins_per_spread);
+    const float middle = periodic ? phase_of(-comb) * spacing : 0;
+    d_centre = centre + middle / scale;
+    d_cycles_per_unit = scale / (4 * spacing);
+
+    // Noise can take a step of 3/8 the other way round, to -5/8. That shows as a fifth and a sixth
+    // peak, unless the audio was filtered too narrowly to keep such fast swings.
+    float trough = 0;
+    float beyond = 0;
+    for (int bin = 0; bin < bins; bin++) {
+        const float eighths = 2 * std::abs(bin + 0.5F - bins / 2.0F - middle) / spacing;
+        trough += eighths > 4 && eighths <= 4.75F ? counts[bin].real() : 0;
+        beyond += eighths > 4.75F ? counts[bin].real() : 0;
+    }
+    d_wraps = beyond > trough / 2;
+}
+
+void step_detector::write(int64_t cell_index, std::vector<float>& values) const
+{
+    if (d_cells[cell_index].spread == 0) {
+        values.resize(values.size() + 2 * cell);
+        return;
+    }
+    const float* steps = d_steps.at(cell_index * cell);
+    for (int i = 0; i < cell; i++) {
+        float step = (steps[i] - d_centre) * d_cycles_per_unit;
+        step = d_wraps ? static_cast<float>(wrapped(step)) : step;
+        const float size = std::abs(step);
+        const float from_axis = d_wraps ? std::min(size, 0.5F - size) : size;
+        values.push_back(-std::copysign(std::min(from_axis, largest_value), step));
+        values.push_back(std::clamp(size - 0.25F, -largest_value, largest_value));
+    }
 }
 
 void step_detector::pull(std::vector<float>& values)
@@ -107,14 +153,8 @@ void step_detector::pull(std::vector<float>& values)
     }
     for (; d_next + block_cells + reach <= d_cells.end(); d_next += block_cells) {
         fit(d_next - reach);
-        for (int64_t i = d_next * cell; i < (d_next + block_cells) * cell; i++) {
-            // Half a cycle one way is half a cycle the other: a discriminator may give either.
-            const auto step = static_cast<float>(
-                wrapped(static_cast<double>(d_steps[i] - d_centre) * d_cycles_per_unit));
-            const float size = std::abs(step);
-            const bool heard = d_cells[i / cell].spread > 0;
-            values.push_back(heard ? -std::copysign(std::min(size, 0.5F - size), step) : 0);
-            values.push_back(heard ? size - 0.25F : 0);
+        for (int i = 0; i < block_cells; i++) {
+            write(d_next + i, values);
         }
     }
     d_steps.forget_before((d_next - reach) * cell);

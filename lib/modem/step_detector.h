@@ -14,8 +14,11 @@ namespace gr::burstfec::modem {
 class step_detector
 {
 public:
-    //! Of its values when the steps are random: see gaussian_evenness.
-    static constexpr float noise_evenness = 0.75F;
+    /*!
+     * A signal that can just be decoded is no more even than noise (see gaussian_evenness), so this
+     * is set to erase only where the audio has dropped out.
+     */
+    static constexpr float noise_evenness = 0.6F;
 
     step_detector();
 
@@ -30,7 +33,11 @@ private:
         float spread;
     };
 
+    using histogram = std::array<sample, 128>;
+
     void fit(int64_t first_cell);
+    void read_levels(const histogram& counts, float centre, float scale);
+    void write(int64_t cell_index, std::vector<float>& values) const;
 
     history<float> d_steps;
     history<cell_figures> d_cells;
@@ -39,6 +46,7 @@ private:
     int64_t d_next = 0; //!< cell
     float d_centre = 0;
     float d_cycles_per_unit = 0;
+    bool d_wraps = false;
 };
 
 } // namespace gr::burstfec::modem

@@ -16,40 +16,88 @@ constexpr double largest_clock_error = 0.01;
 //! It leaves a jitter of 3% of a symbol at most, which costs under 0.1 dB.
 constexpr float wanted_snr = 16;
 
+// A short packet holds too few symbols for a clear line, and the tracker takes it for an impulse.
+// It is known by being this much louder than a cell nearby, and is timed from its own cells.
+constexpr float packet_ratio = 2.2F;
+constexpr int nearby_cells = 8;
+constexpr int packet_cells = 4;
+
+// That timing is used unless the tracker has a line this clear. Even then it is used if it has a
+// line that no impulse is likely to show, and the two disagree: the tracker's is another packet's.
+constexpr float trusted_snr = 10;
+constexpr float packet_snr = 6.5F;
+constexpr double disagreement = 0.1;
+
 } // namespace
 
-symbol_clock::symbol_clock(bool louder_is_better)
-    : d_louder_is_better(louder_is_better),
-      d_tracker({ cell_values, { 64, 256 }, largest_clock_error * value_symbols, wanted_snr }),
+symbol_clock::symbol_clock()
+    : d_tracker({ cell_values, { 64, 256 }, largest_clock_error * value_symbols, wanted_snr }),
+      d_cells(nearby_cells),
       d_time(-cell_symbols / 2.0)
 {
 }
 
-void symbol_clock::process(const float* measure, int symbols, std::vector<double>& times)
+void symbol_clock::measure_cell(const float* measure)
 {
     static_assert(inner_sps == 4, "the tone is taken at quarter turns");
-    for (int done = 0; done < symbols; done += value_symbols) {
+    cell_sums cell{ 0, 0, 0 };
+    double scatter = 0;
+    for (int value = 0; value < cell_values; value++) {
         std::array<float, inner_sps> sums{};
-        float total = least_power;
         for (int symbol = 0; symbol < value_symbols; symbol++) {
             for (float& sum : sums) {
                 sum += *measure++;
             }
         }
-        for (const float sum : sums) {
-            total += std::abs(sum);
-        }
-        const sample tone = sample(sums[0] - sums[2], sums[3] - sums[1]) * (1 / total);
-        d_tracker.push(tone, d_louder_is_better ? total - least_power : 1);
+        const float size =
+            std::abs(sums[0]) + std::abs(sums[1]) + std::abs(sums[2]) + std::abs(sums[3]);
+        const sample tone(sums[0] - sums[2], sums[3] - sums[1]);
+        d_tracker.push(tone * (1 / (size + least_power)), size);
+        cell.tone += tone;
+        cell.size += size;
+        scatter += std::norm(std::complex<double>(tone));
     }
-    while (const auto estimate = d_tracker.next()) {
-        const double drift = estimate->found ? estimate->frequency / value_symbols : d_drift;
-        double phase = d_phase + cell_symbols * (d_drift + drift) / 2;
-        if (estimate->found) {
-            phase += wrapped(estimate->phase - phase);
+    cell.scatter = static_cast<float>(std::sqrt(scatter));
+    d_cells.push(cell);
+}
+
+std::optional<double> symbol_clock::phase_for(const tone_estimate& estimate) const
+{
+    const cell_sums* at = d_cells.at(d_cell);
+    float quietest = at->size;
+    for (int i = -nearby_cells; i <= nearby_cells; i++) {
+        quietest = std::min(quietest, at[i].size);
+    }
+    if (std::max({ at[-1].size, at->size, at[1].size }) > packet_ratio * quietest) {
+        std::complex<double> tone = 0;
+        double scatter = 0;
+        for (int i = -packet_cells; i <= packet_cells; i++) {
+            const double weight = packet_cells + 1 - std::abs(i);
+            tone += weight * std::complex<double>(at[i].tone);
+            scatter += (weight * at[i].scatter) * (weight * at[i].scatter);
         }
-        if (!d_started) {
-            d_started = true;
+        const double phase = std::arg(tone) / (2 * pi);
+        const bool apart = std::abs(wrapped(phase - estimate.phase)) > disagreement;
+        if (estimate.snr < trusted_snr || (apart && std::norm(tone) > packet_snr * scatter)) {
+            return phase;
+        }
+    }
+    return estimate.found ? std::optional(estimate.phase) : std::nullopt;
+}
+
+void symbol_clock::process(const float* measure, int symbols, std::vector<double>& times)
+{
+    for (int done = 0; done < symbols; done += cell_symbols) {
+        measure_cell(measure + done * inner_sps);
+    }
+    // The tracker looks at least nearby_cells ahead.
+    while (const auto estimate = d_tracker.next()) {
+        const double drift = estimate->frequency / value_symbols;
+        double phase = d_phase + cell_symbols * (d_drift + drift) / 2;
+        if (const auto measured = phase_for(*estimate)) {
+            phase += wrapped(*measured - phase);
+        }
+        if (d_cell++ == 0) {
             d_phase = phase - cell_symbols * drift;
             // The first symbol is the one nearest to the first sample.
             d_symbol = std::ceil((d_phase + phase) / 2 - 0.5);
@@ -63,6 +111,7 @@ void symbol_clock::process(const float* measure, int symbols, std::vector<double
         d_phase = phase;
         d_drift = drift;
     }
+    d_cells.forget_before(d_cell - nearby_cells);
 }
 
 } // namespace gr::burstfec::modem

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/resampler.h"
 #include "modem/tone_tracker.h"
 
 namespace gr::burstfec::modem {
@@ -13,26 +14,38 @@ namespace gr::burstfec::modem {
 class symbol_clock
 {
 public:
-    //! \param louder_is_better true of a linear receiver, and false after an FM discriminator
-    explicit symbol_clock(bool louder_is_better);
+    symbol_clock();
 
     /*!
      * Appends to \p times those that are now known. They lie well behind the input.
-     * \param measure inner_sps values for each of \p symbols, which is a multiple of 8
+     * \param measure inner_sps values for each of \p symbols, which is a multiple of 32. Where it
+     *        is larger, it counts for more.
      */
     void process(const float* measure, int symbols, std::vector<double>& times);
 
-    //! No later time will lie before this.
-    double reached() const { return d_time; }
+    //! No later time will need a sample before this one, at inner_sps.
+    int64_t oldest_needed() const
+    {
+        return static_cast<int64_t>(d_time * inner_sps) - lead_samples;
+    }
 
 private:
-    bool d_louder_is_better;
+    struct cell_sums {
+        sample tone;
+        float size;
+        float scatter; //!< the root of the summed power of the values that make up the tone
+    };
+
+    void measure_cell(const float* measure);
+    std::optional<double> phase_for(const tone_estimate& estimate) const;
+
     tone_tracker d_tracker;
+    history<cell_sums> d_cells;
+    int64_t d_cell = 0;
     double d_time;       //!< of the last estimate
     double d_phase = 0;  //!< there: symbols fall where time plus phase is a whole number
     double d_drift = 0;  //!< of the phase, in each symbol
     double d_symbol = 0; //!< the next such whole number
-    bool d_started = false;
 };
 
 } // namespace gr::burstfec::modem

@@ -143,7 +143,7 @@ std::optional<tone_estimate> tone_tracker::next()
         }
         shorter = cells;
     }
-    tone_estimate estimate{ 0, d_frequency, best != nullptr };
+    tone_estimate estimate{ 0, d_frequency, static_cast<float>(best_snr), best != nullptr };
     if (best) {
         const double middle = static_cast<double>(d_next - best->first) + (d_search.cell - 1) / 2.0;
         estimate.phase = wrapped(phase_of(sample(best_tone)) + middle * best->frequency);

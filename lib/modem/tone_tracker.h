@@ -17,7 +17,8 @@ struct tone_search {
 struct tone_estimate {
     double phase;     //!< at the middle of the cell, from -1/2 to 1/2
     double frequency; //!< in cycles a value
-    bool found;       //!< if not, the other two say nothing
+    float snr;        //!< of the line in the window used
+    bool found;       //!< if not, only the frequency is given: that of the last clear line
 };
 
 /*!

@@ -63,6 +63,7 @@ const tuned_stretch* tuner::next()
     }
     const double needed = 2 * skirt_ratio * d_half_widths[width];
     d_stretch.frequency = centre;
+    d_stretch.width = width;
     d_stretch.sps = inner_sps * static_cast<int>(std::ceil(needed / inner_sps));
     d_stretch.samples.resize(stretch_symbols * d_stretch.sps);
     filter->read(d_mixed,

@@ -11,9 +11,11 @@ namespace gr::burstfec::modem {
 
 //! The tuner keeps its frequency and filter for this many symbols.
 constexpr int stretch_symbols = 128;
+constexpr int stretch_samples = stretch_symbols * inner_sps;
 
 struct tuned_stretch {
     double frequency = 0;
+    size_t width = 0;    //!< which filter it went through
     int sps = inner_sps; //!< a multiple of inner_sps, for a band too wide for that
     std::vector<sample> samples;
 };
