@@ -147,24 +147,29 @@ void dqpsk_siso::assume(const carrier_model& carrier)
     remove_drift();
 }
 
-bool dqpsk_siso::reacquire()
+bool dqpsk_siso::find_drift()
+{
+    const std::optional<double> rest = search_drift(weighted());
+    if (!rest || std::abs(*rest) <= lock_range) {
+        return false;
+    }
+    const double offset = std::remainder(d_removed_drift + *rest - d_first_drift, 90 * degree);
+    assume({ d_first_drift + offset });
+    learn_blindly();
+    return true;
+}
+
+bool dqpsk_siso::assume_otherwise()
 {
     if (d_bursts.trust_loud()) {
-        learn_blindly();
         assume(d_carrier);
-        return true;
-    }
-    if (const std::optional<double> rest = search_drift(weighted());
-        rest && std::abs(*rest) > lock_range) {
-        const double offset = std::remainder(d_removed_drift + *rest - d_first_drift, 90 * degree);
-        assume({ d_first_drift + offset });
-        return true;
-    }
-    if (d_carrier.wander < most_wander) {
+    } else if (d_carrier.wander < most_wander) {
         assume({ d_carrier.drift, most_wander });
-        return true;
+    } else {
+        return false;
     }
-    return false;
+    learn_blindly();
+    return true;
 }
 
 double dqpsk_siso::snr() const

@@ -47,12 +47,16 @@ public:
     const float* detect();
 
     /*!
-     * For when the passes get nowhere, and so leave nothing to learn from. It takes loud symbols
-     * for signal if they look like it; or else looks for the drift without decisions, within 45
-     * degrees of where it started; or else allows for more wander. False if there is nothing new to
-     * try.
+     * A drift that the trellis cannot lock on to leaves nothing to learn it from. This looks for it
+     * without decisions, within 45 degrees of where it started. True if it has found a new one.
      */
-    bool reacquire();
+    bool find_drift();
+
+    /*!
+     * For when the passes get nowhere: takes loud symbols for signal if they look like it, or else
+     * allows for the most wander. False if there is nothing new to try.
+     */
+    bool assume_otherwise();
 
     /*!
      * The mean of each symbol, given \p prior: of size 1 where it is certain, and with the

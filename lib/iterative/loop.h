@@ -20,6 +20,9 @@ struct loop {
     //! The priors of each side. One that is not wired keeps the value that the caller gave it.
     std::vector<float> channel_prior, code_prior;
 
+    //! The share of a channel prior that outlasts a pass. It calms a loop that swings to and fro.
+    float damping = 0;
+
     //! Sets every prior to unknown, for the present wiring and a code of so many bits.
     void clear(size_t code_bits);
 

@@ -5,7 +5,6 @@
 
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 namespace gr::burstfec::iterative {
 namespace {
@@ -25,6 +24,13 @@ constexpr double progress = 0.99;
 //! Passes without progress before it gives up. Short frames often find their way late.
 constexpr size_t long_patience = 4, short_patience = 6;
 constexpr size_t short_frame_steps = 2048;
+
+//! A frame that is still far from right after so many passes may be off tune. Searching costs one.
+constexpr size_t passes_before_search = 4;
+
+//! Measured: these lose the fewest frames, and cost hardly a pass. The shorter the way by which
+//! evidence comes back to its source, the more is needed.
+constexpr float shuffled_damping = 0.2F, regular_damping = 0.35F;
 
 //! The channel without its memory.
 class differential_siso : public siso
@@ -117,13 +123,30 @@ void turbo_decoder::reload(const symbol* symbols, const channel_hints& hints)
 {
     d_channel.load(symbols, symbol_count(), hints);
 
-    d_is_untried = true;
+    d_passes_on_symbols = 0;
+    d_decisions.clear();
 }
 
-void turbo_decoder::judge(turbo_result& result, const std::function<bool()>& accepts) const
+size_t turbo_decoder::changed_decisions()
+{
+    std::swap(d_decisions, d_earlier_decisions);
+    d_decisions.clear();
+    append_bits(d_decisions);
+    size_t changed = 0;
+    for (size_t at = 0; at < d_earlier_decisions.size(); at += 64) {
+        const size_t count = std::min<size_t>(64, d_decisions.size() - at);
+        changed += count_ones(d_decisions.view().field(at, count) ^
+                              d_earlier_decisions.view().field(at, count));
+    }
+    return changed;
+}
+
+void turbo_decoder::judge(turbo_result& result, const std::function<bool()>& accepts)
 {
     double bits = 0;
-    result.expected_errors = 0;
+    // In a regular interleaver, evidence soon comes back to where it started. The odds are then too
+    // sure, and an error can swing to and fro between rows.
+    result.expected_errors = d_stages.is_shuffled() ? 0 : changed_decisions();
     d_layout.each_input_run(d_wanted, [&](size_t first, size_t count) {
         result.expected_errors += expected_errors(&d_code.input_posterior()[first], count);
         bits += count;
@@ -139,8 +162,15 @@ void turbo_decoder::iterate(size_t most_passes,
     const size_t patience = d_wanted.size() < short_frame_steps ? short_patience : long_patience;
     double fewest = HUGE_VAL;
     size_t idle = 0;
+    d_loop.damping = d_stages.is_shuffled() ? shuffled_damping : regular_damping;
     result.passes += d_loop.run(d_channel, d_code, most_passes - result.passes, [&] {
         judge(result, accepts);
+        if (++d_passes_on_symbols == passes_before_search && !result.accepted &&
+            result.expected_errors > converged_share * d_wanted.size() && d_channel.find_drift()) {
+            forget_decisions();
+            fewest = HUGE_VAL;
+            return false;
+        }
         idle = result.expected_errors < progress * fewest ? 0 : idle + 1;
         fewest = idle == 0 ? result.expected_errors : fewest;
         return result.accepted || result.expected_errors < sure_errors || idle == patience;
@@ -150,8 +180,9 @@ void turbo_decoder::iterate(size_t most_passes,
 turbo_result turbo_decoder::run(size_t most_passes, const std::function<bool()>& accepts)
 {
     turbo_result result;
-    if (std::exchange(d_is_untried, false) && d_channel.is_strong() && most_passes > 1) {
+    if (d_passes_on_symbols == 0 && d_channel.is_strong() && most_passes > 1) {
         differential_siso quick(d_channel);
+        d_loop.damping = 0;
         result.passes = d_loop.run(quick, d_code, 1, [] { return true; });
         judge(result, accepts);
         if (accepts ? result.accepted : result.expected_errors < sure_errors) {
@@ -159,12 +190,21 @@ turbo_result turbo_decoder::run(size_t most_passes, const std::function<bool()>&
         }
     }
     iterate(most_passes, accepts, result);
-
     if (!result.converged && !result.accepted && result.passes < most_passes &&
-        d_channel.reacquire()) {
+        d_channel.assume_otherwise()) {
+        forget_decisions();
         iterate(most_passes, accepts, result);
     }
     return result;
+}
+
+void turbo_decoder::forget_decisions()
+{
+    for (size_t i = 0; i < d_loop.wiring.size(); i++) {
+        if (d_loop.wiring[i] != unwired) {
+            d_loop.channel_prior[i] = 0;
+        }
+    }
 }
 
 void turbo_decoder::append_bits(range steps, bit_queue& out) const

@@ -86,7 +86,9 @@ public:
 
 private:
     void wire(range air, uint64_t frame);
-    void judge(turbo_result& result, const std::function<bool()>& accepts) const;
+    void forget_decisions();
+    size_t changed_decisions();
+    void judge(turbo_result& result, const std::function<bool()>& accepts);
     void iterate(size_t most_passes, const std::function<bool()>& accepts, turbo_result& result);
 
     turbo_stages d_stages;
@@ -97,7 +99,8 @@ private:
     range d_wanted;
     std::vector<other_bit> d_others;
 
-    bool d_is_untried = true; //!< no pass has been made since the symbols came
+    bit_queue d_decisions, d_earlier_decisions;
+    size_t d_passes_on_symbols = 0; //!< by the trellis, since they were loaded
 };
 
 } // namespace gr::burstfec::iterative

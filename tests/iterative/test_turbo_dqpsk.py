@@ -133,6 +133,11 @@ def test_a_stream_is_as_safe_at_the_seams_as_between_them(spec, snr_db):
     assert frames_lost(200_000, 1, snr_db, spec) == 0
 
 
+def test_a_regular_interleaver_does_not_settle_on_errors_that_swing_between_rows():
+    spec = "conv() | matrix(rows=128, cols=128) | dqpsk(iterations=40)"
+    assert frames_lost(8186, 100, 3, spec) <= 8
+
+
 def test_a_strong_signal_takes_one_pass_and_its_errors_are_counted():
     code, data = burstfec.code(TURBO), random_bits(3 * 8192 - 2)
     sent = code.encode(data)

@@ -12,10 +12,11 @@ from ...core.codes import Code
 from ...core.items import Array
 from .. import gr_fec
 from ..measure import Bench, Row
+from .memory import resident_megabytes
 
 TURBO = "conv(octal=[7, 5]) | shuffle(size=16384) | dqpsk()"
 PUNCTURED = "conv(octal=[7, 5]) | puncture(pattern=3/4) | shuffle(size=16384) | dqpsk()"
-MATRIX = "conv(octal=[171, 133]) | matrix(rows=128, cols=128) | dqpsk"
+CLASSIC = "rs(n=255, k=223, depth=4) | conv() | matrix(rows=1024, cols=16) | dqpsk"
 FULL_FRAME = 8190
 
 
@@ -56,8 +57,8 @@ LOSSES = [
     ("impulses a fifth of the time", TURBO, FULL_FRAME, Path(4, impulse_share=0.2)),
     ("a fade of 30% of the frame", TURBO, FULL_FRAME, Path(7, fade_share=0.3)),
     ("rate 3/4", PUNCTURED, 12286, Path(4.5)),
-    ("K=7 and matrix", f"{MATRIX}(iterations=40)", 8186, Path(3.5)),
-    ("K=7 and matrix, no iterations", f"{MATRIX}(detection=differential)", 8186, Path(7.5)),
+    ("Reed-Solomon and K=7", f"{CLASSIC}(iterations=40)", 7136, Path(3)),
+    ("the same, not iterated", f"{CLASSIC}(detection=differential)", 7136, Path(5)),
 ]
 
 
@@ -83,7 +84,23 @@ def speed_at(bench: Bench, snr_db: float) -> float:
     return bench.call(decode, FULL_FRAME * len(frames), nearly_all)
 
 
+def memory_row(bench: Bench) -> Row:
+    code = Code(TURBO)
+    encoder, decoder, sizes = code.encoder(), code.decoder(), []
+    for _ in range(10):
+        for _ in range(bench.bits >> 17):
+            sent = encoder.process(bench.random_bits(1 << 15))
+            decoder.process(Path(4).apply(sent, bench.rng))
+        sizes.append(resident_megabytes())
+    return Row(
+        "an endless stream",
+        None,
+        note=f"memory {sizes[-1] / sizes[0]:.3f}x at ten times the length",
+    )
+
+
 def run(bench: Bench) -> Iterator[Row]:
+    yield memory_row(bench)
     theirs, _ = gr_fec.yardsticks(bench)
     for snr_db, target in ((2, 0.03), (5, None), (10, 0.3)):
         speed = speed_at(bench, snr_db)
