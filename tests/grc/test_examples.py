@@ -9,12 +9,15 @@ import sys
 
 import numpy as np
 import pytest
+import soundfile
 import yaml
+from gnuradio import burstfec
 from gnuradio.burstfec.sim.air import over_the_air
 from scipy import signal
 from support.grc import compile_with_grcc
-from support.helpers import ROOT
+from support.helpers import ROOT, random_bits
 from support.link import noise, random_bytes
+from support.recordings import nrz, recorded
 from support.reference_cyclic import remainder, to_bits
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
@@ -119,6 +122,30 @@ def test_rds_from_an_fm_station(run):
     heard = " ".join(map("".join, printed))
     # The loops need a few groups to lock, and the filters keep the last block.
     assert " ".join(f"{word:04x}" for word in words[16:-2]) in heard
+
+
+def printed_pdus(output):
+    """The bytes of each PDU that a Message Debug block has printed."""
+    dumps = (re.findall(r"^[0-9a-f]{4}: (.*)", part, re.M) for part in output.split("pdu length"))
+    return [bytes.fromhex(" ".join(lines)) for lines in dumps if lines]
+
+
+def test_a_satellite_from_a_wav_file(run):
+    payloads = [random_bytes(size, size) for size in (20, 100, 200)]
+    audio = nrz(np.r_[random_bits(200), burstfec.standard("ax100").frame(payloads)], 5)
+    soundfile.write(run.folder / "pass.wav", 0.4 * audio + noise(len(audio), 0.02).real, 48_000)
+    assert printed_pdus(run(sys.executable, "recording_satellite.py")) == payloads
+
+
+def test_p25_from_i_and_q(run):
+    blocks = [b"\x80" + random_bytes(11, seed) for seed in range(6)]
+    pairs = np.r_[random_bits(200), burstfec.standard("p25").frame(blocks)].reshape(-1, 2)
+    steps = np.pi / 4 * (1 - 2.0 * pairs[:, 0]) * (1 + 2 * pairs[:, 1])
+    sent = signal.resample_poly(np.exp(1j * np.cumsum(steps)), 10, 1)
+    recorded(sent, 48e3, 48e3, 300, noise_power=0.1).tofile(run.folder / "p25.cf32")
+    heard = printed_pdus(run(sys.executable, "recording_p25.py"))
+    # The framer puts each block's CRC into its last two bytes.
+    assert [block[:10] for block in heard] == [block[:10] for block in blocks]
 
 
 def test_the_cpp_output_builds_and_runs(run):

@@ -19,7 +19,7 @@ _OTHER_CARRIER = 0.01
 
 
 @dataclass(eq=False)
-class _Sender:
+class _Station:
     expected: int
     time: float
     carrier: float
@@ -27,7 +27,7 @@ class _Sender:
 
 class SequenceCounter:
     def __init__(self) -> None:
-        self._senders: deque[_Sender] = deque(maxlen=_REMEMBERED)
+        self._senders: deque[_Station] = deque(maxlen=_REMEMBERED)
         """The one heard last comes first."""
         self._jumps: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)
         """The number that was expected at each recent jump, and the frames counted as lost."""
@@ -38,7 +38,7 @@ class SequenceCounter:
         It is negative when a sender goes on where it seemed to break off: that jump was another
         sender's turn, and no loss.
         """
-        heard = _Sender((sequence + 1) % SEQUENCES, time, carrier)
+        heard = _Station((sequence + 1) % SEQUENCES, time, carrier)
         sender = min(self._senders, key=lambda each: _ahead(sequence, each), default=None)
         missed = 0 if sender is None else _ahead(sequence, sender)
         jump = next((each for each in self._jumps if each[0] == sequence), None)
@@ -57,11 +57,11 @@ class SequenceCounter:
         return missed
 
 
-def _ahead(sequence: int, sender: _Sender) -> int:
+def _ahead(sequence: int, sender: _Station) -> int:
     return (sequence - sender.expected) % SEQUENCES
 
 
-def _is_another(heard: _Sender, known: _Sender, missed: int) -> bool:
+def _is_another(heard: _Station, known: _Station, missed: int) -> bool:
     """Dropped samples also leave no time for the missing frames, but they keep the carrier."""
     too_soon = missed > heard.time - known.time
     return too_soon and abs(heard.carrier - known.carrier) > _OTHER_CARRIER
