@@ -37,5 +37,6 @@ documentation: |-
 
   Spec is one conv code, the same at both ends. With length=7 at rate 1/2, any run
   of up to six lost cells is rebuilt once six more have come. Packets have 1 to
-  65535 bytes.
+  65535 bytes. While 64 MiB of PDUs wait at the input, the oldest are skipped and
+  reported on the status port.
 file_format: 1

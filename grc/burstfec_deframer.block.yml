@@ -86,6 +86,13 @@ parameters:
   options: ['8', '17', none]
   option_labels: ['8', '17', none]
   hide: ${ 'none' if standard == 'ccsds' else 'all' }
+- id: ccsds_ldpc
+  label: Ldpc
+  dtype: enum
+  default: none
+  options: [none, 1/2, 2/3, 4/5]
+  option_labels: [none, 1/2, 2/3, 4/5]
+  hide: ${ 'none' if standard == 'ccsds' else 'all' }
 - id: ao40_short
   label: Short
   dtype: bool
@@ -184,7 +191,7 @@ templates:
     % elif standard == 'gsm_bcch':
         'gsm_bcch', ${type.soft}, ${drop_failed}, burst=${gsm_bcch_burst}, training=${gsm_bcch_training}
     % elif standard == 'ccsds':
-        'ccsds', ${type.soft}, ${drop_failed}, frame_size=${ccsds_frame_size}, dual=${ccsds_dual}, differential=${ccsds_differential}, polys='${ccsds_polys}', depth=${ccsds_depth}, conv='${ccsds_conv}', rs='${ccsds_rs}', scramble='${ccsds_scramble}'
+        'ccsds', ${type.soft}, ${drop_failed}, frame_size=${ccsds_frame_size}, dual=${ccsds_dual}, differential=${ccsds_differential}, polys='${ccsds_polys}', depth=${ccsds_depth}, conv='${ccsds_conv}', rs='${ccsds_rs}', scramble='${ccsds_scramble}', ldpc='${ccsds_ldpc}'
     % elif standard == 'ao40':
         'ao40', ${type.soft}, ${drop_failed}, short=${ao40_short}
     % elif standard == 'ax100':
@@ -227,7 +234,8 @@ documentation: |-
   the two coded bits. Punctured rates invert neither. depth: Interleaved Reed-
   Solomon words. conv: The rate of the convolutional code. rs: Data bytes in a
   Reed-Solomon word: 223 is E=16, and 239 is E=8. scramble: Bits in the
-  scrambler's register.
+  scrambler's register. ldpc: The rate of an LDPC code in place of the other two,
+  for frames of 128 or 512 bytes.
 
   ao40: AO-40 and FUNcube telemetry: Reed-Solomon (160,128), K=7 and a block
   interleaver. short: Frames of 128 bytes, as SMOG-P sends, in place of 256.

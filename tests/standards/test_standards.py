@@ -238,6 +238,8 @@ def test_a_payload_of_the_wrong_size_is_refused(case):
         ("ccsds", {"rs": "none"}, "frame_size must give"),
         ("ccsds", {"rs": 239, "frame_size": 240}, "up to 239, not 240"),
         ("ccsds", {"conv": "4/5"}, "1/2 or 2/3 or"),
+        ("ccsds", {"ldpc": "1/2", "frame_size": 223}, "128 or 512, not 223"),
+        ("ccsds", {"ldpc": "1/2", "conv": "3/4"}, "takes no conv"),
         ("ax100", {"sync": "0x123456789"}, "0x0 to 0xffffffff"),
         ("gsm_bcch", {"burst": 13}, "from 0 to 12"),
         ("dabplus", {"s": 112}, "from 1 to 24"),

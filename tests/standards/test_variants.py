@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec, digital, fec
-from support.helpers import flipped, random_bits, soft, stream
+from support.helpers import flipped, random_bits, soft, stream, vectors
 from support.standards import Case, delivered, lost, noise, staggered
 
 CCSDS, AX100 = burstfec.standard("ccsds"), burstfec.standard("ax100")
@@ -96,6 +96,37 @@ def test_reed_solomon_alone_corrects_its_errors(rs, errors):
     payloads, sent = case.send(count=1)
     assert delivered(case.find(flipped(sent, 50 + 64 * np.arange(errors)))) == payloads
     assert delivered(case.find(flipped(sent, 50 + 64 * np.arange(errors + 1)))) == []
+
+
+@pytest.mark.parametrize("size", [128, 512])
+@pytest.mark.parametrize(("rate", "n"), [("1/2", 2048), ("2/3", 1536), ("4/5", 1280)])
+def test_ldpc_frames_are_a_marker_and_a_scrambled_known_word(rate, n, size):
+    spec = f"ldpc(n={n * size // 128}, k={8 * size})"
+    known = next(code for code in vectors("ldpc")["codes"] if code["spec"] == spec)
+    word = bytes.fromhex(known["codewords"][0])
+    sent = CCSDS.frame([word[:size]], ldpc=rate, frame_size=size)
+    scrambled = burstfec.code("scramble(name=ccsds)").encode(word)
+    assert np.packbits(sent).tobytes() == bytes.fromhex("034776c7272895b0") + scrambled
+
+
+@pytest.mark.parametrize("scramble", [8, 17, "none"])
+def test_ldpc_frames_come_through_noise(scramble):
+    case = Case("ccsds", 512, {"ldpc": "1/2", "frame_size": 512, "scramble": scramble})
+    payloads, sent = case.send(count=10)
+    # Eb/N0 is 1.6 dB.
+    received = np.r_[noise(50_000), soft(sent) + 0.83 * noise(len(sent)), -np.ones(50_000)]
+    assert delivered(case.find(received)) == payloads
+
+
+@pytest.mark.parametrize("scramble", [8, "none"])
+@pytest.mark.parametrize("rate", ["1/2", "2/3", "4/5"])
+def test_a_slip_or_a_turn_within_an_ldpc_frame_never_gives_wrong_data(rate, scramble):
+    case = Case("ccsds", 128, {"ldpc": rate, "scramble": scramble})
+    payloads, sent = case.send(count=3)
+    length = len(sent) // 3
+    for at in range(length + 40, 2 * length, 61):
+        for received in (np.delete(sent, at), flipped(sent, np.s_[at:])):
+            assert lost(payloads, case.find(received)) <= 1
 
 
 def test_ax100_takes_another_sync_word_and_no_scrambler():

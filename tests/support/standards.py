@@ -85,6 +85,7 @@ SELF_FINDING = [
     Case("ccsds", 100, {"frame_size": 100, "conv": "none", "differential": True, "scramble": 17}),
     Case("ccsds", 239, {"conv": "3/4", "rs": 239}),
     Case("ccsds", 100, {"frame_size": 100, "conv": "7/8", "scramble": False}),
+    Case("ccsds", 128, {"ldpc": "2/3"}),
     Case("ao40", 256),
     Case("ao40", 128, {"short": True}),
     Case("ax100", lambda rng: rng.bytes(int(rng.integers(1, 224)))),

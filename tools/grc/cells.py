@@ -7,7 +7,8 @@ from .format import File, block, message, spec_check, spec_field
 
 SPEC_NOTE = (
     "Spec is one conv code, the same at both ends. With length=7 at rate 1/2, any run of up to "
-    "six lost cells is rebuilt once six more have come. Packets have 1 to 65535 bytes."
+    "six lost cells is rebuilt once six more have come. Packets have 1 to 65535 bytes. While "
+    "64 MiB of PDUs wait at the input, the oldest are skipped and reported on the status port."
 )
 NOTES = {
     "encoder": "Sends one cell for each packet. It mixes that packet with the ones before, and "

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from .ccsds_frames import BareFrames, ConvolvedFrames
+from .ccsds_ldpc import LdpcFrames
 from .framing.formats import Synchronised
 from .framing.outer_code import SCRAMBLER, WORD, OuterCode
 from .framing.standard import Setting, Standard
@@ -23,6 +24,9 @@ SCRAMBLERS = {
 CHECKS = {"223": 32, "239": 16, "none": 0}
 # The erasures that soft values may claim, so that a ruined word still fails.
 ERASURES = {32: 12, 16: 4, 0: 0}
+# Of the AR4JA codes: values sent for each four data bits, and data bytes.
+LDPC_RATES = {"1/2": 8, "2/3": 6, "4/5": 5}
+LDPC_SIZES = (128, 512)
 # The longest transfer frame.
 LONGEST_FRAME = 2048
 
@@ -36,7 +40,14 @@ def describe(
     conv: str = "1/2",
     rs: str = "223",
     scramble: str = "8",
+    ldpc: str = "none",
 ) -> Synchronised:
+    if ldpc != "none":
+        if conv not in ("1/2", "none") or rs == "239" or depth != 1 or differential:
+            raise ValueError("ldpc is the only code: it takes no conv, rs, depth or differential")
+        if (size := frame_size or LDPC_SIZES[0]) not in LDPC_SIZES:
+            raise ValueError(f"with ldpc, frame_size must be 128 or 512, not {size}")
+        return LdpcFrames(2 * size * LDPC_RATES[ldpc], 8 * size, SCRAMBLERS[scramble])
     checks = CHECKS[rs]
     size = _size(frame_size, depth, checks)
     if conv == "none":
@@ -86,5 +97,10 @@ STANDARD = Standard(
             "223", "Data bytes in a Reed-Solomon word: 223 is E=16, and 239 is E=8.", (*CHECKS,)
         ),
         "scramble": Setting("8", "Bits in the scrambler's register.", (*SCRAMBLERS,)),
+        "ldpc": Setting(
+            "none",
+            "The rate of an LDPC code in place of the other two, for frames of 128 or 512 bytes.",
+            ("none", *LDPC_RATES),
+        ),
     },
 )

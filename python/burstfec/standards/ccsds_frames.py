@@ -61,6 +61,7 @@ class BareFrames(Synchronised):
         )
         self.marker.sure = USUAL_THRESHOLD + SURE_MARGIN
         self._invertible = outer.cyclic and not differential
+        self._inversions: dict[int, Array] = {}
 
     def read(self, window: Window) -> Reading:
         """What follows the frame is awaited only if it is needed, so a lone packet comes out."""
@@ -127,14 +128,18 @@ class BareFrames(Synchronised):
 
     def _fits_inverted(self, window: Window, word: bytes, *following: Array) -> bool:
         """Whether the inverse of `word` fits better, given that the phase may turn over once."""
-
-        def fit(bits: Array) -> float:
-            sent = as_soft(self.convolve(np.concatenate([MARKER, bits, *following])))
-            signs = signs_of(window.take(0, len(sent)))
-            agreed = np.cumsum((sent * signs)[self.expansion * self.memory :])
-            return float(2 * agreed.max() - agreed[-1])
-
-        return fit(bits_of(word) ^ 1) > fit(bits_of(word))
+        bits, unknown = bits_of(word), self.expansion * self.memory
+        sent = self.convolve(np.concatenate([MARKER, bits, *following]))
+        agreed = as_soft(sent) * signs_of(window.take(0, len(sent)))
+        # What inverting the word does to the values sent does not depend on the word.
+        if len(sent) not in self._inversions:
+            inverse = self.convolve(np.concatenate([MARKER, bits ^ 1, *following]))
+            self._inversions[len(sent)] = -as_soft(sent ^ inverse)
+        sums = np.cumsum(
+            [agreed[unknown:], (agreed * self._inversions[len(sent)])[unknown:]], axis=1
+        )
+        upright, inverted = 2 * sums.max(axis=1) - sums[:, -1]
+        return bool(inverted > upright)
 
     def _unchecked(self, window: Window, block: Block) -> Frame:
         evidence = self.marker.evidence(window.take(0, self.marker.span))

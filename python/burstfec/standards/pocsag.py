@@ -24,20 +24,24 @@ WORD, WORDS, INFORMATION = 32, 16, 21
 PREAMBLE = bits_of("10" * 288)
 SYNC = bits_of("0x7cd215d8")
 IDLE = bytes.fromhex("7a89c197")
+# The most bits that may be lost or gained within a batch.
 SLIP = 8
 # The strength of a sync word with two errors.
 NEW_BATCH = 4.9
 
 # Evidence is in bits, against noise. A word gives this much with 0, 1, 2 and more errors.
 WORD_EVIDENCE = np.array([11, 6, 2, -6])
+# All zeros or all ones is a word, but more often a dead channel.
 STEADY_EVIDENCE = -5
 FAILED = 3
+# To go from signal to noise, or back.
 CHANGE_COST = 4
 TO_TRUST_A_WORD = 3
 # Beside noise, a corrected word or two may be noise as well.
 TO_TRUST_IN_TROUBLE = 7
 # At a shift that no sync word bears out, one good word may be chance.
 TO_TRUST_A_SHIFT = 12
+# The search of ten minutes makes some 2^26 tries, so noise is far from passing.
 TO_TRUST_A_BATCH = 48
 
 

@@ -16,7 +16,7 @@ from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite
 from .framing.standard import Frame, Setting, Standard, require_size
-from .rds_code import BLOCK, SPEC, BlockDecoder, bit_syndromes
+from .rds_code import BLOCK, SPEC, BlockDecoder, bit_syndromes, is_clean
 from .rds_subcarrier import (
     BANDWIDTH,
     CHIP_RATE,
@@ -166,7 +166,7 @@ class RdsFinder:
         if len(names) > 1 and self._previous and self._previous.status != "failed":
             # Block B's version bit says whether C or C' follows, but a clean block knows best.
             names = names[::-1] if self._previous.data[0] & 0x80 >> VERSION_BIT else names
-            if self._code.decode(soft * self._masks[names[1]], recent).status != "clean":
+            if not is_clean(soft * self._masks[names[1]]):
                 names = names[:1]
         tries = [(self._code.decode(soft * self._masks[name], recent), name) for name in names]
         clean = [each for each in tries if each[0].status == "clean"]

@@ -38,6 +38,10 @@ def bit_syndromes() -> Array:
     return np.array([*rows[:, DATA:] @ powers, *powers], np.uint16)
 
 
+def is_clean(soft: Array) -> bool:
+    return bool(soft.all() and not np.bitwise_xor.reduce(bit_syndromes()[soft > 0]))
+
+
 @cache
 def _patterns(in_pairs: bool) -> tuple[Array, Array, Array]:
     """Each set of wrong symbols or bits, the bits that it inverts, and their syndrome."""
@@ -67,10 +71,12 @@ class BlockDecoder:
 
         A block with no weak value is corrected as a burst. Else the weak values are suspected.
         """
-        got = self._code.decode(soft)
-        sizes, bits = np.abs(soft), soft > 0
+        bits = soft > 0
+        if is_clean(soft):
+            return Verdict("clean", np.packbits(bits[:DATA]).tobytes())
+        got, sizes = self._code.decode(soft), np.abs(soft)
         syndrome = np.bitwise_xor.reduce(bit_syndromes()[bits])
-        weak = np.count_nonzero(sizes < WEAK * np.median(sizes)) if syndrome else 0
+        weak = np.count_nonzero(sizes < WEAK * np.sort(sizes)[BLOCK // 2]) if syndrome else 0
         if not weak or self._burst < SYMBOL_BURST:
             return Verdict(got.status, got.data, got.corrected_bits)
 

@@ -29,13 +29,25 @@ RATES = {
     "tetra": 36_000,
 }
 HARD_INPUT = ("rds", "gsm_bcch", "dabplus", "pocsag", "dvb")
+# The profiles with the weakest checks, and the one that costs most to search for.
+VARIANTS = [
+    ("ccsds", {"conv": "none", "rs": 239}),
+    ("ccsds", {"conv": "none", "rs": "none", "frame_size": 223}),
+    ("ccsds", {"conv": "7/8"}),
+    ("ccsds", {"ldpc": "1/2"}),
+    ("ax100", {"mode": "rs"}),
+]
 PIECE = 1 << 20
 
 
 def run(bench: Bench) -> Iterator[Row]:
-    for name, rate in RATES.items():
+    for name, settings in [*((name, {}) for name in RATES), *VARIANTS]:
+        rate = RATES[name]
         total = bench.bits if bench.quick else int(600 * rate)
-        finder, frames, seconds = configure(STANDARDS[name], {}).finder(), [], 0.0
+        finder, frames, seconds = configure(STANDARDS[name], settings).finder(), [], 0.0
+        if name == "tetra":
+            # Until a sync block has named the cell, no other block is even tried.
+            finder.process(as_soft(STANDARDS[name].frame([bytes(8)])))
         for done in range(0, total, PIECE):
             count = min(PIECE, total - done)
             if name in HARD_INPUT:
@@ -47,4 +59,5 @@ def run(bench: Bench) -> Iterator[Row]:
             seconds += time.process_time() - start
         delivered = sum(frame.status != "failed" for frame in frames + finder.finish())
         note = f"{delivered} frames delivered from {total / rate:.3g} s of noise"
-        yield Row(f"{name}, input values", total / seconds / 1e6, note=note)
+        label = " ".join([name, *(f"{key}={value}" for key, value in settings.items())])
+        yield Row(f"{label}, input values", total / seconds / 1e6, note=note)
