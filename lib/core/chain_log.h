@@ -30,6 +30,7 @@ public:
     void burst_mode(uint64_t position, bool entered) override;
     void broken_checks(uint64_t count) override { d_findings.broken_checks += count; }
     void iterated(uint64_t count) override { d_findings.iterations += count; }
+    bool lists_corrections() const override { return d_findings.list_corrections; }
     uint64_t next_erasure(uint64_t position) const override { return d_erased.next(position); }
     bool too_erased(uint64_t first, uint64_t count, uint64_t checks) override;
 

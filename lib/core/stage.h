@@ -53,6 +53,9 @@ public:
     //! From a decoder that cannot flag failure: so many more syndrome bits were not zero.
     virtual void broken_checks(uint64_t /*count*/) {}
 
+    //! If not, a decoder may add up corrections and report them at any position.
+    virtual bool lists_corrections() const { return true; }
+
     //! From an iterative decoder: it has made so many more passes.
     virtual void iterated(uint64_t /*count*/) {}
 
