@@ -57,14 +57,14 @@ parameters:
   default: '1'
   hide: ${ 'none' if standard == 'ccsds' else 'all' }
 - id: ccsds_conv
-  label: Conv
+  label: Conv. Rate
   dtype: enum
   default: 1/2
   options: [1/2, 2/3, 3/4, 5/6, 7/8, none]
   option_labels: [1/2, 2/3, 3/4, 5/6, 7/8, none]
   hide: ${ 'none' if standard == 'ccsds' else 'all' }
 - id: ccsds_rs
-  label: Rs
+  label: Reed-Solomon
   dtype: enum
   default: '223'
   options: ['223', '239', none]
@@ -78,7 +78,7 @@ parameters:
   option_labels: ['8', '17', none]
   hide: ${ 'none' if standard == 'ccsds' else 'all' }
 - id: ccsds_ldpc
-  label: Ldpc
+  label: LDPC Rate
   dtype: enum
   default: none
   options: [none, 1/2, 2/3, 4/5]
@@ -93,7 +93,7 @@ parameters:
   hide: ${ 'none' if standard == 'ao40' else 'all' }
 - id: ax100_sync
   label: Sync
-  dtype: int
+  dtype: hex
   default: '0x930b51de'
   hide: ${ 'none' if standard == 'ax100' else 'all' }
 - id: ax100_scramble
@@ -130,8 +130,8 @@ parameters:
   default: '''auto'''
   hide: ${ 'none' if standard == 'dabplus' else 'all' }
 - id: p25_nac
-  label: Nac
-  dtype: int
+  label: NAC
+  dtype: hex
   default: '0x293'
   hide: ${ 'none' if standard == 'p25' else 'all' }
 - id: packet_spec

@@ -163,7 +163,11 @@ def test_grc_fields_reach_the_standard_and_are_checked():
     sent = burstfec.standard("ccsds").frame([b"x" * 20], frame_size=20, dual=False, polys="-109,79")
     deframer = made_in_grc("deframer", standard="ccsds", **fields)
     assert pdus_from(blocks.vector_source_b(sent.tolist()), deframer)[0][1] == b"x" * 20
-    assert own_errors(new_block("burstfec_deframer", standard="ccsds", ccsds_frame_size="300"))
+    refused = new_block("burstfec_deframer", standard="ccsds", ccsds_frame_size="300")
+    assert "up to 223, not 300" in " ".join(own_errors(refused))
+    sent = burstfec.standard("ax100").frame([b"x"], sync=0x1ACFFC1D)
+    deframer = made_in_grc("deframer", standard="ax100", ax100_sync="0x1acffc1d")
+    assert pdus_from(blocks.vector_source_b(sent.tolist()), deframer)[0][1] == b"x"
 
 
 def test_the_manuals_examples_run_and_its_own_standard_works_everywhere(tmp_path, monkeypatch):

@@ -4,11 +4,12 @@
 from __future__ import annotations
 
 from gnuradio.burstfec.standards.catalog import STANDARDS
-from gnuradio.burstfec.standards.framing.standard import Setting
+from gnuradio.burstfec.standards.framing.standard import Hexadecimal, Setting
 
 from .format import Entry, Explained, File, block, field, length_tag, menu, message, stream, switch
 
 CHECK = Explained("__import__('gnuradio.burstfec').burstfec.standards.catalog.check_fields(vars())")
+LABELS = {"conv": "Conv. Rate", "rs": "Reed-Solomon", "ldpc": "LDPC Rate", "nac": "NAC"}
 OWN = "own"
 OWN_NOTE = (
     "Your Own: File is a Python file that sets STANDARD, and Settings is a dictionary of its "
@@ -25,7 +26,11 @@ def shown_for(name: str) -> str:
 
 
 def setting_field(name: str, key: str, setting: Setting) -> Entry:
-    identity, label, hide = f"{name}_{key}", key.replace("_", " ").title(), shown_for(name)
+    identity, label, hide = (
+        f"{name}_{key}",
+        LABELS.get(key, key.replace("_", " ").title()),
+        shown_for(name),
+    )
     if isinstance(setting.default, bool):
         return switch(identity, label, setting.default, hide=hide)
     if isinstance(setting.allowed, tuple):
@@ -35,7 +40,8 @@ def setting_field(name: str, key: str, setting: Setting) -> Entry:
         return field(identity, label, "string", setting.default, hide=hide)
     if setting.default is None:
         return field(identity, label, "raw", "'auto'", hide=hide)
-    return field(identity, label, "int", str(setting.default), hide=hide)
+    dtype = "hex" if isinstance(setting.default, Hexadecimal) else "int"
+    return field(identity, label, dtype, str(setting.default), hide=hide)
 
 
 def standard_fields() -> list[Entry]:

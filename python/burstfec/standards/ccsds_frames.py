@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, signs_of, soft_xor
-from .framing.concatenated import MEMORY, Block, Concatenated
+from .framing.concatenated import MEMORY, Concatenated, OuterBlock
 from .framing.formats import Synchronised, frame_of
 from .framing.markers import PLAUSIBLE, SURE_MARGIN, USUAL_THRESHOLD, SyncWord
 from .framing.outer_code import CHECKS, OuterCode, is_idle
@@ -77,22 +77,22 @@ class BareFrames(Synchronised):
         return Reading([frame], self.length)
 
     def sender(self) -> Sender:
-        return _Sender(self)
+        return CcsdsSender(self)
 
     def convolve(self, bits: Array) -> Array:
         return bits
 
-    def _decode(self, window: Window, *, look_ahead: bool) -> Block:
+    def _decode(self, window: Window, *, look_ahead: bool) -> OuterBlock:
         soft = window.take(len(MARKER) - 1, self.outer.coded_bits + 1)
         soft = soft_xor(soft[1:], soft[:-1]) if self.differential else soft[1:]
         got = self.outer.code.decode(soft)
         word = b"" if got.status == "failed" else self.outer.code.encode(got.data)
         if not word or (self.outer.scrambler and is_idle(word)):
-            return Block(frame_of(got.data, accepted=False))
+            return OuterBlock(frame_of(got.data, accepted=False))
         repaired = np.packbits(as_soft(bits_of(word)) * signs_of(soft) < 0) > 0
-        return Block(frame_of(got.data, got), word, repaired)
+        return OuterBlock(frame_of(got.data, got), word, repaired)
 
-    def _stands_alone(self, window: Window, block: Block) -> bool:
+    def _stands_alone(self, window: Window, block: OuterBlock) -> bool:
         """Whether the frame's own marker vouches for its place and polarity."""
         if not (block.word and self._credible(window, block) and window.strength() >= PLAUSIBLE):
             return False
@@ -107,7 +107,7 @@ class BareFrames(Synchronised):
         later = max(window.strength(at) for at in range(byte, self.marker.span + 1, byte))
         return later >= self.marker.sure > window.strength()
 
-    def _between_markers(self, window: Window, block: Block) -> Frame:
+    def _between_markers(self, window: Window, block: OuterBlock) -> Frame:
         frame = block.frame
         if not block.word:
             return frame
@@ -119,7 +119,7 @@ class BareFrames(Synchronised):
             return replace(frame, status="corrected", data=bytes(255 - byte for byte in frame.data))
         return frame
 
-    def _credible(self, window: Window, block: Block) -> bool:
+    def _credible(self, window: Window, block: OuterBlock) -> bool:
         """Noise passes 16 checks at their limit too often, and silence passes if unscrambled."""
         if is_idle(block.word):
             return window.strength() >= USUAL_THRESHOLD
@@ -141,7 +141,7 @@ class BareFrames(Synchronised):
         upright, inverted = 2 * sums.max(axis=1) - sums[:, -1]
         return bool(inverted > upright)
 
-    def _unchecked(self, window: Window, block: Block) -> Frame:
+    def _unchecked(self, window: Window, block: OuterBlock) -> Frame:
         evidence = self.marker.evidence(window.take(0, self.marker.span))
         plain = not window.view.paired and "0" not in self.puncturing
         alone = ONE_MARKER + (0 if plain and not self.memory else SEARCH_OF_VIEWS)
@@ -173,7 +173,7 @@ class ConvolvedFrames(BareFrames):
         coded: Array = self._code.inner.encode(bits)
         return coded
 
-    def _decode(self, window: Window, *, look_ahead: bool) -> Block:
+    def _decode(self, window: Window, *, look_ahead: bool) -> OuterBlock:
         marker = 2 * len(MARKER)
         soft = window.take(0, self.length + marker * look_ahead)
         # Erasures in front let the decoder reach whatever state the encoder was in.
@@ -187,7 +187,7 @@ class ConvolvedFrames(BareFrames):
         )
 
 
-class _Sender:
+class CcsdsSender:
     def __init__(self, frames: BareFrames) -> None:
         self._frames = frames
         self._kept = bits_of(frames.puncturing) > 0

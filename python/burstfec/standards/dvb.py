@@ -45,10 +45,10 @@ class Dvb(Synchronised):
         return Reading([frame_of(got.data, got, accepted=accepted)], PACKET, (SPREAD - 1) * PACKET)
 
     def sender(self) -> Sender:
-        return _Sender()
+        return DvbSender()
 
 
-class _Sender:
+class DvbSender:
     def __init__(self) -> None:
         self._encoder = Code(f"{CODE} | {FORNEY}").encoder()
         self._started = False

@@ -95,7 +95,7 @@ class P25(Synchronised):
         return Reading(frames, _frame_length(len(frames)))
 
     def sender(self) -> Sender:
-        return _Sender(self._header, self._block)
+        return P25Sender(self._header, self._block)
 
     def _is_last(self, window: Window, frames: list[Frame]) -> bool:
         if frames[-1].status != "failed":
@@ -107,7 +107,7 @@ class P25(Synchronised):
         return window.strength(length) >= self.marker.sure
 
 
-class _Sender:
+class P25Sender:
     """A frame ends with the block that has the last-block flag, or with its third."""
 
     def __init__(self, header: Array, block: ShortBlock) -> None:

@@ -84,7 +84,7 @@ class Pocsag(Synchronised):
         return Reading(frames, length)
 
     def sender(self) -> Sender:
-        return _Sender(self._code)
+        return PocsagSender(self._code)
 
     def _length(self, window: Window) -> int:
         """Less than a batch, if so much was lost that the next one starts within it."""
@@ -133,7 +133,7 @@ def _likeliest(evidence: Array, opening: Array, closing: Array) -> tuple[Array, 
     return states, best - np.sort(through)[:, -2], int(through[0].max())
 
 
-class _Sender:
+class PocsagSender:
     def __init__(self, code: Code) -> None:
         self._code = code
         self._sent = 0

@@ -16,7 +16,7 @@ from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite
 from .framing.standard import Frame, Setting, Standard, require_size
-from .rds_code import BLOCK, SPEC, BlockDecoder, bit_syndromes, is_clean
+from .rds_code import BLOCK, SPEC, RdsBlockDecoder, bit_syndromes, is_clean
 from .rds_subcarrier import (
     BANDWIDTH,
     CHIP_RATE,
@@ -56,7 +56,7 @@ def offset_bits(name: str) -> Array:
 
 class RdsFinder:
     def __init__(self, burst: int) -> None:
-        self._code = BlockDecoder(burst)
+        self._code = RdsBlockDecoder(burst)
         self._masks = {name: -as_soft(offset_bits(name)) for name in OFFSETS}
         inversion = int(np.bitwise_xor.reduce(bit_syndromes()))
         self._marks = {word: (name, False) for name, word in OFFSETS.items()}

@@ -25,7 +25,7 @@ SHARED_SYMBOL_CORRELATION = 0.2
 WEAK = 0.5
 
 
-class Verdict(NamedTuple):
+class RdsBlock(NamedTuple):
     status: str
     data: bytes
     corrected_bits: int = 0
@@ -61,24 +61,24 @@ def _errs_in_pairs(recent: Array) -> bool:
     return bool(sizes[1:] @ sizes[:-1] > SHARED_SYMBOL_CORRELATION * (sizes @ sizes))
 
 
-class BlockDecoder:
+class RdsBlockDecoder:
     def __init__(self, burst: int) -> None:
         self._code = Code(SPEC.format(burst))
         self._burst = burst
 
-    def decode(self, soft: Array, recent: Array) -> Verdict:
+    def decode(self, soft: Array, recent: Array) -> RdsBlock:
         """`soft` has had its offset word removed. `recent` is the stream up to its end.
 
         A block with no weak value is corrected as a burst. Else the weak values are suspected.
         """
         bits = soft > 0
         if is_clean(soft):
-            return Verdict("clean", np.packbits(bits[:DATA]).tobytes())
+            return RdsBlock("clean", np.packbits(bits[:DATA]).tobytes())
         got, sizes = self._code.decode(soft), np.abs(soft)
         syndrome = np.bitwise_xor.reduce(bit_syndromes()[bits])
         weak = np.count_nonzero(sizes < WEAK * np.sort(sizes)[BLOCK // 2]) if syndrome else 0
         if not weak or self._burst < SYMBOL_BURST:
-            return Verdict(got.status, got.data, got.corrected_bits)
+            return RdsBlock(got.status, got.data, got.corrected_bits)
 
         if in_pairs := _errs_in_pairs(recent):
             # A bit is as unsure as the worse of its two symbols, so its better bit judges a symbol.
@@ -90,8 +90,8 @@ class BlockDecoder:
         if len(fitting):
             best = errors[fitting[costs[fitting].argmin()]]
             data = np.packbits((bits ^ best)[:DATA]).tobytes()
-            return Verdict("corrected", data, int(np.count_nonzero(soft[best])))
+            return RdsBlock("corrected", data, int(np.count_nonzero(soft[best])))
         # Among many weak values, a burst of strong ones is more often chance than an impulse.
         if weak <= SYMBOL_BURST or self._burst > SYMBOL_BURST:
-            return Verdict(got.status, got.data, got.corrected_bits)
-        return Verdict("failed", got.data)
+            return RdsBlock(got.status, got.data, got.corrected_bits)
+        return RdsBlock("failed", got.data)

@@ -26,8 +26,8 @@ from .tetra_bursts import (
     HALVES_BURST,
     SYNC_BLOCK,
     SYNC_BURST,
-    Burst,
-    Channel,
+    DownlinkBurst,
+    LogicalChannel,
     access_words,
     block_code,
     cell_of,
@@ -42,7 +42,7 @@ FIRST_TRAFFIC_MARKER = 4
 NULL_BLOCK = bytes.fromhex("001080").ljust(HALF_SLOT.size, b"\0")
 
 
-class _Reader:
+class TetraReader:
     """It remembers the cell, so each stream needs its own."""
 
     length = BURST
@@ -66,7 +66,7 @@ class _Reader:
                 frames = [frame for frame in frames if frame.status != "failed"]
         return Reading(frames, BURST)
 
-    def _blocks(self, window: Window, soft: Array, burst: Burst) -> list[Frame]:
+    def _blocks(self, window: Window, soft: Array, burst: DownlinkBurst) -> list[Frame]:
         wanted, frames = evidence_wanted(window, burst.sync), []
         for channel, places in burst.blocks:
             cell = 0 if channel == SYNC_BLOCK else self._cell
@@ -98,12 +98,12 @@ def _good(frames: list[Frame]) -> int:
     return sum(frame.status != "failed" for frame in frames)
 
 
-class _Sender:
+class TetraSender:
     """A sync block or a half slot waits for the half slot that completes its burst."""
 
     def __init__(self) -> None:
         self._cell: int | None = None
-        self._waiting: tuple[Burst, bytes] | None = None
+        self._waiting: tuple[DownlinkBurst, bytes] | None = None
 
     def process(self, payload: bytes) -> Array:
         channel = self._channel(payload)
@@ -121,7 +121,7 @@ class _Sender:
     def finish(self) -> Array:
         return self.process(NULL_BLOCK) if self._waiting else np.empty(0, np.uint8)
 
-    def _channel(self, payload: bytes) -> Channel:
+    def _channel(self, payload: bytes) -> LogicalChannel:
         channels = {channel.size: channel for channel in (SYNC_BLOCK, HALF_SLOT, FULL_SLOT)}
         if (channel := channels.get(len(payload))) is None:
             raise ValueError(f"a payload must have 8, 16 or 34 bytes, not {len(payload)}")
@@ -131,7 +131,7 @@ class _Sender:
             raise ValueError("a sync block of 8 bytes must come first, to name the scrambling code")
         return channel
 
-    def _send(self, burst: Burst, payloads: list[bytes]) -> Array:
+    def _send(self, burst: DownlinkBurst, payloads: list[bytes]) -> Array:
         sequence, blocks = scrambling(self._cell or 0), []
         for (channel, _), payload in zip(burst.blocks, payloads, strict=True):
             coded = block_code(channel).encode(bits_of(payload)[: channel.data_bits])
@@ -149,10 +149,10 @@ class Tetra:
     signal = SingleCarrier("pi4dqpsk", 18_000, rolloff=None, discriminator=True)
 
     def finder(self) -> Finder:
-        return Synchroniser(_Reader())
+        return Synchroniser(TetraReader())
 
     def sender(self) -> Sender:
-        return _Sender()
+        return TetraSender()
 
 
 STANDARD = Standard(

@@ -26,7 +26,7 @@ ACCESS_CHECKS = "0x9b60 2de0 fc20 e03c 983a 5436 2c2e ffdf 8339 42b5 21ad 1273 0
 THRESHOLD = 4.5
 
 
-class Channel(NamedTuple):
+class LogicalChannel(NamedTuple):
     """A kind of block. Coded bit i, counted from 1, is sent at `step` times i."""
 
     name: str
@@ -39,22 +39,27 @@ class Channel(NamedTuple):
         return -(-self.data_bits // 8)
 
 
-SYNC_BLOCK = Channel("sync", 60, 120, 11)
-HALF_SLOT = Channel("half", 124, 216, 101)
-FULL_SLOT = Channel("full", 268, 432, 103)
+SYNC_BLOCK = LogicalChannel("sync", 60, 120, 11)
+HALF_SLOT = LogicalChannel("half", 124, 216, 101)
+FULL_SLOT = LogicalChannel("full", 268, 432, 103)
 
 
 @cache
-def block_code(channel: Channel) -> ShortBlock:
+def block_code(channel: LogicalChannel) -> ShortBlock:
     places = channel.step * np.arange(1, channel.length + 1) % channel.length
     return ShortBlock(SPEC, channel.data_bits, places)
 
 
-class Burst:
+class DownlinkBurst:
     """One kind of burst: where its parts lie."""
 
     def __init__(
-        self, training: str, at: int, access: Array, blocks: list[tuple[Channel, Array]], turn: int
+        self,
+        training: str,
+        at: int,
+        access: Array,
+        blocks: list[tuple[LogicalChannel, Array]],
+        turn: int,
     ) -> None:
         self.access, self.blocks = access, blocks
         self._known = np.concatenate([HEAD, bits_of(training), TAIL])
@@ -83,17 +88,17 @@ def _phase_adjustment(bits: Array) -> Array:
 
 
 _FIRST, _SECOND, _AROUND_TRAINING = np.r_[14:230], np.r_[282:498], np.r_[230:244, 266:282]
-SYNC_BURST = Burst(
+SYNC_BURST = DownlinkBurst(
     "11000001100111001110100111000001100111",
     214,
     np.r_[252:282],
     [(SYNC_BLOCK, np.r_[94:214]), (HALF_SLOT, _SECOND)],
     216,
 )
-FULL_BURST = Burst(
+FULL_BURST = DownlinkBurst(
     "1101000011101001110100", 244, _AROUND_TRAINING, [(FULL_SLOT, np.r_[_FIRST, _SECOND])], 244
 )
-HALVES_BURST = Burst(
+HALVES_BURST = DownlinkBurst(
     "0111101001000011011110",
     244,
     _AROUND_TRAINING,

@@ -19,7 +19,7 @@ from .standard import Frame
 MEMORY = 6
 
 
-class Block(NamedTuple):
+class OuterBlock(NamedTuple):
     """A frame, and unless that failed, what lay behind it."""
 
     frame: Frame
@@ -52,7 +52,7 @@ class Concatenated:
             else None
         )
 
-    def decode(self, soft: Array, start: int, *, persist: bool, unsent: int = 0) -> Block:
+    def decode(self, soft: Array, start: int, *, persist: bool, unsent: int = 0) -> OuterBlock:
         """The block that begins `start` steps in, of whose values `unsent` were punctured.
 
         With `persist`, one that fails gets the slow second pass.
@@ -66,7 +66,7 @@ class Concatenated:
             got = code.decode(mended)
         word = b"" if got.status == "failed" else code.encode(got.data)
         if not word or (self.outer.scrambler and is_idle(word)):
-            return Block(frame_of(got.data, accepted=False, second_pass=False))
+            return OuterBlock(frame_of(got.data, accepted=False, second_pass=False))
 
         bits = bits_of(word)
         if self._differential and word != first:
@@ -82,4 +82,4 @@ class Concatenated:
         status = "corrected" if wrong or erased or word != first else "clean"
         details = {"corrected_bits": wrong, "second_pass": second_pass is not None}
         repaired = np.frombuffer(word, np.uint8) != np.frombuffer(first, np.uint8)
-        return Block(Frame(0, status, got.data, details), word, repaired)
+        return OuterBlock(Frame(0, status, got.data, details), word, repaired)
