@@ -118,6 +118,14 @@ def test_a_turn_of_phase_just_behind_the_marker_does_not_invert_a_frame(offset):
     assert lost(payloads, case.find(sent)) <= 1
 
 
+@pytest.mark.parametrize(("conv", "byte"), [("1/2", 16), ("none", 8)])
+def test_a_byte_lost_just_behind_the_marker_does_not_shift_a_frame(conv, byte):
+    case = Case("ccsds", 223, {"conv": conv})
+    payloads, sent = case.send(count=3)
+    for at in range((259 + 2) * byte, (259 + 6) * byte):
+        assert lost(payloads, case.find(np.delete(sent, np.s_[at : at + byte]))) <= 1
+
+
 @every_case
 def test_a_frame_with_an_erased_value_is_not_clean(case):
     payloads, sent = case.send()

@@ -136,7 +136,7 @@ class Window:
         if self.strength(length) >= PLAUSIBLE + at_an_end:
             return True
         # Whole symbols gained or lost just behind the marker shift the word, and the next marker.
-        slips = range(-trailing, leading + 1) if leading else ()
+        slips = range(-trailing, leading + 1) if at_an_end else ()
         return self.strength() >= self.marker.sure and not any(
             self.strength(length + unit * slip) >= USUAL_THRESHOLD for slip in slips
         )
