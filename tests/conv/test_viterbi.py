@@ -2,6 +2,7 @@
 """The Viterbi and hybrid decoders of conv, and puncturing."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -59,10 +60,19 @@ def test_viterbi_finds_the_likeliest_of_all_code_words(spec, ending):
     signals = np.array([soft(code.encode(word)) for word in words])
     rng = np.random.default_rng(1)
     for _ in range(20):
-        # These sizes are too alike for any to be clipped.
-        received = rng.uniform(0.5, 1, signals.shape[1]) * rng.choice([-1, 1], signals.shape[1])
-        got = code.decode(received).bits
-        assert soft(code.encode(got)) @ received == pytest.approx(max(signals @ received), abs=0.01)
+        signs = rng.choice([-1.0, 1.0], signals.shape[1])
+        # Hard bits and erasures are not rounded.
+        received = signs * (rng.random(len(signs)) < 0.8)
+        assert soft(code.encode(code.decode(received).bits)) @ received == max(signals @ received)
+
+        # These sizes are too alike for any to be clipped. Rounding moves each by at most half a
+        # step, and the step of the coarsest of these codes is under 1/12 of the usual size.
+        received = signs * rng.uniform(0.5, 1, len(signs))
+        got, best = (
+            soft(code.encode(code.decode(received).bits)),
+            signals[np.argmax(signals @ received)],
+        )
+        assert (best - got) @ received <= np.abs(best - got).sum() * 0.75 / 24
 
 
 @pytest.mark.parametrize("spec", SPECS)
@@ -78,6 +88,75 @@ def test_every_instruction_set_agrees(spec, on_every_target):
 
     *vector, portable = on_every_target(decoded)
     assert all(result == portable for result in vector)
+
+
+@pytest.mark.parametrize("spec", [*SPECS, "conv(polys=[511, 257, 447, 365, 479, 311, 499, 341])"])
+def test_the_largest_values_overflow_no_metric(spec, on_every_target):
+    """Infinite values all get the greatest cost. The portable path has wider metrics."""
+    rng = np.random.default_rng(1)
+    cases = []
+    for ending, length in itertools.product(ENDINGS, [*range(1, 28), 1300]):
+        code = with_option(spec, f"termination={ending}, decoder=viterbi")
+        for data in (random_bits(length, length), np.zeros(length, np.uint8)):
+            sent = soft(code.encode(data)) * np.float32(np.inf)
+            cases += [(code, np.where(rng.random(len(sent)) < p, -sent, sent)) for p in (0, 0.5)]
+    *vector, portable = on_every_target(lambda: [code.decode(each).data for code, each in cases])
+    assert all(result == portable for result in vector)
+
+
+def exact_viterbi(polys, values):
+    """In floats, with nothing clipped. `values` is [frame][step][output], and frames have tails."""
+    memory = max(polys).bit_length() - 1
+    registers = np.arange(2 << memory)
+    signs = np.array(
+        [[(each & poly).bit_count() % 2 for each in range(2 << memory)] for poly in polys]
+    )
+    metrics = np.full((len(values), 1 << memory), -np.inf)
+    metrics[:, 0] = 0
+    oldest_bits = []
+    for step in values.transpose(1, 0, 2):
+        ways = (metrics[:, registers >> 1] + step @ signs).reshape(len(values), 2, -1)
+        oldest_bits.append(ways[:, 1] > ways[:, 0])
+        metrics = np.maximum(ways[:, 0], ways[:, 1])
+    frames, state, backwards = np.arange(len(values)), np.zeros(len(values), int), []
+    for oldest in reversed(oldest_bits):
+        backwards.append(state & 1)
+        state = state >> 1 | oldest[frames, state].astype(int) << (memory - 1)
+    return np.array(backwards[: memory - 1 : -1]).T.ravel()
+
+
+def rayleigh(decibels, rng, sent):
+    """After an ideal interleaver, weighted as a demodulator would."""
+    gains = rng.rayleigh(0.5**0.5, len(sent))
+    return gains * gaussian(decibels, rng, gains * sent)
+
+
+def slow_fades(rng, sent):
+    """The noise fades too, as when a receiver's gain drops."""
+    return gaussian(2, rng, sent) * np.where(np.arange(len(sent)) % 2500 < 1000, 0.003, 1)
+
+
+def three_quarters(rng, sent):
+    return gaussian(3, rng, sent, 3 / 4) * np.resize([1, 1, 0, 1, 1, 0], len(sent))
+
+
+@pytest.mark.parametrize(
+    ("polys", "channel"),
+    [
+        ([79, 109], partial(gaussian, 2)),
+        ([79, 109], partial(rayleigh, 4)),
+        ([79, 109], slow_fades),
+        ([79, 109], three_quarters),
+        ([285, 431], partial(gaussian, 1.5)),
+        ([359, 439, 373, 335], partial(rayleigh, -1.5)),
+    ],
+)
+def test_rounding_and_clipping_cost_under_ten_percent(polys, channel):
+    code, data = burstfec.code(f"conv(polys={polys}, frame=2994)"), random_bits(2994 * 50)
+    received = channel(np.random.default_rng(1), soft(code.encode(data)))
+    exact = np.count_nonzero(exact_viterbi(polys, received.reshape(50, -1, len(polys))) != data)
+    assert exact > 300
+    assert errors(code, received, data) < 1.1 * exact
 
 
 @pytest.mark.parametrize("spec", SPECS)
@@ -152,6 +231,20 @@ def test_ties_in_a_burst_of_hard_errors_go_to_the_closer_errors():
     in_a_burst = np.arange(len(received)) % 300 < 20
     received ^= in_a_burst & (np.random.default_rng(1).random(len(received)) < 0.2)
     assert errors("conv()", received, data) < 0.95 * errors("conv(decoder=viterbi)", received, data)
+
+
+def test_neither_chunks_nor_earlier_frames_change_the_short_cuts():
+    code, data = burstfec.code("conv(frame=3000)"), random_bits(60_000)
+    sent = soft(code.encode(data))
+    rng = np.random.default_rng(1)
+    sigmas = np.repeat(rng.choice([0.3, 0.55, 0.9], len(sent)), 700)[: len(sent)]
+    received = (sent + sigmas * rng.standard_normal(len(sent))).astype(np.float32)
+    whole = code.decode(received).bits
+    alone = [code.decode(frame).bits for frame in received.reshape(20, -1)]
+    assert np.array_equal(np.concatenate(alone), whole)
+    decoder = code.decoder()
+    chunks = np.split(received, np.sort(rng.integers(0, len(received), 200)))
+    assert np.array_equal(np.concatenate([*map(decoder.process, chunks), decoder.finish()]), whole)
 
 
 @pytest.mark.parametrize("faint", [0, np.nan, 1e-3])

@@ -9,8 +9,11 @@
 namespace gr::burstfec::conv {
 namespace {
 
-//! With more ones than this in 64 bits of syndrome, stretches would cover nearly everything.
-constexpr size_t dense_ones = 18;
+//! With more ones than this in 64 bits of syndrome, Viterbi alone is as quick.
+constexpr size_t dense_ones = 15;
+
+//! As many corrections in a window as make its syndrome dense: 2.9% of its values.
+constexpr size_t dense_errors = 60;
 
 //! About as many cache lines as a CPU can wait for at once.
 constexpr size_t lines_per_pause = 10;
@@ -30,6 +33,7 @@ hybrid_solver::hybrid_solver(std::shared_ptr<const trellis> code,
     : window_solver(std::move(code), most_steps),
       d_table(std::move(table)),
       d_gives_way(gives_way),
+      d_ahead(plain().ahead()),
       d_hard{ path(most_steps), path(most_steps) },
       d_weak{ path(most_steps), path(most_steps) },
       d_syndrome(most_steps)
@@ -40,10 +44,9 @@ hybrid_solver::hybrid_solver(std::shared_ptr<const trellis> code,
 size_t hybrid_solver::solve(const window& given, path& data)
 {
     const repair_table& table = *d_table;
-    if (given.steps < 2 * max_length) {
-        return window_solver::solve(given, data);
+    if (given.steps < 2 * max_length || d_was_dense) {
+        return solve_whole(given, data);
     }
-    d_ahead.start(given.upcoming, 2 * window_steps);
     const bool has_erasures = read_rails(given, data);
     d_ahead.fetch(lines_per_pause);
     const size_t length = given.steps + (given.end ? table.memory : 0);
@@ -51,13 +54,12 @@ size_t hybrid_solver::solve(const window& given, path& data)
     d_ahead.fetch(lines_per_pause);
     const bool dense = is_dense(given.steps);
     if (dense && d_gives_way) {
-        d_stretches.assign(1, { 0, given.steps });
-    } else {
-        filter(d_hard, table.decoding, ceil_div(given.steps, 64), data);
-        d_ahead.fetch(lines_per_pause);
-        plan(given, length, data);
-        d_ahead.fetch(lines_per_pause);
+        return solve_whole(given, data);
     }
+    filter(d_hard, table.decoding, ceil_div(given.steps, 64), data);
+    d_ahead.fetch(lines_per_pause);
+    plan(given, length, data);
+    d_ahead.fetch(lines_per_pause);
     if (d_stretches.empty() && !d_repair_straddles && !has_erasures) {
         return d_repaired;
     }
@@ -69,8 +71,15 @@ size_t hybrid_solver::solve(const window& given, path& data)
         full.decode_burst(first, end, full.state_at(data, first), to, data);
     }
     d_ahead.fetch(lines_per_pause);
-    return has_erasures ? count_errors(full.code(), given.soft, data, 0, given.kept)
+    return has_erasures ? full.count_errors(data, 0, given.kept)
                         : count_differences(d_hard, table.encoding, data, given.kept);
+}
+
+size_t hybrid_solver::solve_whole(const window& given, path& data)
+{
+    const size_t errors = window_solver::solve(given, data);
+    d_was_dense = d_gives_way && errors > dense_errors;
+    return errors;
 }
 
 // The known states at the two ends stand in for the steps beyond them, as errorless code bits.
@@ -100,12 +109,12 @@ void hybrid_solver::find_syndrome(size_t length)
     clear_from(d_syndrome, length);
 }
 
-// A third of the syndrome is enough, since a wrong guess costs only time.
+// Half of the syndrome is enough, since a wrong guess costs only time.
 bool hybrid_solver::is_dense(size_t steps) const
 {
     size_t ones = 0;
     size_t words = 0;
-    for (size_t word = 0; 64 * word < steps; word += 3, words++) {
+    for (size_t word = 0; 64 * word < steps; word += 2, words++) {
         ones += count_ones(d_syndrome.words()[word]);
     }
     return ones > dense_ones * words;

@@ -26,12 +26,14 @@ public:
                   bool gives_way);
 
     size_t solve(const window& given, path& data) override;
+    void restart() override { d_was_dense = false; }
 
     //! What it did to the last window.
     size_t table_hits() const { return d_table_hits; }
     const std::vector<stretch>& stretches() const { return d_stretches; }
 
 private:
+    size_t solve_whole(const window& given, path& data);
     bool read_rails(const window& given, const path& data);
     void find_syndrome(size_t length);
     bool is_dense(size_t steps) const;
@@ -42,11 +44,12 @@ private:
 
     const std::shared_ptr<const repair_table> d_table;
     const bool d_gives_way;
-    prefetcher d_ahead;
+    prefetcher& d_ahead;
     rails d_hard;
     rails d_weak;
     path d_syndrome;
     std::vector<stretch> d_stretches;
+    bool d_was_dense = false; //!< the last window, so this one's syndrome is not worth finding
     size_t d_table_hits = 0;
     size_t d_repaired = 0;           //!< errors in the repairs that start in the kept steps
     bool d_repair_straddles = false; //!< one of those reaches beyond them

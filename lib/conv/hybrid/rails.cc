@@ -2,6 +2,7 @@
 #include "conv/hybrid/rails.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -16,19 +17,6 @@ namespace gr::burstfec::conv::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using words_tag = hn::CappedTag<uint64_t, 8>;
 using word_vector = hn::Vec<words_tag>;
-
-//! Stores a mask at bit \p at. A byte's lanes must be written in order.
-template <class D>
-HWY_INLINE void store_mask(D d, hn::Mask<D> mask, uint8_t* bytes, size_t at)
-{
-    if (hn::Lanes(d) >= 8) {
-        hn::StoreMaskBits(d, mask, bytes + at / 8);
-    } else {
-        std::array<uint8_t, 8> own;
-        hn::StoreMaskBits(d, mask, own.data());
-        bytes[at / 8] = (at % 8 ? bytes[at / 8] : 0) | own[0] << at % 8;
-    }
-}
 
 //! The largest finite size in eight runs of 16 values, which are the same for every target.
 HWY_INLINE float sampled_peak(const float* soft, size_t count)
@@ -45,54 +33,141 @@ HWY_INLINE float sampled_peak(const float* soft, size_t count)
     return hn::GetLane(hn::MaxOfLanes(d, peak));
 }
 
-//! Integers in the order of the values' sizes. NaN wraps around, to below them all.
-template <class D>
-HWY_INLINE auto rank_of_size(D /*d*/, hn::Vec<D> values)
+/*
+ * Values are scaled so that the weak ones are those below 2. The top byte of a float then tells all
+ * that is needed: it has the sign, its next bit is set for a strong value, and its low seven bits
+ * are all alike for zero, for NaN and for infinity. Those count as weak.
+ */
+constexpr float least_strong = 2;
+constexpr int8_t size_bits = 0x7f;
+constexpr int8_t strong_bit = 0x40;
+
+//! Steps that are sliced together.
+constexpr size_t batch = 64;
+
+#if HWY_TARGET == HWY_SCALAR
+
+class slicer
 {
-    const hn::RebindToSigned<D> ranks;
-    const hn::RebindToUnsigned<D> bits;
-    return hn::BitCast(ranks, hn::Add(hn::BitCast(bits, hn::Abs(values)), hn::Set(bits, 0x7fffff)));
-}
+public:
+    explicit slicer(float scale) : d_scale(scale) {}
+
+    void slice(const float* values, size_t word, rails& hard, rails& flags)
+    {
+        for (size_t rail = 0; rail < 2; rail++) {
+            uint64_t ones = 0;
+            uint64_t weak = 0;
+            for (size_t step = 0; step < batch; step++) {
+                const float scaled = values[2 * step + rail] * d_scale;
+                int32_t bits = 0;
+                hwy::CopyBytes<sizeof bits>(&scaled, &bits);
+                const int rank = ((bits >> 24) + 1) & size_bits;
+                ones |= uint64_t{ bits >> 24 > 0 } << step;
+                weak |= uint64_t{ rank <= strong_bit } << step;
+                d_least = std::min(d_least, rank);
+            }
+            hard[rail].words()[word] = ones;
+            flags[rail].words()[word] = weak;
+        }
+    }
+
+    bool saw_erasure() const { return d_least <= 1; }
+
+private:
+    const float d_scale;
+    int d_least = size_bits;
+};
+
+#else
+
+class slicer
+{
+public:
+    explicit slicer(float scale) : d_scale(scale)
+    {
+        const size_t blocks = hn::Lanes(bytes()) / 16;
+        for (size_t lane = 0; lane < 4 * blocks; lane++) {
+            d_order[lane] = static_cast<int32_t>(lane % blocks * 4 + lane / blocks);
+        }
+        d_least.fill(size_bits);
+    }
+
+    HWY_INLINE void slice(const float* values, size_t word, rails& hard, rails& flags)
+    {
+        const bytes d;
+        for (size_t step = 0; step < batch; step += hn::Lanes(d)) {
+            const auto early = top_bytes(values + 2 * step);
+            const auto late = top_bytes(values + 2 * step + hn::Lanes(d));
+            const auto judge = [&](size_t rail, hn::Vec<bytes> tops) HWY_ATTR {
+                const auto place = [&](path& bits) {
+                    return reinterpret_cast<uint8_t*>(bits.words() + word) + step / 8;
+                };
+                const auto rank = hn::And(hn::Add(tops, hn::Set(d, 1)), hn::Set(d, size_bits));
+                hn::StoreMaskBits(d, hn::Gt(tops, hn::Zero(d)), place(hard[rail]));
+                hn::StoreMaskBits(d, hn::Lt(rank, hn::Set(d, strong_bit + 1)), place(flags[rail]));
+                return rank;
+            };
+            const auto least = hn::Min(judge(0, hn::ConcatEven(d, late, early)),
+                                       judge(1, hn::ConcatOdd(d, late, early)));
+            hn::StoreU(hn::Min(least, hn::LoadU(d, d_least.data())), d, d_least.data());
+        }
+    }
+
+    bool saw_erasure() const
+    {
+        const bytes d;
+        return !hn::AllTrue(d, hn::Gt(hn::LoadU(d, d_least.data()), hn::Set(d, 1)));
+    }
+
+private:
+    using bytes = hn::CappedTag<int8_t, batch>;
+
+    //! Of four vectors of values. Shuffles work within 128 bits, so one more sorts their results.
+    HWY_INLINE hn::Vec<bytes> top_bytes(const float* values) const
+    {
+        const hn::Repartition<float, bytes> floats;
+        const hn::Repartition<int32_t, bytes> quads;
+        constexpr int32_t tops = 0x0f0b0703;
+        constexpr int32_t none = -0x7f7f7f80; // 0x80 in each byte
+        alignas(16) static constexpr std::array<int32_t, 16> picks{ tops, none, none, none,
+                                                                    none, tops, none, none,
+                                                                    none, none, tops, none,
+                                                                    none, none, none, tops };
+        const auto quarter = [&](size_t i) HWY_ATTR {
+            const auto own = hn::LoadU(floats, values + i * hn::Lanes(floats));
+            const auto scaled = hn::BitCast(quads, hn::Mul(own, hn::Set(floats, d_scale)));
+            return hn::TableLookupBytesOr0(scaled, hn::LoadDup128(quads, &picks[4 * i]));
+        };
+        const auto all = hn::Or(hn::Or(quarter(0), quarter(1)), hn::Or(quarter(2), quarter(3)));
+        return hn::BitCast(bytes(),
+                           hn::TableLookupLanes(all, hn::SetTableIndices(quads, d_order.data())));
+    }
+
+    const float d_scale;
+    std::array<int32_t, batch / 4> d_order{};
+    std::array<int8_t, batch> d_least;
+};
+
+#endif
 
 bool slice(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead)
 {
-    const hn::CappedTag<float, 16> d;
-    const auto zero = hn::Zero(d);
-    const auto bound = rank_of_size(d, hn::Set(d, sampled_peak(soft, 2 * steps) * weak_share));
-    const auto bytes_of = [](path& bits) { return reinterpret_cast<uint8_t*>(bits.words()); };
-    const std::array ones{ bytes_of(hard[0]), bytes_of(hard[1]) };
-    const std::array faint{ bytes_of(flags[0]), bytes_of(flags[1]) };
-    const hn::RebindToSigned<decltype(d)> ranks;
-    const auto strong = hn::Add(bound, hn::Set(ranks, 1));
-    auto least = strong;
-    const auto slice_16 = [&](const float* values, size_t byte) HWY_ATTR {
-        for (size_t lane = 0; lane < 16; lane += hn::Lanes(d)) {
-            auto first = zero;
-            auto second = zero;
-            hn::LoadInterleaved2(d, values + 2 * lane, first, second);
-            store_mask(d, hn::Gt(first, zero), ones[0] + byte, lane);
-            store_mask(d, hn::Gt(second, zero), ones[1] + byte, lane);
-            const auto first_rank = rank_of_size(d, first);
-            const auto second_rank = rank_of_size(d, second);
-            store_mask(ranks, hn::Lt(first_rank, strong), faint[0] + byte, lane);
-            store_mask(ranks, hn::Lt(second_rank, strong), faint[1] + byte, lane);
-            least = hn::Min(least, hn::Min(first_rank, second_rank));
-        }
-    };
+    const float weak_size = std::max(sampled_peak(soft, 2 * steps) * weak_share, FLT_MIN);
+    slicer rails_of(least_strong / weak_size);
     prefetcher own = ahead; // a copy can stay in registers
-    size_t done = 0;
-    for (; done + 16 <= steps; done += 16) {
-        own.fetch(1);
-        slice_16(soft + 2 * done, done / 8);
+    std::array<float, 2 * batch> spare;
+    for (size_t done = 0; done < steps; done += batch) {
+        own.fetch(4);
+        const float* values = soft + 2 * done;
+        if (done + batch > steps) {
+            spare.fill(weak_size);
+            std::copy(values, soft + 2 * steps, spare.begin());
+            values = spare.data();
+        }
+        rails_of.slice(values, done / batch, hard, flags);
     }
     ahead = own;
-    if (done < steps) {
-        std::array<float, 32> spare;
-        spare.fill(1);
-        std::copy(soft + 2 * done, soft + 2 * steps, spare.begin());
-        slice_16(spare.data(), done / 8);
-    }
-    return !hn::AllTrue(ranks, hn::Gt(least, rank_of_size(d, zero)));
+    return rails_of.saw_erasure();
 }
 
 //! Three of the widest vectors hold a window, so one pass over the taps does it all.

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "conv/hybrid/prefetcher.h"
 #include "conv/viterbi/path.h"
+#include "conv/viterbi/prefetcher.h"
 
 #include <array>
 
@@ -12,12 +12,12 @@ namespace gr::burstfec::conv {
 
 using rails = std::array<path, 2>;
 
-//! A value is weak at this share of the strong ones, or less.
+//! A value is weak below this share of the strong ones.
 constexpr float weak_share = 0.1F;
 
 /*!
  * Writes the hard bits of \p steps steps, at least 8, and flags the weak values.
- * The bits beyond the steps are left undefined. Returns whether any value is an erasure.
+ * The bits beyond the steps are left undefined. Returns whether any value may be an erasure.
  * Meanwhile it fetches half as many values from \p ahead.
  */
 bool slice_rails(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead);

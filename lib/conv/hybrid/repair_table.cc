@@ -34,7 +34,7 @@ hybrid_settings safe_settings(const conv_code& code)
     const size_t distance = code.free_distance();
     return { code.memory() + 2,
              std::min<size_t>(2, minus_or_zero(distance, 4) / 3),
-             std::max<size_t>(4 * code.memory(), 16),
+             std::max<size_t>(3 * code.memory() + 2, 16),
              distance / 2 + 1 };
 }
 

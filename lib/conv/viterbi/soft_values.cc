@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "conv/viterbi/soft_values.cc"
@@ -16,7 +17,6 @@ namespace gr::burstfec::conv::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using burstfec::HWY_NAMESPACE::bits_mask;
-using burstfec::HWY_NAMESPACE::mask_bits;
 
 // Values go in runs of 16 whatever the vectors hold, so that all targets give the same result.
 constexpr size_t run = 16;
@@ -83,9 +83,8 @@ HWY_INLINE float mean_size(const sample& taken, float least, float most)
     return counted > 0 ? total / static_cast<float>(counted) : most;
 }
 
-float clipping_size(const float* soft, size_t count, size_t runs)
+float clipping_size(const float* soft, size_t count, size_t runs, float headroom)
 {
-    constexpr float headroom = 2.2F;
     sample taken;
     take_sample(soft, count, runs, taken);
     const float plain = mean_size(taken, 0, FLT_MAX / 4096);
@@ -93,24 +92,82 @@ float clipping_size(const float* soft, size_t count, size_t runs)
     return headroom * mean_size(taken, without_outliers / 4, headroom * without_outliers);
 }
 
-void to_costs(const trellis& code, const float* soft, size_t count, float ceiling, int16_t* costs)
+//! Values that share a gain. No code bridges a fade this long, so its weight beside others is moot.
+constexpr size_t gain_run = 64;
+
+//! \p scale, or more if that leaves the whole run below \p least_peak.
+HWY_INLINE float scale_of_run(const float* values, float scale, float least_peak)
 {
     const floats d;
-    const hn::RebindToSigned<floats> di;
-    const hn::Rebind<int16_t, floats> narrow;
-    const auto limit = static_cast<float>(code.value_limit - 1);
-    const auto scale = hn::Set(d, std::min(limit / ceiling, FLT_MAX));
-    std::array<float, run> spare;
-    for (size_t at = 0; at < count; at += run) {
-        const float* values = padded(soft, at, count, spare);
-        for (size_t lane = 0; lane < run; lane += hn::Lanes(d)) {
-            const auto value = hn::LoadU(d, values + lane);
-            const auto known = hn::Gt(hn::Abs(value), hn::Zero(d));
-            const auto size = hn::Min(hn::Mul(hn::Abs(value), scale), hn::Set(d, limit));
-            const auto cost = hn::CopySignToAbs(hn::Add(size, hn::Set(d, 1)), hn::Neg(value));
-            const auto whole = hn::ConvertTo(di, hn::IfThenElseZero(known, cost));
-            hn::StoreU(hn::DemoteTo(narrow, whole), narrow, costs + at + lane);
+    auto peak = hn::Zero(d);
+    for (size_t lane = 0; lane < gain_run; lane += hn::Lanes(d)) {
+        const auto size = hn::Abs(hn::LoadU(d, values + lane));
+        const auto loud = hn::Gt(hn::Mul(size, hn::Set(d, scale)), hn::Set(d, least_peak));
+        if (HWY_LIKELY(!hn::AllFalse(d, loud))) {
+            return scale;
         }
+        peak = hn::IfThenElse(hn::Gt(size, peak), size, peak);
+    }
+    return std::min(least_peak / std::max(hn::GetLane(hn::MaxOfLanes(d, peak)), FLT_MIN), FLT_MAX);
+}
+
+HWY_INLINE void convert_run(const float* values, float scale, float limit, int16_t* costs)
+{
+    const floats d;
+    // Floats of this size are whole numbers, which their low bits spell.
+    const auto rounder = hn::Set(d, 0x1.8p23F);
+    const auto rounded_cost = [&](size_t lane) HWY_ATTR {
+        const auto value = hn::LoadU(d, values + lane);
+        const auto known = hn::Gt(hn::Abs(value), hn::Zero(d));
+        const auto size = hn::Min(hn::Mul(hn::Abs(value), hn::Set(d, scale)), hn::Set(d, limit));
+        const auto gain = hn::CopySignToAbs(hn::Max(size, hn::Set(d, 1)), value);
+        return hn::Sub(rounder, hn::IfThenElseZero(known, gain));
+    };
+#if HWY_TARGET == HWY_SCALAR
+    for (size_t lane = 0; lane < gain_run; lane++) {
+        costs[lane] = static_cast<int16_t>(hn::GetLane(hn::Sub(rounded_cost(lane), rounder)));
+    }
+#else
+    const hn::Repartition<int16_t, floats> halves;
+    for (size_t lane = 0; lane < gain_run; lane += hn::Lanes(halves)) {
+        const auto early = hn::BitCast(halves, rounded_cost(lane));
+        const auto late = hn::BitCast(halves, rounded_cost(lane + hn::Lanes(d)));
+        hn::StoreU(hn::ConcatEven(halves, late, early), halves, costs + lane);
+    }
+#endif
+}
+
+void to_costs(const trellis& code, const float* soft, size_t count, float ceiling, int16_t* costs)
+{
+    const auto limit = static_cast<float>(code.value_limit);
+    const float usual_scale = std::min(limit / ceiling, FLT_MAX);
+    // Five bits are as good as any number, and a fade must still count for less than the rest.
+    const float least_peak = std::min(limit / 4, 32.0F);
+    std::array<float, gain_run> spare;
+    size_t last_fade_end = 0;
+    for (size_t at = 0; at < count;) {
+        size_t end = at + gain_run;
+        const float scale =
+            end <= count ? scale_of_run(soft + at, usual_scale, least_peak) : usual_scale;
+        if (HWY_UNLIKELY(scale > usual_scale)) {
+            // A fade begins and ends anywhere, and its edges may pass the peak of one run.
+            const auto is_faded = [&](size_t i) {
+                return !(std::fabs(soft[i]) * scale > 1.5F * least_peak);
+            };
+            const size_t first_allowed = std::max(last_fade_end, minus_or_zero(at, gain_run));
+            for (const size_t stop = std::min(count, end + gain_run);
+                 end < stop && is_faded(end);) {
+                end++;
+            }
+            while (at > first_allowed && is_faded(at - 1)) {
+                at--;
+            }
+            last_fade_end = end;
+        }
+        for (; at < end; at += gain_run) {
+            convert_run(padded(soft, at, count, spare), scale, limit, costs + at);
+        }
+        at = end;
     }
 }
 
@@ -124,7 +181,7 @@ void lower_the_middle(int16_t* costs, size_t count)
     for (size_t at = 0; at < count; at += hn::Lanes(d)) {
         const auto cost = hn::LoadU(d, costs + at);
         const auto depth = hn::Min(hn::Min(from_start, to_end), deepest);
-        const auto less = hn::MulHigh(hn::Abs(cost), depth);
+        const auto less = hn::MulHigh(hn::Abs(cost), hn::ShiftLeft<8>(depth));
         const auto change = hn::IfThenElse(hn::Lt(cost, hn::Zero(d)), less, hn::Neg(less));
         hn::StoreU(hn::Add(cost, change), d, costs + at);
         from_start = hn::Add(from_start, lanes);
@@ -133,25 +190,52 @@ void lower_the_middle(int16_t* costs, size_t count)
 }
 
 size_t
-count_opposed(const trellis& code, const float* soft, const path& data, size_t first, size_t end)
+opposed(const trellis& code, const int16_t* costs, const path& data, size_t first, size_t end)
 {
-    const floats d;
-    std::array<float, 64> spare;
+    const hn::CappedTag<int16_t, 16> d;
+    const size_t lanes = hn::Lanes(d);
+    alignas(32) static constexpr std::array<int16_t, 16> single_bits{
+        0x1,   0x2,   0x4,   0x8,   0x10,   0x20,   0x40,   0x80,
+        0x100, 0x200, 0x400, 0x800, 0x1000, 0x2000, 0x4000, INT16_MIN
+    };
+    const auto own_bit = hn::Load(d, single_bits.data());
+    auto counts = hn::Zero(d);
+    // Each lane counts down.
+    const auto tally = [&](uint64_t sent, const int16_t* own, size_t at, auto cut) HWY_ATTR {
+        const auto cost = cut(hn::LoadU(d, own + at), at);
+        const auto ones =
+            hn::VecFromMask(d, hn::TestBit(hn::Set(d, static_cast<int16_t>(sent >> at)), own_bit));
+        counts = hn::Add(counts, hn::VecFromMask(d, hn::Lt(hn::Xor(cost, ones), ones)));
+    };
     size_t errors = 0;
-    for (size_t step = first; step < end; step += code.word_steps) {
-        const float* values = padded(soft, step * code.n, end * code.n, spare);
-        uint64_t ones = 0;
-        uint64_t zeros = 0;
-        for (size_t lane = 0; lane < 64; lane += hn::Lanes(d)) {
-            const auto value = hn::LoadU(d, values + lane);
-            ones |= mask_bits(d, hn::Gt(value, hn::Zero(d))) << lane;
-            zeros |= mask_bits(d, hn::Lt(value, hn::Zero(d))) << lane;
-        }
+    const auto collect = [&]() HWY_ATTR {
+        alignas(32) std::array<int16_t, 16> each{};
+        hn::Store(hn::Neg(counts), d, each.data());
+        errors = std::accumulate(each.begin(), each.end(), errors);
+        counts = hn::Zero(d);
+    };
+    for (size_t step = first, words = 1; step < end; step += code.word_steps, words++) {
         const uint64_t sent =
             code.encode(data.around(step * code.k, code.memory)) ^ code.inversions;
-        errors +=
-            hwy::PopCount(((sent & zeros) | (~sent & ones)) & low_mask(code.word_steps * code.n));
+        const size_t count = std::min(code.word_steps, end - step) * code.n;
+        const auto whole = [](auto cost, size_t /*at*/) HWY_ATTR { return cost; };
+        const auto inside = [&](auto cost, size_t at) HWY_ATTR {
+            return hn::IfThenElseZero(hn::FirstN(d, count - at), cost);
+        };
+        if (count == 64) {
+            for (size_t at = 0; at < 64; at += lanes) {
+                tally(sent, costs + step * code.n, at, whole);
+            }
+        } else {
+            for (size_t at = 0; at < count; at += lanes) {
+                tally(sent, costs + step * code.n, at, inside);
+            }
+        }
+        if (words % (INT16_MAX / 64) == 0) {
+            collect();
+        }
     }
+    collect();
     return errors;
 }
 
@@ -197,13 +281,13 @@ namespace gr::burstfec::conv {
 HWY_EXPORT(clipping_size);
 HWY_EXPORT(to_costs);
 HWY_EXPORT(lower_the_middle);
-HWY_EXPORT(count_opposed);
+HWY_EXPORT(opposed);
 HWY_EXPORT(to_values);
 HWY_EXPORT(mirror_bytes);
 
-float find_ceiling(const float* soft, size_t count, size_t runs)
+float find_ceiling(const float* soft, size_t count, size_t runs, float headroom)
 {
-    return HWY_DYNAMIC_DISPATCH(clipping_size)(soft, count, runs);
+    return HWY_DYNAMIC_DISPATCH(clipping_size)(soft, count, runs, headroom);
 }
 
 void quantise(const trellis& code, const float* soft, size_t count, float ceiling, int16_t* costs)
@@ -213,16 +297,26 @@ void quantise(const trellis& code, const float* soft, size_t count, float ceilin
 
 void favour_the_middle(int16_t* costs, size_t count)
 {
+    // Soft values seldom tie, and their first few tell them from hard bits.
+    constexpr size_t glance = 8;
     // A long stretch is not one burst.
-    if (count <= 512) {
+    constexpr size_t longest = 512;
+    if (count < glance || count > longest) {
+        return;
+    }
+    bool are_alike = true;
+    for (size_t i = 1; i < glance; i++) {
+        are_alike &= std::abs(costs[i]) == std::abs(costs[0]);
+    }
+    if (are_alike) {
         HWY_DYNAMIC_DISPATCH(lower_the_middle)(costs, count);
     }
 }
 
 size_t
-count_errors(const trellis& code, const float* soft, const path& data, size_t first, size_t end)
+count_opposed(const trellis& code, const int16_t* costs, const path& data, size_t first, size_t end)
 {
-    return HWY_DYNAMIC_DISPATCH(count_opposed)(code, soft, data, first, end);
+    return HWY_DYNAMIC_DISPATCH(opposed)(code, costs, data, first, end);
 }
 
 void soften(bit_view bits, size_t count, float* soft)

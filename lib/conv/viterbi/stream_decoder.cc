@@ -2,8 +2,7 @@
 #include "conv/viterbi/stream_decoder.h"
 
 #include "conv/viterbi/soft_values.h"
-
-#include "conv/viterbi/soft_values.h"
+#include "core/formats.h"
 
 namespace gr::burstfec::conv {
 namespace {
@@ -54,9 +53,10 @@ public:
         }
         const size_t steps = d_pending.size() / d_code.n();
         if (steps > tail) {
-            decode({ d_pending.data(), steps, steps, end, tail, d_upcoming }, out);
+            decode({ d_pending.data(), steps, steps, end, tail }, out);
         }
         d_pending.clear();
+        d_solver->restart();
         d_state = 0;
         d_position = 0;
     }
@@ -78,7 +78,7 @@ private:
 
     void decode_window(const float* soft, pipe& out)
     {
-        decode({ soft, most_steps(d_code), window_steps, std::nullopt, 0, d_upcoming }, out);
+        decode({ soft, most_steps(d_code), window_steps, std::nullopt }, out);
     }
 
     void decode_pending(pipe& out)
@@ -91,12 +91,13 @@ private:
     // Only the windows that straddle two calls are copied.
     void decode_in_place(const float* soft, size_t count, pipe& out)
     {
+        // A chain hands on the caller's values a slice at a time.
+        d_solver->plain().ahead().start(soft + slice_items, count);
         size_t used = 0;
         while (d_pending.size() > used) {
             const size_t more = std::min(count - used, d_reach - d_pending.size());
             d_pending.append(soft + used, more);
             used += more;
-            d_upcoming = soft + used;
             if (d_pending.size() < d_reach) {
                 return;
             }
@@ -104,12 +105,10 @@ private:
         }
         used -= d_pending.size();
         for (; count - used >= d_reach; used += d_stride) {
-            d_upcoming = soft + used + d_reach;
             decode_window(soft + used, out);
         }
         d_pending.clear();
         d_pending.append(soft + used, count - used);
-        d_upcoming = soft + count;
     }
 
     //! Decodes across the place where the end of a tail-biting frame meets its start.
@@ -131,7 +130,7 @@ private:
         // as the true one. Noise leaves no path without errors, so it never causes the search.
         if (searches_every_start(d_code, steps) &&
             plain.state_at(d_data, side + steps) != plain.state_at(d_data, side) &&
-            count_errors(plain.code(), d_seam.data(), d_data, side, side + steps) == 0) {
+            plain.count_errors(d_data, side, side + steps) == 0) {
             return best_of_every_start(steps);
         }
         return repeated(plain.state_at(d_data, side), steps);
@@ -158,9 +157,7 @@ private:
             if (repeated(state, steps) == state) {
                 d_data.start_from(state, plain.code().state_bits);
                 plain.decode(0, steps, state, state, d_data);
-                best = std::min(
-                    best,
-                    { count_errors(plain.code(), d_pending.data(), d_data, 0, steps), state });
+                best = std::min(best, { plain.count_errors(d_data, 0, steps), state });
             }
         }
         return best.second;
@@ -174,7 +171,6 @@ private:
     const size_t d_reach;  //!< values in a window
     item_queue<float> d_pending;
     std::vector<float> d_seam;
-    const float* d_upcoming = nullptr;
     path d_data;
     uint32_t d_state = 0;
     uint64_t d_position = 0;

@@ -7,27 +7,50 @@
 
 namespace gr::burstfec::conv {
 
+static_assert(quantiser_slack >= table_slack);
+
 viterbi::viterbi(std::shared_ptr<const trellis> code, size_t most_steps)
     : d_code(std::move(code)),
-      d_costs(hwy::AllocateAligned<int16_t>(most_steps * d_code->n + quantiser_slack)),
-      d_metrics(hwy::AllocateAligned<int32_t>((ceil_div(most_steps, d_code->group_steps) + 2) *
-                                              d_code->states()))
+      d_most_steps(most_steps),
+      d_costs(aligned_array<int16_t>(most_steps * d_code->n + quantiser_slack))
 {
-    if (!d_costs || !d_metrics) {
-        throw std::bad_alloc();
-    }
 }
 
 void viterbi::load(const float* soft, size_t steps, bool mostly_clean)
 {
     d_soft = soft;
-    d_ceiling = find_ceiling(soft, steps * d_code->n, mostly_clean ? 8 : most_runs);
+    d_costed = 0;
+    d_ceiling = find_ceiling(soft, steps * d_code->n, mostly_clean ? 8 : 16, d_code->headroom);
 }
 
 void viterbi::decode(size_t first, size_t end, pinned from, pinned to, path& data)
 {
     set_costs(first, end);
     find_path(first, end, from, to, data);
+}
+
+// Only high rates need the whole look-ahead, and puncturing shows as erased or faint values.
+void viterbi::decode_ahead(size_t kept, size_t end, pinned from, path& data)
+{
+    const size_t halfway = (kept + end) / 2;
+    set_costs(0, halfway);
+    const int16_t* costs = d_costs.get() + kept * d_code->n;
+    const size_t count = (halfway - kept) * d_code->n;
+    uint16_t erased = 0;
+    uint16_t faint = 0;
+    for (size_t i = 0; i < count; i++) {
+        erased += costs[i] == 0;
+        faint += costs[i] == 1 || costs[i] == -1;
+    }
+    // Fewer than this leave a rate of 4/7 at most.
+    constexpr size_t values_per_faint = 8;
+    if (d_code->n >= 2 * d_code->k && erased == 0 && faint * values_per_faint < count) {
+        find_path(0, halfway, from, std::nullopt, data);
+        return;
+    }
+    const size_t done = halfway * d_code->n;
+    quantise(*d_code, d_soft + done, end * d_code->n - done, d_ceiling, d_costs.get() + done);
+    find_path(0, end, from, std::nullopt, data);
 }
 
 void viterbi::decode_burst(size_t first, size_t end, pinned from, pinned to, path& data)
@@ -41,64 +64,55 @@ void viterbi::set_costs(size_t first, size_t end)
 {
     const trellis& code = *d_code;
     quantise(code, d_soft + first * code.n, (end - first) * code.n, d_ceiling, d_costs.get());
+    d_costed = first == 0 ? end : 0;
+}
+
+size_t viterbi::count_errors(const path& data, size_t first, size_t end)
+{
+    if (d_costed < end) {
+        set_costs(0, end);
+    }
+    return count_opposed(*d_code, d_costs.get(), data, first, end);
 }
 
 void viterbi::find_path(size_t first, size_t end, pinned from, pinned to, path& data)
 {
-    const int32_t* row = run(end - first, from);
-    trace_back(
-        row, to ? *to : std::min_element(row, row + d_code->states()) - row, first, end, data);
+    path_search& search = run(end - first, from);
+    search.trace_back(to ? *to : search.best_state(), first, data);
 }
 
 void viterbi::decode_with_tail(size_t end, size_t zero_steps, pinned from, path& data)
 {
     const trellis& code = *d_code;
     set_costs(0, end);
-    const int32_t* row = run(end, from);
+    path_search& search = run(end, from);
     set_costs(end, end + zero_steps);
     std::pair<int64_t, size_t> best{ INT64_MAX, 0 };
     for (size_t state = 0; state < code.states(); state++) {
-        int64_t cost = row[state];
+        int64_t cost = search.cost(state);
         for (size_t step = 0; step < zero_steps; step++) {
             for (size_t output = 0; output < code.n; output++) {
                 const bool sends_one = code.blocks[state >> step * code.k] >> output & 1;
-                cost += sends_one ? d_costs[step * code.n + output] * code.cost_unit() : 0;
+                cost += sends_one ? d_costs[step * code.n + output] : 0;
             }
         }
         best = std::min(best, { cost, state });
     }
-    trace_back(row, best.second, 0, end, data);
+    search.trace_back(best.second, 0, data);
     data.write(end * code.k, 0, zero_steps * code.k);
 }
 
-//! Returns the last row of metrics.
-const int32_t* viterbi::run(size_t steps, pinned from)
+path_search& viterbi::run(size_t steps, pinned from)
 {
-    const trellis& code = *d_code;
-    std::fill_n(d_metrics.get(), code.states(), from ? code.barrier() : 0);
-    d_metrics[from.value_or(0)] = 0;
-    advance(code, d_costs.get(), steps, d_metrics.get());
-    return d_metrics.get() + ceil_div(steps, code.group_steps) * code.states();
-}
-
-void viterbi::trace_back(
-    const int32_t* row, size_t state, size_t first, size_t end, path& data) const
-{
-    const trellis& code = *d_code;
-    const size_t states = code.states();
-    const size_t group_bits = code.group_steps * code.k;
-    const size_t older_bits = code.state_bits - group_bits;
-    for (size_t left = (end - first) * code.k; left > 0;) {
-        uint64_t bits = 0;
-        size_t count = 0;
-        for (; count < left && count + group_bits <= 64; count += group_bits, row -= states) {
-            bits = bits << group_bits | state >> older_bits;
-            state = row[state] & (states - 1);
-        }
-        const size_t wanted = std::min(count, left);
-        left -= wanted;
-        data.write(first * code.k + left, bits >> (count - wanted), wanted);
+    const bool is_narrow = d_code->branch_picks && has_butterflies();
+    if (is_narrow && !d_narrow) {
+        d_narrow.emplace(*d_code, d_most_steps, d_ahead);
+    } else if (!is_narrow && !d_plain) {
+        d_plain.emplace(*d_code, d_most_steps);
     }
+    path_search& search = is_narrow ? static_cast<path_search&>(*d_narrow) : *d_plain;
+    search.run(d_costs.get(), steps, from);
+    return search;
 }
 
 } // namespace gr::burstfec::conv

@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "conv/viterbi/path.h"
-#include "conv/viterbi/trellis.h"
+#include "conv/viterbi/narrow_search.h"
+#include "conv/viterbi/plain_search.h"
 
 #include <memory>
-#include <optional>
 
 namespace gr::burstfec::conv {
-
-//! A state of the trellis, or nothing where any will do.
-using pinned = std::optional<uint32_t>;
 
 //! Finds the likeliest path over one stretch of steps at a time.
 class viterbi
@@ -31,21 +27,32 @@ public:
     //! Overwrites steps \p first to \p end of \p data.
     void decode(size_t first, size_t end, pinned from, pinned to, path& data);
 
-    //! The same, for a stretch that has the damage in its middle.
+    //! Decodes the first \p kept steps, looking ahead as far as it must, and at most to \p end.
+    void decode_ahead(size_t kept, size_t end, pinned from, path& data);
+
+    //! As decode(), for a stretch that has the damage in its middle.
     void decode_burst(size_t first, size_t end, pinned from, pinned to, path& data);
 
     //! The likeliest path that \p zero_steps more steps of zeros follow, which it writes too.
     void decode_with_tail(size_t end, size_t zero_steps, pinned from, path& data);
 
+    //! How many values of steps \p first to \p end oppose the code word of \p data.
+    size_t count_errors(const path& data, size_t first, size_t end);
+
+    prefetcher& ahead() { return d_ahead; }
+
 private:
     void set_costs(size_t first, size_t end);
     void find_path(size_t first, size_t end, pinned from, pinned to, path& data);
-    const int32_t* run(size_t steps, pinned from);
-    void trace_back(const int32_t* row, size_t state, size_t first, size_t end, path& data) const;
+    path_search& run(size_t steps, pinned from);
 
     std::shared_ptr<const trellis> d_code;
+    const size_t d_most_steps;
     hwy::AlignedFreeUniquePtr<int16_t[]> d_costs;
-    hwy::AlignedFreeUniquePtr<int32_t[]> d_metrics;
+    size_t d_costed = 0; //!< steps from the first on that d_costs holds
+    prefetcher d_ahead;
+    std::optional<narrow_search> d_narrow;
+    std::optional<plain_search> d_plain;
     const float* d_soft = nullptr;
     float d_ceiling = 0;
 };

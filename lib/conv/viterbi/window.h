@@ -17,8 +17,7 @@ struct window {
     size_t steps;
     size_t kept; //!< steps that must be decoded; the others are there to be looked at
     pinned end;
-    size_t tail = 0;                 //!< last steps that carry only zeros
-    const float* upcoming = nullptr; //!< where later values will probably be; never read
+    size_t tail = 0; //!< last steps that carry only zeros
 };
 
 //! Decodes windows by Viterbi's algorithm alone.
@@ -36,6 +35,9 @@ public:
 
     //! Returns the channel bits that it corrected in the kept steps.
     virtual size_t solve(const window& given, path& data);
+
+    //! Forgets the frame, so that no frame is decoded differently for those before it.
+    virtual void restart() {}
 
 private:
     viterbi d_viterbi;

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from gnuradio import digital, trellis
+from gnuradio import digital, fec, trellis
 
 from ... import burstfec_python as native
 from ...core.codes import Code
@@ -27,6 +27,7 @@ OTHER_CODES = {
     "K=9, rate 1/3": ([0o557, 0o663, 0o711], 10),
 }
 TIMED_BITS = 1 << 20
+SHORT_FRAME = 2048
 TABLE_DECODERS = "full full_feedback second_lookup fractional leading_one soft_table"
 
 Impairment = Callable[[np.random.Generator, Array], Array]
@@ -34,12 +35,12 @@ Impairment = Callable[[np.random.Generator, Array], Array]
 
 # The targets are for the call and for the flowgraph.
 CHANNELS: dict[str, tuple[Impairment, float | None, float]] = {
-    "3 dB": (partial(gaussian, 3), 1.3, 2),
-    "4.5 dB": (partial(gaussian, 4.5), None, 2),
-    "6 dB": (partial(gaussian, 6), 2, 2),
+    "3 dB": (partial(gaussian, 3), 2.5, 3),
+    "4.5 dB": (partial(gaussian, 4.5), None, 3),
+    "6 dB": (partial(gaussian, 6), 3.5, 3),
     "8 dB": (partial(gaussian, 8), 10, 5),
     "10 dB": (partial(gaussian, 10), 25, 5),
-    "fades": (fades, 8, 2),
+    "fades": (fades, 8, 3),
     "hard bursts": (hard_bursts, 8, 2),
 }
 
@@ -94,6 +95,43 @@ def against_gr_fec(bench: Bench, bits: Array) -> Iterator[Row]:
         yield Row(f"K=7, {name}, flowgraph", speed, "extended_decoder", peer, graph_target, note)
 
 
+def harder_work(bench: Bench, bits: Array) -> Iterator[Row]:
+    """cc_decoder keeps its usual frames and its K=7, so it is only a yardstick here."""
+    theirs = ErrorMeter(bits)
+    soft = gaussian(3, bench.rng, antipodal(Code(K7 % "auto"), bits))
+    peer = gr_fec.decoder_call(bench, soft, len(bits), theirs)
+
+    sent = antipodal(Code(f"conv(polys={gr_fec.POLYS}, frame={SHORT_FRAME})"), bits)
+    frames = list(gaussian(3, bench.rng, sent).reshape(len(bits) // SHORT_FRAME, -1))
+    timed = frames[: TIMED_BITS // SHORT_FRAME]
+    code, errors = Code(f"conv(polys={gr_fec.POLYS})"), ErrorMeter(bits)
+    is_right = errors(np.concatenate([code.decode(frame).bits for frame in frames]))
+    speed = bench.call(
+        lambda: [code.decode(frame) for frame in timed],
+        len(timed) * SHORT_FRAME,
+        lambda _: is_right,
+    )
+    case = f"K=7, 3 dB, a Python call for each {SHORT_FRAME:,} bits"
+    yield Row(case, speed, "cc_decoder call", peer, note=f"BER {errors}; peer {theirs}")
+
+    # Our decoder object in the block that runs cc_decoder, which hands it a frame at a time.
+    speed = bench.graph(
+        lambda: [fec.decoder(native.fec_decoder(code, SHORT_FRAME), 4, 1)],
+        np.concatenate(frames),
+        np.uint8,
+        len(bits),
+        errors,
+    ).work
+    case = f"K=7, 3 dB, FEC API frames of {SHORT_FRAME:,} bits"
+    yield Row(case, speed, "cc_decoder call", peer, 1.4, f"BER {errors}; peer {theirs}")
+
+    code = Code(f"conv(octal=[561, 753], frame={gr_fec.FRAME})")
+    speed, errors = call(bench, code, gaussian(3, bench.rng, antipodal(code, bits)), bits)
+    yield Row(
+        "K=9, 3 dB, auto", speed, "cc_decoder call", peer, 0.6, f"BER {errors}; peer {theirs}"
+    )
+
+
 def gr_trellis_decoder(polys: list[int], steps: int) -> list[Any]:
     n = len(polys)
     points = [2.0 * (block >> bit & 1) - 1 for block in range(1 << n) for bit in range(n)[::-1]]
@@ -139,5 +177,6 @@ def other_decoders(bench: Bench, bits: Array) -> Iterator[Row]:
 def run(bench: Bench) -> Iterator[Row]:
     bits = bench.random_bits(max(bench.bits // 2, 16 * gr_fec.FRAME))
     yield from against_gr_fec(bench, bits)
+    yield from harder_work(bench, bits)
     yield from against_gr_trellis(bench, bits)
     yield from other_decoders(bench, bits)

@@ -6,8 +6,8 @@
 namespace gr::burstfec::conv {
 
 /*!
- * Asks memory for the next window's values, a few at a time. A clean channel is decoded faster
- * than they come unasked, and the CPU stalls if it asks for many at once.
+ * Asks memory for values that will probably come later, a few at a time, so that their wait
+ * overlaps with work. The CPU stalls if it asks for many at once. They are never read.
  */
 class prefetcher
 {
@@ -15,13 +15,13 @@ public:
     void start(const float* values, size_t count)
     {
         d_next = reinterpret_cast<const char*>(values);
-        d_left = values ? count * sizeof(float) / line_bytes : 0;
+        d_left = count * sizeof(float) / line_bytes;
     }
 
     void fetch(size_t lines)
     {
         for (; lines > 0 && d_left > 0; lines--, d_left--, d_next += line_bytes) {
-            __builtin_prefetch(d_next);
+            __builtin_prefetch(d_next, 0, 2); // to the second-level cache
         }
     }
 
