@@ -78,10 +78,10 @@ documentation: |-
   about 2 dB. With pi4, each step turns 45 degrees more; coherent detection must
   then start on the reference, or an even number of symbols after it.
 
-  After conv, perhaps puncture, and shuffle, the stages are decoded together and
-  iteratively. That needs no recovered carrier, finds fades and impulses by
-  itself, and works on a signal 4 dB weaker. detection and the decoder of conv
-  then play no part.
+  In one spec with conv, perhaps puncture, and shuffle, the stages are decoded
+  together and iteratively. That needs no recovered carrier, finds fades and
+  impulses by itself, and works on a much weaker signal. detection and the decoder
+  of conv then play no part.
 
   pi4: Send pi/4-DQPSK.
 

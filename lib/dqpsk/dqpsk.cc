@@ -87,9 +87,10 @@ const registration<stage> dqpsk(
       "90 degrees. `differential` detection works at any carrier phase, and costs about 2 dB. "
       "With `pi4`, each step turns 45 degrees more; coherent detection must then start on "
       "the reference, or an even number of symbols after it.\n\n"
-      "After `conv`, perhaps `puncture`, and `shuffle`, the stages are decoded together and "
+      "In one spec with `conv`, perhaps `puncture`, and `shuffle`, the stages are decoded together "
+      "and "
       "iteratively. That needs no recovered carrier, finds fades and impulses by itself, and works "
-      "on a signal 4 dB weaker. `detection` and the `decoder` of `conv` then play no part.",
+      "on a much weaker signal. `detection` and the `decoder` of `conv` then play no part.",
       "C. L. Chen and R. A. Rutledge, Error correcting codes for satellite communication channels, "
       "1975.",
       { "dqpsk()",
