@@ -58,7 +58,7 @@ def comes_to_rest(model: SyndromeModel) -> bool | None:
 
 def _only_clears(model: SyndromeModel) -> bool:
     """Whether every flip lowers the weight of the syndrome."""
-    if model.rule in ("locator", "doubled") or model.trap_aligned:
+    if model.rule in (Rule.LOCATOR, Rule.DOUBLED) or model.trap_aligned:
         return True
     for gate in model.gates:
         column = model.columns[gate.lane] << gate.block * model.checks

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/samples.h"
+
+namespace gr::burstfec::link {
+
+//! The value that so large a share of them lies below; 0 if there are none.
+inline float quantile(std::vector<float> values, double share)
+{
+    if (values.empty()) {
+        return 0;
+    }
+    const auto rank =
+        values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+    std::nth_element(values.begin(), rank, values.end());
+    return *rank;
+}
+
+inline float mean_power(const modem::sample* values, size_t count)
+{
+    float even = 0, odd = 0;
+    for (size_t i = 0; i < count; i++) {
+        even += values[i].real() * values[i].real();
+        odd += values[i].imag() * values[i].imag();
+    }
+    return count ? (even + odd) / static_cast<float>(count) : 0;
+}
+
+//! The sum of a[i] times the conjugate of b[i].
+inline modem::sample correlation(const modem::sample* a, const modem::sample* b, size_t count)
+{
+    modem::sample sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        sum += modem::times(a[i], std::conj(b[i]));
+    }
+    return sum;
+}
+
+//! A ratio of powers in decibels, within ±60.
+inline double decibels(double ratio)
+{
+    return 10 * std::log10(ratio > 1e-6 ? std::min(ratio, 1e6) : 1e-6);
+}
+
+} // namespace gr::burstfec::link

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "link/receiver.h"
+#include "link/transmitter.h"
+
+#include <pybind11/complex.h>
+#include <pybind11/functional.h>
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+// The link's transmitter and receiver on arrays, without a flowgraph.
+
+namespace gr::burstfec::link {
+namespace {
+
+using samples = py::array_t<sample, py::array::c_style | py::array::forcecast>;
+
+template <class Item>
+py::array_t<Item> as_array(const std::vector<Item>& items)
+{
+    return py::array_t<Item>(static_cast<py::ssize_t>(items.size()), items.data());
+}
+
+void bind_transmitter(py::module_& module)
+{
+    using namespace py::literals;
+    py::class_<transmitter>(module, "TransmitEngine")
+        .def(py::init([](const std::string& spec,
+                         const std::string& mode,
+                         double sps,
+                         double level,
+                         int sender) {
+                 return std::make_unique<transmitter>(
+                     transmitter_settings{ spec, mode_named(mode), sps, level, sender });
+             }),
+             "spec"_a,
+             "mode"_a = "",
+             "sps"_a = 4,
+             "level"_a = 0.5,
+             "sender"_a = 0)
+        .def_property(
+            "mode",
+            [](const transmitter& own) { return name_of(own.mode()); },
+            [](transmitter& own, const std::string& name) { own.set_mode(mode_named(name)); })
+        .def_property_readonly("waiting", &transmitter::waiting)
+        .def_property_readonly("packet_size", &transmitter::packet_size)
+        .def_property_readonly("frames_sent", &transmitter::frames_sent)
+        .def_property_readonly("available", &transmitter::available)
+        .def("add",
+             [](transmitter& own, const py::bytes& packet) {
+                 const std::string text = packet;
+                 own.add({ text.begin(), text.end() });
+             })
+        .def("send_frame",
+             &transmitter::send_frame,
+             "pattern"_a = false,
+             py::call_guard<py::gil_scoped_release>())
+        .def("send_silence", &transmitter::send_silence)
+        .def("read", [](transmitter& own, size_t limit) {
+            samples out(static_cast<py::ssize_t>(std::min(limit, own.available())));
+            sample* data = out.mutable_data();
+            {
+                const py::gil_scoped_release unlocked;
+                own.read(data, limit);
+            }
+            return out;
+        });
+}
+
+void bind_reports(py::module_& module)
+{
+    py::class_<echo>(module, "Echo")
+        .def_readonly("delay", &echo::delay)
+        .def_readonly("level_db", &echo::level_db);
+
+    py::class_<interfering_carrier>(module, "Carrier")
+        .def_readonly("offset", &interfering_carrier::offset)
+        .def_readonly("level_db", &interfering_carrier::level_db);
+
+    py::class_<channel_report>(module, "ChannelReport")
+        .def_readonly("snr_db", &channel_report::snr_db)
+        .def_readonly("margin_db", &channel_report::margin_db)
+        .def_readonly("burst_share", &channel_report::burst_share)
+        .def_readonly("offset", &channel_report::offset)
+        .def_readonly("clock_ppm", &channel_report::clock_ppm)
+        .def_readonly("swapped", &channel_report::swapped)
+        .def_readonly("echoes", &channel_report::echoes)
+        .def_readonly("carriers", &channel_report::carriers)
+        .def_property_readonly("steps",
+                               [](const channel_report& own) { return as_array(own.steps); });
+
+    py::class_<received_frame>(module, "ReceivedFrame")
+        .def_property_readonly("mode", [](const received_frame& own) { return name_of(own.mode); })
+        .def_readonly("start", &received_frame::start)
+        .def_readonly("symbols", &received_frame::symbols)
+        .def_readonly("sender", &received_frame::sender)
+        .def_readonly("sequence", &received_frame::sequence)
+        .def_readonly("missed", &received_frame::missed)
+        .def_readonly("intact", &received_frame::intact)
+        .def_readonly("given_up", &received_frame::given_up)
+        .def_readonly("iterations", &received_frame::iterations)
+        .def_readonly("coded_bits", &received_frame::coded_bits)
+        .def_readonly("data_bits", &received_frame::data_bits)
+        .def_readonly("data_errors", &received_frame::data_errors)
+        .def_readonly("channel", &received_frame::channel)
+        .def_property_readonly("errors",
+                               [](const received_frame& own) {
+                                   return own.errors ? std::optional(as_array(*own.errors))
+                                                     : std::nullopt;
+                               })
+        .def_property_readonly("packets", [](const received_frame& own) {
+            py::list all;
+            for (const bytes& packet : own.packets) {
+                all.append(py::bytes(reinterpret_cast<const char*>(packet.data()), packet.size()));
+            }
+            return all;
+        });
+
+    py::class_<receiver_counts>(module, "ReceiverCounts")
+        .def_readonly("intact", &receiver_counts::intact)
+        .def_readonly("failed", &receiver_counts::failed)
+        .def_readonly("given_up", &receiver_counts::given_up)
+        .def_readonly("missed", &receiver_counts::missed)
+        .def_readonly("corrected_bits", &receiver_counts::corrected_bits)
+        .def_readonly("other_code", &receiver_counts::other_code)
+        .def_readonly("other_version", &receiver_counts::other_version)
+        .def_readonly("unread_headers", &receiver_counts::unread_headers);
+}
+
+void bind(py::module_& module)
+{
+    using namespace py::literals;
+    bind_transmitter(module);
+    bind_reports(module);
+    py::class_<receiver>(module, "ReceiveEngine")
+        .def(py::init([](const std::string& spec,
+                         double sps,
+                         double search,
+                         std::function<bool()> is_overloaded) {
+                 return std::make_unique<receiver>(
+                     receiver_settings{ spec, sps, search, std::move(is_overloaded) });
+             }),
+             "spec"_a,
+             "sps"_a = 4,
+             "search"_a = receiver_settings{}.search,
+             "is_overloaded"_a = nullptr)
+        .def("process",
+             [](receiver& own, const samples& given) {
+                 const sample* data = given.data();
+                 const size_t count = given.size();
+                 const py::gil_scoped_release unlocked;
+                 return own.process(data, count);
+             })
+        .def("finish", &receiver::finish, py::call_guard<py::gil_scoped_release>())
+        .def_property_readonly("counts", &receiver::counts)
+        .def_property_readonly("quiet_symbols", &receiver::quiet_symbols)
+        .def_property_readonly("carriers", &receiver::carriers);
+}
+
+const submodule registered("link", &bind);
+
+} // namespace
+} // namespace gr::burstfec::link
