@@ -96,7 +96,9 @@ def test_a_scheduler_needs_no_module_and_its_death_is_one_line(tmp_path):
         scheduler.kill()
         said = command.communicate(timeout=90)[1].decode().splitlines()
     said = [line for line in said if "waiting for a worker" not in line]
-    assert said == [f"burstfec: the Dask scheduler at {address.read_text()} has gone"]
+    assert said == [f"burstfec: the Dask scheduler at {address.read_text()} has gone"], "\n".join(
+        said
+    )
     assert command.returncode == 2
 
 

@@ -85,8 +85,9 @@ class Workers:
                 yield self._pool.first_result(running)
                 running.popleft()
         finally:
-            for task in running:
-                self._pool.cancel(task)
+            # Dask drops a job whose future is gone. loky's few are left to run, since it fails to
+            # shut down once one has been cancelled.
+            running.clear()
 
     def close(self) -> None:
         """Ends the local processes, or leaves the cluster."""
@@ -140,10 +141,6 @@ class _Processes:
                 for task in tasks:
                     task.future = None
         raise _killer_job()
-
-    def cancel(self, task: _Task) -> None:
-        if task.future is not None:
-            task.future.cancel()
 
     def close(self) -> None:
         if self._executor is not None:
@@ -218,13 +215,15 @@ class _Cluster:
                     task.future = self._client.submit(pickle.loads, request, pure=False)
             return tasks[0].future.result()
 
-    def cancel(self, task: _Task) -> None:
-        # Dask drops a job whose future is gone, and that needs no answer from the scheduler.
-        task.future = None
-
     def close(self) -> None:
-        with contextlib.suppress(OSError, CancelledError):
-            self._client.close()
+        # Dask logs its abandoned reconnection under the name of whichever module is on the stack.
+        before = logging.root.manager.disable
+        logging.disable(logging.ERROR)
+        try:
+            with contextlib.suppress(OSError, CancelledError):
+                self._client.close()
+        finally:
+            logging.disable(before)
         for log in self._logs:
             log.removeFilter(self._drop)
 
