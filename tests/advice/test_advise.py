@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import dataclasses
 import json
 import re
 
 import numpy as np
 import pytest
 from gnuradio import blocks, burstfec, gr
-from gnuradio.burstfec.advice import advisor, race
+from gnuradio.burstfec.advice import advisor, designs, race, tailored
 from gnuradio.burstfec.advice.advisor import advise
 from gnuradio.burstfec.cli import build_parser
+from gnuradio.burstfec.core import registry
 from gnuradio.burstfec.files.traces import Trace
 from gnuradio.burstfec.sim.simulation import simulate
 from support import wide_list
@@ -18,7 +20,12 @@ from support.helpers import cli
 @pytest.fixture(autouse=True)
 def hurried(monkeypatch):
     """A fraction of the usual simulation, which makes a good choice harder."""
-    for name, share in {"MAIN_HEAT": 4, "FINAL": 8, "SIDE_HEAT": 25}.items():
+    for name, share in {
+        "MAIN_HEAT": 4,
+        "FINAL": 8,
+        "SIDE_HEAT": 25,
+        "CHECKED_ON_MODEL": 10,
+    }.items():
         monkeypatch.setattr(advisor, name, getattr(advisor, name) / share)
     monkeypatch.setattr(advisor, "OTHER_RATES", (7 / 8,))
     monkeypatch.setattr(race, "MADE_ERRORS", race.MADE_ERRORS // 4)
@@ -52,6 +59,95 @@ def test_the_first_choice_is_as_good_as_the_best_of_a_wide_list(model, rate, lat
     best = min((rival.ber for rival in rivals), key=lambda ber: ber.value)
     assert len(rivals) > 25 and best.count > 0
     assert winner.ber.value <= best.high
+
+
+def test_with_the_budgets_that_it_ships_with(monkeypatch):
+    monkeypatch.undo()
+    model = "dense(length=60, gap=4000, p_good=1e-4)"
+    advice = advise(measured(model, 2_000_000, seed=3), min_rate=3 / 4, max_latency=4000, workers=1)
+    assert advice.helps and advice.reasons[0].startswith("Number 1 is the best code found")
+    assert len({round(each.rate, 1) for each in advice.candidates}) >= 3
+    assert min(each.latency for each in advice.candidates) <= 4000 // 16
+    specs = [advice.candidates[0].spec, *wide_list.within(3 / 4, 4000)]
+    winner, *rivals = simulate(specs, model, max_bits=1e7, seed=2, workers=1).points
+    assert winner.ber.value <= min((r.ber for r in rivals), key=lambda ber: ber.value).high
+
+
+def test_every_code_of_the_registry_can_be_a_candidate(monkeypatch):
+    monkeypatch.setattr(designs, "SHORTLISTED_BURST_CODES", 99)
+    field = [design for rate in (0.2, 1 / 2, 3 / 4) for design in designs.filling(rate, 30_000)]
+    codes = {family.name for family in burstfec.families() if "odes" in family.group}
+    assert codes <= {name for design in field for name in design.family.split("+")}
+
+
+@pytest.mark.parametrize("name", ["bpm", "burton", "rs"])
+def test_a_family_is_learnt_from_the_registry_alone(monkeypatch, name):
+    """To the advisor, this is a new family, of which it knows only the entry."""
+    (entry,) = (family for family in burstfec.families() if family.name == name)
+    monkeypatch.setattr(designs, "TAILORS", {})
+    monkeypatch.setattr(registry, "families", lambda: [entry])
+    best = advise(burst=100, guard=20_000, min_rate=0.9, workers=1).candidates[0]
+    assert best.spec.startswith(name) and best.spec not in entry.examples
+    assert burstfec.code(best.spec).guarantee.burst >= 100 and best.rate >= 0.9
+    monkeypatch.setattr(registry, "families", lambda: [dataclasses.replace(entry, examples=[])])
+    assert designs.filling(0.9, 20_000) == []
+
+
+def test_tailors_name_real_families():
+    assert set(tailored.TAILORS) <= {family.name for family in burstfec.families()}
+
+
+def test_when_no_code_helps_that_comes_first_and_none_is_advised(tmp_path, capsys):
+    trace, page = tmp_path / "trace", tmp_path / "page.html"
+    measured("dense(length=3000, gap=20000)", 1_000_000).save(trace)
+    assert run(trace, "--min-rate", 0.8, "--max-latency", 500, "--report", page) == 0
+    printed = capsys.readouterr().out
+    assert printed.startswith("No code does much for this link") and "Use:" not in printed
+    assert not re.search(r"^It ", printed, re.MULTILINE)
+    assert re.search(
+        r"</h1>\s*<p><strong>No code does much[^<]*</strong></p>\s*<p>", page.read_text()
+    )
+
+
+def test_each_dot_of_the_plot_is_named_by_its_own_marker():
+    advice = advise(burst=24, guard=400, workers=1)
+    dots = advice.plot().axes[0].lines[: len(advice.candidates)]
+    assert len({(dot.get_marker(), dot.get_color()) for dot in dots}) == len(dots) > 2
+    for place, (dot, each) in enumerate(zip(dots, advice.candidates, strict=True), 1):
+        assert (dot.get_label(), dot.get_xdata()[0]) == (f"{place}: {each.spec}", each.rate)
+
+
+def test_ldpc_wins_where_bursts_are_too_many_for_the_classic_codes():
+    model = "gilbert_elliott(to_bad=0.004, to_good=0.02, p_good=0.005)"
+    advice = advise(channel=model, max_latency=8000, workers=1)
+    assert advice.helps and advice.candidates[0].spec.startswith("ldpc(")
+
+
+def test_a_slow_code_does_not_win_by_having_been_tried_less():
+    class LateFailure(race.Race):
+        def _error_rates(self, field, level, latency, budget):
+            counts = race._stretch_counts(field, race._plan(latency), budget)
+            return [
+                0.1 * (count > 50) if design is not quick else 1e-6
+                for design, count in zip(field, counts, strict=True)
+            ]
+
+    quick, slow = designs.design_of("golay()", 1), designs.design_of("conv()", 100)
+    scores = LateFailure(None, lambda: None).scores([slow, quick], 1000, 4e6, ties=0)
+    assert race.ranked(scores) == [quick, slow]
+
+
+def test_a_model_for_samples_gives_the_decoders_soft_values(tmp_path, capsys):
+    grc = tmp_path / "advised_link.grc"
+    assert run("--channel", "awgn(ebn0_db=3)", "--max-latency", 3000, "--json", "--grc", grc) == 0
+    advice = json.loads(capsys.readouterr().out)
+    best = advice["candidates"][0]
+    # With hard decisions, 8% of the bits are wrong, and no code of this latency copes.
+    assert advice["helps"] and advice["link_ber"] == pytest.approx(0.079, abs=0.003)
+    assert best["ber"] < 1e-4 and best["rate"] >= 1 / 2 and best["latency"] <= 3000
+    for_dqpsk = [each["spec"] for each in advice["candidates"] if "dqpsk(" in each["spec"]]
+    assert re.fullmatch(r"conv.*shuffle.*dqpsk\(\)", for_dqpsk[0])
+    assert int(run_example(grc, tmp_path).split()[0]) < 200
 
 
 def test_the_held_out_half_is_reported_and_has_no_say():
@@ -107,7 +203,7 @@ def test_it_says_when_no_code_fits(capsys):
 
 def test_the_page_stands_alone_and_keeps_a_file_name_as_text(tmp_path, capsys):
     trace, page = tmp_path / "<script>&.txt", tmp_path / "page.html"
-    measured("dense(length=20, gap=3000)", 100_000).save(trace)
+    measured("bursts(length=8, guard=3000)", 100_000).save(trace)
     assert run(trace, "--min-rate", 0.9, "--max-latency", 500, "--report", page) == 0
     text = page.read_text()
     assert "&lt;script&gt;&amp;.txt" in text and "<script" not in text
@@ -122,6 +218,8 @@ def test_the_page_stands_alone_and_keeps_a_file_name_as_text(tmp_path, capsys):
     [
         ({}, "either a trace"),
         ({"burst": 5}, "either a trace"),
+        ({"channel": "bsc(p=0.1)", "burst": 5, "guard": 99}, "either a trace"),
+        ({"channel": "bcs(p=0.1)"}, "did you mean"),
         ({"burst": 0, "guard": 9}, "a burst has 1 to"),
         ({"burst": 5, "guard": 99, "min_rate": 75}, "from 0 to below 1"),
         ({"burst": 5, "guard": 99, "max_latency": 0}, "at least 1 bit"),

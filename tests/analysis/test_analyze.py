@@ -6,6 +6,8 @@ import pytest
 from gnuradio import burstfec
 from gnuradio.burstfec.analysis.bursts import by_density
 from gnuradio.burstfec.analysis.description import analyze
+from gnuradio.burstfec.analysis.fitting import capacity
+from gnuradio.burstfec.analysis.synthesis import from_model
 from gnuradio.burstfec.files.traces import Trace
 from gnuradio.burstfec.sim.plots import render
 from support.helpers import bits, cli, random_bits, vectors
@@ -82,3 +84,18 @@ def test_the_command_measures_a_pair_of_files(tmp_path):
     assert (found["bursts"], found["errors"], found["lone_errors"]) == (200, 6000, 0)
     assert (found["length"]["median"], found["gap"]["histogram"]) == (30, [[512, 1023, 199]])
     assert "<svg" in (tmp_path / "fit.svg").read_text()
+
+
+def test_capacity_lies_between_the_blind_and_the_informed_receiver():
+    def of_bsc(p):
+        return 1 + p * np.log2(p) + (1 - p) * np.log2(1 - p)
+
+    def found(**model):
+        spec = ", ".join(f"{key}={value}" for key, value in model.items())
+        return capacity(from_model(f"gilbert_elliott({spec})", 300_000), **model)
+
+    rates = {"p_good": 0.01, "p_bad": 0.3}
+    # A state that is drawn afresh for each bit cannot be learnt, and a lasting one can.
+    assert found(to_bad=0.2, to_good=0.8, **rates) == pytest.approx(of_bsc(0.068), abs=0.003)
+    informed = 0.8 * of_bsc(0.01) + 0.2 * of_bsc(0.3)
+    assert found(to_bad=0.0005, to_good=0.002, **rates) == pytest.approx(informed, abs=0.02)

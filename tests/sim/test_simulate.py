@@ -208,6 +208,17 @@ def test_the_command_writes_a_table_csv_json_and_a_plot(tmp_path):
     assert not list(tmp_path.glob("burstfec/*"))
 
 
+def test_legends_and_titles_show_the_spec_as_it_was_written():
+    written = "RS(n=255,k=223) | conv()"
+    code = burstfec.code("rs(n=255, k=223, depth=2, first_root=0)")
+    results = simulate([written, code], DENSE, max_bits=1e5, workers=1)
+    legend = results.plot().axes[0].get_legend()
+    assert [text.get_text() for text in legend.texts] == [written, "rs(n=255, k=223, depth=2)"]
+    assert results.points[0].spec == burstfec.code(written).spec
+    printed = cli("simulate", written, "--channel", DENSE, "--max-bits", 1e5, "--workers", 1).stdout
+    assert printed.decode().startswith(f"{written}, rate 0.437\n")
+
+
 def test_text_stays_text_in_csv():
     results = read_results(SAMPLE)
     results.points[0].spec = '=cmd("x", 1)'
@@ -233,7 +244,15 @@ def test_wrong_sweeps(channel, text, message):
 
 
 @pytest.mark.parametrize(
-    "name", ["sim.simulation", "analysis.description", "sim.sweeps", "runtime.workers"]
+    "name",
+    [
+        "sim.simulation",
+        "analysis.description",
+        "sim.sweeps",
+        "sim.labels",
+        "files.signatures",
+        "runtime.workers",
+    ],
 )
 def test_docstring_examples(name):
     result = doctest.testmod(importlib.import_module(f"gnuradio.burstfec.{name}"))

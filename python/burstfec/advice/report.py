@@ -10,6 +10,8 @@ from itertools import pairwise
 from typing import Any
 
 from ..analysis.description import Analysis
+from ..burstfec_python import ChannelEngine
+from ..core.structure import chain_of
 from ..sim.plots import render
 from .verdict import HEADINGS, Advice
 
@@ -23,6 +25,7 @@ td:last-child, pre { font-family: monospace; white-space: pre-wrap; user-select:
 pre { background: #f3f3f3; padding: .8em }
 img { max-width: 100% }
 """
+BLOCK_SPACING = 280
 FLOWGRAPH_BITS = 1_000_000
 TALLY = """\
 import numpy
@@ -51,14 +54,15 @@ def page(advice: Advice, subject: str, analysis: Analysis | None) -> str:
     title = [f"A code for {subject}"]
     parts = ['<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">', *_tags("title", title)]
     parts += [f"<style>{STYLE}</style>", *_tags("h1", title)]
-    parts += _tags("pre", [each.spec for each in advice.candidates[:1]])
-    parts += _tags("p", advice.reasons)
+    parts += [f"<p><strong>{escape(advice.reasons[0])}</strong></p>"]
+    parts += _tags("pre", [advice.candidates[0].spec] if advice.helps else [])
+    parts += _tags("p", advice.reasons[1:])
     if advice.candidates:
         parts += ["<h2>The trade-off</h2>", "<table>", _row("th", HEADINGS)]
-        parts += [*(_row("td", cells) for cells in advice._rows()), "</table>"]
+        parts += [*(_row("td", cells) for cells in advice.rows()), "</table>"]
         key = (
             "Latency is in channel bits, and Mbit/s is decoding speed on one core. "
-            "Intervals are at 95%; a hollow triangle is an upper bound."
+            "Intervals are at 95%; an arrow marks an upper bound, where no error was seen."
         )
         parts += [*_tags("p", [key]), _image(advice.plot(), "Errors against rate and latency")]
     if analysis is not None and analysis.models:
@@ -86,12 +90,29 @@ def flowgraph(spec: str, channel: str) -> str:
         ("tally", "snippet", placed(560, 12, section="main_after_stop", priority=0, code=TALLY)),
         ("source", "analog_random_source_x", placed(16, 164, **source)),
         ("sent", "blocks_vector_sink_x", placed(240, 292, type="byte")),
-        ("encoder", "burstfec_encoder", placed(240, 188, type="b", spec="spec")),
-        ("channel", "burstfec_burst_channel_bb", placed(496, 180, model=channel, seed=1)),
-        ("decoder", "burstfec_decoder", placed(776, 188, type="b", spec="spec")),
-        ("received", "blocks_vector_sink_x", placed(1040, 180, type="byte")),
     ]
-    row = ["source", "encoder", "channel", "decoder", "received"]
+    symbols, kind = chain_of(spec).sends_symbols, "b"
+    link = [("channel", "burstfec_burst_channel_bb", {"model": channel, "seed": 1})]
+    if ChannelEngine(channel, 0).takes_samples:
+        link, kind = [("channel", "burstfec_burst_channel_cc", link[0][2])], "c" if symbols else "f"
+        if not symbols:
+            bpsk = {
+                "in_type": "byte",
+                "out_type": "complex",
+                "symbol_table": [-1, 1],
+                "dimension": 1,
+            }
+            link.insert(0, ("bpsk", "digital_chunks_to_symbols_xx", bpsk))
+            link.append(("soft", "blocks_complex_to_real", {}))
+    chain: list[tuple[str, str, dict[str, Any]]] = [
+        ("encoder", "burstfec_encoder", {"type": "c" if symbols else "b", "spec": "spec"}),
+        *link,
+        ("decoder", "burstfec_decoder", {"type": kind, "spec": "spec"}),
+        ("received", "blocks_vector_sink_x", {"type": "byte"}),
+    ]
+    for place, (name, block, parameters) in enumerate(chain):
+        blocks.append((name, block, placed(240 + BLOCK_SPACING * place, 180, **parameters)))
+    row = ["source", *(name for name, _, _ in chain)]
     wires = [("source", "sent"), *pairwise(row)]
     options = {"generate_options": "no_gui", "output_language": "python", "run_options": "run"}
     document = {

@@ -7,7 +7,7 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..sim.plots import COLOURS, dress, new_figure
+from ..sim.plots import dress, new_figure, styles
 from ..sim.tally import Estimate
 
 HEADINGS = ("# ", "rate ", "latency ", "BER, held out", "BER, expected ", "Mbit/s ", "spec")
@@ -33,9 +33,13 @@ class Advice:
     target_met: bool | None
     """None without a target, or if the trace is too short to tell."""
     reasons: list[str]
-    """Why the winner won, and how far to trust it."""
+    """The verdict, and then how far to trust it and why the winner won."""
     channel: str | None
     """A model of the link."""
+    helps: bool = False
+    """Whether the first candidate at least halves the link's error rate."""
+    link_ber: float | None = None
+    """Without a code, where the candidates were checked."""
 
     def to_json(self) -> str:
         candidates = [
@@ -51,10 +55,11 @@ class Advice:
             }
             for each in self.candidates
         ]
-        rest = {"target_met": self.target_met, "reasons": self.reasons, "channel": self.channel}
-        return json.dumps({"candidates": candidates, **rest})
+        keys = ("target_met", "reasons", "channel", "helps", "link_ber")
+        return json.dumps({"candidates": candidates, **{key: getattr(self, key) for key in keys}})
 
-    def _rows(self) -> list[list[str]]:
+    def rows(self) -> list[list[str]]:
+        """The cells of the table, under HEADINGS."""
         return [
             [
                 str(place),
@@ -62,7 +67,7 @@ class Advice:
                 f"{each.latency:,}",
                 str(each.ber),
                 f"{each.expected_ber:.1e}" if each.expected_ber else "none seen",
-                f"{each.speed / 1e6:,.0f}",
+                f"{each.speed / 1e6:,.{int(each.speed < 1e7)}f}",
                 each.spec,
             ]
             for place, each in enumerate(self.candidates, 1)
@@ -70,24 +75,36 @@ class Advice:
 
     def plot(self) -> Any:
         """The candidates' errors against their rate and latency, as a Matplotlib figure."""
-        figure = new_figure(9.6, 3.6)
-        by_rate, by_latency = figure.subplots(1, 2, sharey=True)
-        for axes, key in ((by_rate, "rate"), (by_latency, "latency")):
-            labels: list[tuple[float, float, list[str]]] = []
-            for place, each in enumerate(self.candidates, 1):
+        figure = new_figure(9.6, 3.6 + 0.19 * len(self.candidates))
+        panels = figure.subplot_mosaic(
+            [["rate", "latency"], ["key", "key"]],
+            height_ratios=[3.2, 0.19 * (len(self.candidates) + 1)],
+        )
+        panels["latency"].sharey(panels["rate"])
+        # Dots often coincide, so each has a marker of its own, open enough to show the others.
+        for key in ("rate", "latency"):
+            axes = panels[key]
+            for place, (each, style) in enumerate(zip(self.candidates, styles(), strict=False), 1):
                 x, y = getattr(each, key), each.ber.value or each.ber.high
-                shape = {"marker": "o"} if each.ber.count else {"marker": "v", "fillstyle": "none"}
-                axes.plot(x, y, color=COLOURS[place == 1], zorder=3 + (place == 1), **shape)
-                near = [n for a, b, n in labels if abs(x / a - 1) < 0.03 and 0.8 < y / b < 1.25]
-                if near:
-                    near[0].append(str(place))
-                else:
-                    labels.append((x, y, [str(place)]))
-            for x, y, numbers in labels:
-                axes.annotate(",".join(numbers), (x, y), (5, 2), textcoords="offset points", size=8)
+                style |= {"markersize": 8, "linestyle": "none"}
+                style["fillstyle"] = "full" if place == 1 and self.helps else "none"
+                axes.plot(x, y, label=f"{place}: {each.spec}", **style)
+                if not each.ber.count:
+                    arrow = {"arrowstyle": "<-", "color": style["color"], "shrinkB": 4}
+                    axes.annotate(
+                        "", (x, y), (0, -18), textcoords="offset points", arrowprops=arrow
+                    )
+            if self.link_ber:
+                axes.axhline(self.link_ber, color="0.4", linestyle="--", label="Before decoding")
             axes.set_yscale("log")
             axes.margins(0.12)
-        by_latency.set_xscale("log")
-        dress(by_rate, "Rate", "Bit error rate, held out")
-        dress(by_latency, "Latency (channel bits)", "")
+        low, high = panels["rate"].get_ylim()
+        # A decade at least, so that chance differences do not look large.
+        panels["rate"].set_ylim(min(low, high / 5), max(high, 2 * low))
+        panels["latency"].set_xscale("log")
+        dress(panels["rate"], "Rate", "Bit error rate, held out")
+        dress(panels["latency"], "Latency (channel bits)", "")
+        panels["key"].axis("off")
+        entries = panels["rate"].get_legend_handles_labels()
+        panels["key"].legend(*entries, loc="center left", fontsize=8, frameon=False)
         return figure

@@ -24,7 +24,7 @@ class Bursts:
     weights: Array
 
     @classmethod
-    def _starting_at(cls, positions: Array, firsts: Array) -> Bursts:
+    def starting_at(cls, positions: Array, firsts: Array) -> Bursts:
         weights = np.diff(firsts, append=len(positions))
         starts = positions[firsts]
         return cls(starts, positions[firsts + weights - 1] - starts + 1, weights)
@@ -35,7 +35,7 @@ class Bursts:
         gaps: Array = np.diff(self.starts) - self.lengths[:-1]
         return gaps
 
-    def _at_least(self, weight: int) -> Bursts:
+    def at_least(self, weight: int) -> Bursts:
         kept = self.weights >= weight
         return Bursts(self.starts[kept], self.lengths[kept], self.weights[kept])
 
@@ -57,10 +57,10 @@ def by_density(trace: Trace, density: float) -> Bursts:
             if index == 0 or weight * per < least * (at - start + 1):
                 firsts.append(index)
                 start, weight = at, 1
-    return Bursts._starting_at(trace.positions, np.array(firsts, np.int64))
+    return Bursts.starting_at(trace.positions, np.array(firsts, np.int64))
 
 
 def by_gap(trace: Trace, longest: float) -> Bursts:
     """Clusters of errors that are at most `longest` bits apart."""
     firsts = np.flatnonzero(np.diff(trace.positions, prepend=-np.inf) > longest)
-    return Bursts._starting_at(trace.positions, firsts)
+    return Bursts.starting_at(trace.positions, firsts)

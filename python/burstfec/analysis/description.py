@@ -20,6 +20,8 @@ FEWEST_ERRORS = 10
 FEWEST_BURSTS = 100
 SAMPLE_ERRORS = 500_000
 USUAL_DENSITY = 0.1
+CLEARLY_BETTER = 2
+"""A difference in BIC below this is not worth a mention (Kass and Raftery, 1995)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class Analysis:
     def lone_errors(self) -> int:
         return len(self.trace.positions) - int(self.bursts.weights.sum())
 
-    def _distributions(self) -> dict[str, Array]:
+    def distributions(self) -> dict[str, Array]:
         bursts = self.bursts
         return {"length": bursts.lengths, "weight": bursts.weights, "gap": bursts.gaps}
 
@@ -54,7 +56,7 @@ class Analysis:
                 "lone_errors": self.lone_errors,
                 **{
                     name: summary(values) | {"histogram": histogram(values)}
-                    for name, values in self._distributions().items()
+                    for name, values in self.distributions().items()
                 },
                 "models": [{"spec": fit.spec, **asdict(fit)} for fit in self.models],
                 "notes": [*self.trace.notes, *self.notes],
@@ -73,7 +75,7 @@ class Analysis:
             self.models, self._samples, COLOURS, ("-", "--"), strict=False
         ):
             style = {"label": names[fit.name], "color": colour, "linestyle": line, "linewidth": 1.2}
-            curves.append((sample, by_density(sample, self.density)._at_least(2), style))
+            curves.append((sample, by_density(sample, self.density).at_least(2), style))
         for trace, bursts, style in curves:
             runs = clean_runs(trace) + 1 if len(trace.positions) else trace.positions
             for axes, values in zip(panels, (runs, bursts.lengths, bursts.gaps), strict=True):
@@ -117,7 +119,7 @@ def analyze(trace: Trace, *, density: float = USUAL_DENSITY) -> Analysis:
     >>> analyze(Trace([10, 12, 15, 700], 1000)).bursts.lengths
     array([6])
     """
-    bursts = by_density(trace, density)._at_least(2)
+    bursts = by_density(trace, density).at_least(2)
     if len(trace.positions) < FEWEST_ERRORS:
         note = f"The trace is too short to fit a model: that takes {FEWEST_ERRORS} errors."
         return Analysis(trace, density, bursts, [], [note], [])
@@ -125,7 +127,11 @@ def analyze(trace: Trace, *, density: float = USUAL_DENSITY) -> Analysis:
     two_state = fit_gilbert_elliott(trace)
     renewal = fit_fritchman(trace)
     # Without errors in its good state, the two are one model, and this is its better-known form.
-    models = [renewal, two_state] if renewal.bic < two_state.bic - 2 else [two_state, renewal]
+    models = (
+        [renewal, two_state]
+        if renewal.bic < two_state.bic - CLEARLY_BETTER
+        else [two_state, renewal]
+    )
     samples = [from_model(fit.spec, SAMPLE_ERRORS) for fit in models]
     notes = []
     if models[0] is renewal and len(renewal.parameters["gaps"]) == 1:

@@ -13,9 +13,15 @@ from ..core.items import Array
 from ..files.traces import Trace
 
 MOST_GAPS = 1 << 21
+"""More would slow a fit and not improve it. They are taken in pieces from all over the trace."""
 PIECES = 32
 MOST_CLEAN_STATES = 5
 RAREST = 1e-12
+"""The least probability that the channel models take."""
+MOST_STEPS, SETTLED = 2000, 1e-4
+"""Of a fit, and the gain in log-likelihood at which it ends. A gain of 1 would be significant."""
+NEGLIGIBLE_ERRORS = 0.1
+"""Expected of the good state over the whole trace. With fewer, it is taken to have none."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +72,11 @@ def _geometric_mixture(runs: Array, counts: Array, states: int) -> tuple[Array, 
     gaps = np.geomspace(runs[0] + 0.5, runs[-1] / 2 + 1, states)
     weights = np.full(states, 1 / states)
     likelihood = -math.inf
-    for _ in range(2000):
+    for _ in range(MOST_STEPS):
         logs = np.log(weights / (1 + gaps)) - runs[:, None] * np.log1p(1 / gaps)
         either = np.logaddexp.reduce(logs, axis=1)
         before, likelihood = likelihood, float(counts @ either)
-        if likelihood - before < 1e-4:
+        if likelihood - before < SETTLED:
             break
         shares = np.exp(logs - either[:, None]) * counts[:, None]
         totals = shares.sum(axis=0) + RAREST
@@ -115,6 +121,15 @@ class _TwoStateLikelihood:
         return float(logs[0] + math.log(cells[0, 0] + cells[3, 0]))
 
 
+def capacity(sample: Trace, **model: float) -> float:
+    """Of a Gilbert-Elliott channel, in bits per channel bit: 1 less the entropy of its errors.
+
+    That has no closed form, so it is taken from the likelihood of a long `sample` of the `model`.
+    """
+    runs = clean_runs(sample)
+    return 1 + _TwoStateLikelihood(runs)(**model) / math.log(2) / float(runs.sum() + len(runs))
+
+
 def fit_gilbert_elliott(trace: Trace) -> Fit:
     from scipy.optimize import minimize
     from scipy.special import expit, logit
@@ -137,7 +152,7 @@ def fit_gilbert_elliott(trace: Trace) -> Fit:
     to_bad, to_good, p_good, p_bad = expit(best.x).tolist()
     if p_good > p_bad:
         to_bad, to_good, p_good, p_bad = to_good, to_bad, p_bad, p_good
-    if p_good * trace.bits < 0.1:
+    if p_good * trace.bits < NEGLIGIBLE_ERRORS:
         p_good = 0.0
     parameters = {"to_bad": to_bad, "to_good": to_good, "p_good": p_good, "p_bad": p_bad}
     bic = (3 + (p_good > 0)) * math.log(len(runs)) + 2 * float(best.fun)

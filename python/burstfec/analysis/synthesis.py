@@ -14,6 +14,16 @@ from .fitting import Fit
 CHUNK_BYTES = 1 << 18
 MOST_BITS = 1 << 31
 FEWEST_BURSTS = 8
+"""With fewer heavy clusters than this, the light ones count as bursts too."""
+BURST_WEIGHT = 3
+"""Errors that make a cluster heavy. One wrong DQPSK symbol already makes two."""
+PARTING_GAP = 10
+"""In mean gaps of the bad state, which makes so long a one with a chance of exp(-10)."""
+SHAPE_SLACK, KOLMOGOROV_99 = 0.05, 1.6
+"""The distance between two distributions that does no harm, and that which chance adds at 99%,
+times the root of the count."""
+WEIGHT_SLACK, WEIGHT_CHANCE = 0.1, 0.6
+"""The same for the logarithm of the ratio of the heaviest bursts' weights."""
 
 
 def from_model(model: str, errors: int, seed: int = 0) -> Trace:
@@ -32,8 +42,8 @@ def from_model(model: str, errors: int, seed: int = 0) -> Trace:
 
 def bad_spells(trace: Trace, fit: Fit) -> Bursts:
     """Clusters parted by gaps too long for the bad state of a Gilbert-Elliott fit."""
-    clusters = by_gap(trace, 10 / (fit.parameters["p_bad"] + fit.parameters["to_good"]))
-    heavy = clusters._at_least(3)
+    clusters = by_gap(trace, PARTING_GAP / (fit.parameters["p_bad"] + fit.parameters["to_good"]))
+    heavy = clusters.at_least(BURST_WEIGHT)
     return heavy if len(heavy) >= FEWEST_BURSTS else clusters
 
 
@@ -57,15 +67,18 @@ def resembles(trace: Trace, sample: Trace, fit: Fit) -> bool:
     seen, made = bad_spells(trace, fit), bad_spells(sample, fit)
     if min(len(seen), len(made)) < 2:
         return False
-    allowed = 0.05 + 1.6 / np.sqrt(min(len(seen), len(made)))
+    allowed = SHAPE_SLACK + KOLMOGOROV_99 / np.sqrt(min(len(seen), len(made)))
     if max(_distance(seen.lengths, made.lengths), _distance(seen.gaps, made.gaps)) > allowed:
         return False
+    # The heaviest hundredth, which decides how a code fares; but five at least.
     worst = min(len(seen), max(5, len(seen) // 100))
     heaviest = [
         np.sort(bursts.weights)[-max(1, worst * len(bursts) // len(seen)) :].mean()
         for bursts in (seen, made)
     ]
-    return bool(abs(np.log(heaviest[0] / heaviest[1])) < 0.1 + 0.6 / np.sqrt(worst))
+    return bool(
+        abs(np.log(heaviest[0] / heaviest[1])) < WEIGHT_SLACK + WEIGHT_CHANCE / np.sqrt(worst)
+    )
 
 
 def _distance(first: Array, second: Array) -> float:

@@ -24,6 +24,12 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "advise", run, "link.trace --min-rate 3/4 --max-latency 20000")
     parser.add_argument("trace", metavar="TRACE", nargs="*", help=f"{TRACE_HELP}; or SENT RECEIVED")
     for flag, kind, name, what in (
+        (
+            "--channel",
+            str,
+            "MODEL",
+            "in place of a trace, such as 'rayleigh(doppler=1e-3) | awgn(snr_db=6)'",
+        ),
         ("--burst", count, "B", "without a trace: the longest burst, in bits"),
         ("--guard", count, "G", "and the fewest clean bits between bursts"),
         ("--min-rate", rate, "R", "information bits per channel bit, such as 0.75 or 3/4"),
@@ -50,7 +56,16 @@ def run(options: argparse.Namespace) -> int:
 
     check_outputs([options.grc, options.report], options.trace, force=options.force)
     trace = load_trace(options.trace, options) if options.trace else None
-    keys = ("burst", "guard", "min_rate", "max_latency", "target_ber", "workers", "scheduler")
+    keys = (
+        "channel",
+        "burst",
+        "guard",
+        "min_rate",
+        "max_latency",
+        "target_ber",
+        "workers",
+        "scheduler",
+    )
     with progress("trying codes", total=1) as update:
         given = {key: getattr(options, key) for key in keys}
         advice = advise(trace, progress=lambda share: update(completed=share), **given)
@@ -58,15 +73,18 @@ def run(options: argparse.Namespace) -> int:
     if options.json:
         print(advice.to_json())
     else:
+        verdict, *reasons = (textwrap.fill(reason, 100) for reason in advice.reasons)
+        print(verdict)
         if advice.candidates:
-            print_table(HEADINGS, advice._rows())
             print()
-        for reason in advice.reasons:
-            print(textwrap.fill(reason, 100))
-        if advice.candidates:
+            print_table(HEADINGS, advice.rows())
+            print("", *reasons, sep="\n")
+        if advice.helps:
             print(f"\nUse: {advice.candidates[0].spec}")
     if options.report:
-        subject = " and ".join(options.trace) or f"bursts of {options.burst:,} bits"
+        subject = (
+            " and ".join(options.trace) or options.channel or f"bursts of {options.burst:,} bits"
+        )
         page = report.page(advice, subject, analyze(trace) if trace else None)
         write_text(options.report, page, force=options.force)
     if not advice.candidates or advice.channel is None:

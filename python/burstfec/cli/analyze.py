@@ -57,7 +57,7 @@ def _print(found: Analysis) -> None:
     names = {"length": "burst length", "weight": "errors in a burst", "gap": "gap between bursts"}
     rows = [
         [names[name], *(f"{x:,.{key == 'mean':d}f}" for key, x in summary(values).items())]
-        for name, values in found._distributions().items()
+        for name, values in found.distributions().items()
         if len(values)
     ]
     if rows:

@@ -118,7 +118,7 @@ def _checkpoint(options: argparse.Namespace, channel: str) -> Path | None:
 def _print(results: Results) -> None:
     swept = [f"{results.parameter} "] if results.parameter else []
     headings = [*swept, "bits ", "events ", "BER (95% interval)", "FER ", "undetected "]
-    for spec, points in results._curves().items():
+    for points in results.curves().values():
         rows = [
             [
                 *([f"{point.value:g}"] if swept else []),
@@ -131,6 +131,6 @@ def _print(results: Results) -> None:
             ]
             for point in points
         ]
-        title = f"{spec}, rate {points[0].rate:.3g}"
+        title = f"{points[0].label}, rate {points[0].rate:.3g}"
         print_table([*headings, "channel BER ", "improvement "], rows, title)
         print()

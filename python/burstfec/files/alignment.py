@@ -10,9 +10,13 @@ import numpy as np
 from ..core.items import Array
 
 KEY_BITS = 32
+"""Words this long are looked up in the sent stream. Chance matches are then rare."""
 BLOCK = 512
+"""Bits over which a lock is checked: enough to tell an error rate of 0.3 from one of 0.5."""
 WINDOW = 4096
+"""Bits over which a new lock is sought. Even a poor link has a clean word in so many."""
 NEARBY = 64
+"""Slips up to this size are all tried, without the need for a clean word."""
 LOCKED = 0.3
 """The share of wrong bits below which two streams count as the same."""
 
@@ -72,7 +76,7 @@ class _Streams:
             locks += [Lock(int(shift), inverted) for shift in shifts[np.argsort(-votes)[:8]]]
         return locks
 
-    def first_doubt(self, lock: Lock, start: int) -> int:
+    def first_misfit(self, lock: Lock, start: int) -> int:
         """Where the first block from `start` lies that does not fit, or the overlap ends."""
         start, end = self.overlap(lock, start, len(self.received))
         for at in range(start, end, BLOCK * 256):
@@ -101,7 +105,7 @@ def _stretches(streams: _Streams) -> list[tuple[Lock, int]]:
             start, stop = max(since, at - 2 * WINDOW), min(at + WINDOW, len(streams.received))
             lead = streams.evidence(held, start, stop) - streams.evidence(lock, start, stop)
             found.append((lock, start + int(np.argmax(np.r_[0, np.cumsum(lead)]))))
-        at = streams.first_doubt(lock, max(at + BLOCK, found[-1][1]))
+        at = streams.first_misfit(lock, max(at + BLOCK, found[-1][1]))
     return found
 
 

@@ -15,7 +15,9 @@ from typing import Any
 from ..burstfec_python import VERSION
 from ..core.items import spec_text
 from ..files.output import writing
+from ..files.text import as_text
 from ..files.traces import FileName
+from .labels import abbreviated
 from .plots import draw_curve, dress, new_figure, styles
 from .tally import Count, Estimate, Tally
 from .trials import TrialPlan
@@ -28,6 +30,9 @@ RATE_LABELS = {
     "fer": "Frame error rate",
     "undetected": "Undetected frame error rate",
 }
+LEGEND_COLUMNS = 85
+LOGARITHMIC_SPAN = 20
+"""The ratio of a sweep's ends from which its axis is logarithmic."""
 AXIS_LABELS = {"ebn0_db": "$E_b/N_0$ (dB)", "snr_db": "$E_s/N_0$ (dB)"}
 
 
@@ -41,35 +46,40 @@ class Point:
     """Of the swept parameter."""
     rate: float
     frame_bits: int
-    _tally: Tally = field(default_factory=Tally, repr=False)
+    tally: Tally = field(default_factory=Tally, repr=False)
+    label: str = field(default="", repr=False, compare=False)
+    """For legends and titles: the spec as it was given, or else a short form of it."""
+
+    def __post_init__(self) -> None:
+        self.label = self.label or abbreviated(self.spec)
 
     @property
     def bits(self) -> int:
         """Information bits simulated."""
-        return self._tally.bits
+        return self.tally.bits
 
     @property
     def events(self) -> int:
         """Clusters of decoded errors."""
-        return self._tally.events
+        return self.tally.events
 
     @property
     def ber(self) -> Estimate:
-        return self._tally.bit_error_rate(coded=self.rate < 1)
+        return self.tally.bit_error_rate(coded=self.rate < 1)
 
     @property
     def fer(self) -> Estimate:
-        return self._per_frame(self._tally.frame_errors)
+        return self._per_frame(self.tally.frame_errors)
 
     @property
     def undetected(self) -> Estimate:
         """The share of frames that are wrong, with no failure flagged in them."""
-        return self._per_frame(self._tally.undetected)
+        return self._per_frame(self.tally.undetected)
 
     @property
     def channel_ber(self) -> Estimate:
         """The error rate without the code: after the demapper, if there is one."""
-        return self._tally.channel_errors.estimate(self._tally.trials, self._tally.channel_bits, 1)
+        return self.tally.channel_errors.estimate(self.tally.trials, self.tally.channel_bits, 1)
 
     @property
     def improvement(self) -> float:
@@ -79,11 +89,12 @@ class Point:
 
     def _per_frame(self, count: Count) -> Estimate:
         # A burst of n errors is at least about 2n bits long.
-        burst = 2 * self._tally.channel_errors.clump(self._tally.trials)
+        burst = 2 * self.tally.channel_errors.clump(self.tally.trials)
         unseen = math.ceil(burst * self.rate / self.frame_bits)
-        return count.estimate(self._tally.trials, self.bits // self.frame_bits, unseen)
+        return count.estimate(self.tally.trials, self.bits // self.frame_bits, unseen)
 
-    def _row(self) -> dict[str, Any]:
+    def row(self) -> dict[str, Any]:
+        """The columns of the CSV table."""
         row: dict[str, Any] = {
             name: getattr(self, name)
             for name in ("spec", "channel", "value", "rate", "bits", "events")
@@ -101,24 +112,24 @@ class Results:
 
     points: list[Point]
     parameter: str | None
-    _plan: TrialPlan = field(repr=False)
+    plan: TrialPlan = field(repr=False)
 
     def to_json(self) -> str:
-        points = [p._row() | {"tally": asdict(p._tally)} for p in self.points if p.bits]
+        points = [p.row() | {"tally": asdict(p.tally)} for p in self.points if p.bits]
         return json.dumps(
             {
                 "format": FORMAT,
                 "version": FORMAT_VERSION,
                 "release": VERSION,
                 "parameter": self.parameter,
-                **asdict(self._plan),
+                **asdict(self.plan),
                 "points": points,
             }
         )
 
     def to_csv(self) -> str:
         text = io.StringIO()
-        rows = [point._row() for point in self.points]
+        rows = [point.row() for point in self.points]
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(_cell(self.parameter or n) if n == "value" else n for n in rows[0])
         writer.writerows(map(_cell, row.values()) for row in rows)
@@ -133,7 +144,8 @@ class Results:
         """Draws one of `ber`, `fer` and `undetected`, and returns the Matplotlib figure."""
         return _plot(self, rate, axes)
 
-    def _curves(self) -> dict[str, list[Point]]:
+    def curves(self) -> dict[str, list[Point]]:
+        """The points of each spec."""
         curves: dict[str, list[Point]] = {}
         for point in self.points:
             curves.setdefault(point.spec, []).append(point)
@@ -143,8 +155,11 @@ class Results:
 def _plot(results: Results, rate: str, axes: Any) -> Any:
     if rate not in RATE_LABELS:
         raise ValueError(f"the rate to plot is one of {', '.join(RATE_LABELS)}, not {rate!r}")
-    curves = results._curves()
-    labels = [textwrap.fill(spec, 85) for spec in curves]
+    curves = results.curves()
+    labels = [
+        textwrap.fill(points[0].label, LEGEND_COLUMNS).replace("$", r"\$")
+        for points in curves.values()
+    ]
     own = axes is None
     if own:
         lines = sum(label.count("\n") + 1 for label in labels)
@@ -159,7 +174,7 @@ def _plot(results: Results, rate: str, axes: Any) -> Any:
     key = (results.parameter or "").rpartition(".")[2]
     if not values:
         axes.set(xticks=[], xlim=(0.5, len(curves) + 0.5))
-    elif not key.endswith("_db") and 0 < 20 * min(values) <= max(values):
+    elif not key.endswith("_db") and 0 < LOGARITHMIC_SPAN * min(values) <= max(values):
         axes.set_xscale("log")
     dress(axes, AXIS_LABELS.get(key, results.parameter or ""), RATE_LABELS[rate])
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "frameon": False}
@@ -176,7 +191,7 @@ def _cell(value: Any) -> Any:
 def read_results(path: FileName) -> Results:
     """Reads what `Results.save` or `burstfec simulate --results` wrote."""
     try:
-        saved = json.loads(Path(path).read_bytes())
+        saved = json.loads(as_text(Path(path).read_bytes()) or "null")
         if saved["format"] != FORMAT:
             raise KeyError("format")
         if saved["version"] <= FORMAT_VERSION:
@@ -201,7 +216,7 @@ def _read_point(row: dict[str, Any], plan: TrialPlan) -> Point:
     value = None if row["value"] is None else float(row["value"])
     names = spec_text(row["spec"]), spec_text(row["channel"])
     point = Point(*names, value, float(row["rate"]), plan.frame_bits, Tally(**counts))
-    if point._tally.trials == 0 or not 0 <= point.ber.value <= 1 or point.fer.value > 1:
+    if point.tally.trials == 0 or not 0 <= point.ber.value <= 1 or point.fer.value > 1:
         raise ValueError("the counts contradict each other")
     return point
 

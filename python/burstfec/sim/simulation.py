@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 import time
@@ -10,35 +11,51 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ..burstfec_python import Chain, ChannelEngine
+from ..burstfec_python import ChannelEngine
 from ..core.codes import Code
 from ..core.items import Array, spec_text, whole_number
 from ..core.structure import chain_of
 from ..files.output import check_free
 from ..files.traces import FileName, Trace
 from ..runtime.workers import Workers
+from .foreign import ForeignCode, foreign_code, is_gr_fec_pair
 from .results import Point, Results, read_results
 from .sweeps import MOST_POINTS, Model
 from .tally import TrialCounts
-from .trials import Job, TrialPlan, replayed, run_job
+from .trials import Job, TrialPlan, coding_of, replayed, run_job
 
 USUAL_TRIAL_BITS = 1 << 18
 LONGEST_TRIAL_BITS = 1 << 27
 LATENCIES_PER_TRIAL = 8
+"""So that a frame's start and tail, where a code is at its strongest, count for little."""
 FEWEST_TRIALS = 32
+"""For a fair estimate of the spread between trials, from which the intervals come."""
 JOB_SECONDS = 0.2
+"""Long beside the cost of handing a job over, and short enough to stop in time."""
 SAVE_SECONDS = 2.0
+USUAL_EVENTS = 100
+SHORTEST_FRAME = 64
+"""Where frames are not counted, a short one lets every code fill a trial evenly."""
+
+
+class _Entry(NamedTuple):
+    """One of the codes to simulate."""
+
+    name: str
+    label: str
+    code: str | ForeignCode
 
 
 def simulate(
-    specs: str | Code | Iterable[str | Code],
+    specs: object,
     channel: object,
     sweep: Mapping[str, Iterable[float]] | None = None,
     *,
-    events: int = 100,
+    events: int = USUAL_EVENTS,
     max_bits: float = 1e9,
     frame_bits: int = 1024,
     packets: bool = False,
@@ -57,6 +74,9 @@ def simulate(
     file `resume` is kept up to date, and a later call carries on from it. `progress` gets the
     share done.
 
+    In place of a spec may stand gr-fec's `(encoder, decoder)`, or any object with `encode(bits)`
+    and `decode(received)` for one frame. Those run in this process.
+
     >>> results = simulate("uncoded", "awgn", {"ebn0_db": [4, 6]}, workers=1)
     >>> [round(point.ber.value, 3) for point in results.points]
     [0.013, 0.002]
@@ -65,23 +85,25 @@ def simulate(
         raise ValueError("events and max_bits must be at least 1, and max_bits below 2**62")
     if not 1 <= frame_bits <= 1 << 22 or (packets and frame_bits % 8):
         raise ValueError("a frame has from 1 to 4,194,304 bits, and a packet whole bytes")
-    listed = [specs] if isinstance(specs, str | Code) else list(specs)
-    names = list(dict.fromkeys(map(_canonical, listed)))
-    if not names:
-        raise ValueError("give at least one spec")
+    entries = _entries(specs, frame_bits, packets)
 
     trace = channel if isinstance(channel, Trace) else None
-    length = _trial_length(names, frame_bits, trace, max_bits)
+    length = _trial_length(entries, frame_bits, trace, max_bits)
     plan = TrialPlan(whole_number(seed, "the seed"), length, frame_bits, packets)
-    results = _blank_results(names, channel, sweep or {}, plan)
+    results = _blank_results(entries, channel, sweep or {}, plan)
     if resume is not None:
         _carry_on(results, resume)
 
-    runs = [_Run(point, plan, trace, events, max_bits) for point in results.points]
+    codes = {entry.name: entry.code for entry in entries}
+    runs = [
+        _Run(point, codes[point.spec], plan, trace, events, max_bits) for point in results.points
+    ]
+    ours = [run for run in runs if isinstance(run.code, str)]
+    foreign = [run for run in runs if not isinstance(run.code, str)]
     saved = time.monotonic()
     try:
         with Workers(workers, scheduler) as pool:
-            for _ in _advance(runs, pool):
+            for _ in itertools.chain(_advance(ours, pool), _advance(foreign, Workers(1))):
                 if progress is not None:
                     progress(sum(run.share_done() for run in runs) / len(runs))
                 if resume is not None and time.monotonic() > saved + SAVE_SECONDS:
@@ -93,24 +115,48 @@ def simulate(
     return results
 
 
-def replay(specs: list[str], trace: Trace, max_bits: float, pool: Workers) -> list[Point]:
-    """`simulate` on a trace, with workers that are already running."""
-    plan = TrialPlan(0, _trial_length(specs, 64, trace, max_bits), 64, False)
-    points = _blank_results(specs, trace, {}, plan).points
-    deque(_advance([_Run(point, plan, trace, 1, max_bits) for point in points], pool), maxlen=0)
+def measure(
+    specs: list[str], channel: str | Trace, max_bits: float, pool: Workers, seed: int = 0
+) -> list[Point]:
+    """`simulate` for the bit error rate alone, with workers that are already running."""
+    trace = channel if isinstance(channel, Trace) else None
+    entries = [_Entry(spec, spec, spec) for spec in specs]
+    length = _trial_length(entries, SHORTEST_FRAME, trace, max_bits)
+    plan = TrialPlan(seed, length, SHORTEST_FRAME, False)
+    points = _blank_results(entries, channel, {}, plan).points
+    runs = [_Run(point, point.spec, plan, trace, USUAL_EVENTS, max_bits) for point in points]
+    deque(_advance(runs, pool), maxlen=0)
     return points
 
 
-def _canonical(spec: str | Code) -> str:
-    text = spec_text(spec)
-    spec = chain_of(text).spec
-    # Stored results know the plain link by its bare name.
-    return "uncoded" if spec == "uncoded()" else spec
+def _entries(specs: object, frame_bits: int, packets: bool) -> list[_Entry]:
+    several = isinstance(specs, Iterable) and not isinstance(specs, str)
+    several = several and not (is_gr_fec_pair(specs) or hasattr(specs, "encode"))
+    entries: dict[str, _Entry] = {}
+    for given in specs if several and isinstance(specs, Iterable) else [specs]:
+        code = None if isinstance(given, Code) else foreign_code(given, frame_bits)
+        if code is None:
+            spec = chain_of(spec_text(given)).spec
+            # Stored results know the plain link by its bare name.
+            name = "uncoded" if spec == "uncoded()" else spec
+            label = " ".join(given.split()) if isinstance(given, str) else ""
+            entries.setdefault(name, _Entry(name, label, name))
+        elif packets and code.k != frame_bits:
+            raise ValueError(f"a packet of {code.name} is one word; give frame_bits={code.k}")
+        else:
+            names = itertools.chain([code.name], (f"{code.name} #{n}" for n in itertools.count(2)))
+            name = next(name for name in names if name not in entries)
+            entries[name] = _Entry(name, name, code)
+    if not entries:
+        raise ValueError("give at least one spec")
+    return list(entries.values())
 
 
-def _trial_length(specs: list[str], frame_bits: int, trace: Trace | None, max_bits: float) -> int:
+def _trial_length(
+    entries: list[_Entry], frame_bits: int, trace: Trace | None, max_bits: float
+) -> int:
     """Long beside every latency, yet short enough for many trials. They share a trace evenly."""
-    chains = map(chain_of, specs)
+    chains = (coding_of(entry.code) for entry in entries)
     shortest = max(max(LATENCIES_PER_TRIAL * c.latency, frame_bits / c.rate) for c in chains)
     bits = trace.bits if trace else max_bits
     if shortest > LONGEST_TRIAL_BITS:
@@ -123,7 +169,7 @@ def _trial_length(specs: list[str], frame_bits: int, trace: Trace | None, max_bi
 
 
 def _blank_results(
-    specs: list[str], channel: object, sweep: Mapping[str, Iterable[float]], plan: TrialPlan
+    entries: list[_Entry], channel: object, sweep: Mapping[str, Iterable[float]], plan: TrialPlan
 ) -> Results:
     if len(sweep) > 1:
         raise ValueError("sweep one parameter at a time")
@@ -136,22 +182,22 @@ def _blank_results(
         if not 1 <= len(values) <= MOST_POINTS:
             raise ValueError(f"a sweep has from 1 to {MOST_POINTS} values")
 
-    def model(chain: Chain, value: float | None) -> str:
+    def model(code: str | ForeignCode, value: float | None) -> str:
         if isinstance(channel, Trace):
             text = str(channel)
         else:
             given = Model.parse(channel)
             if parameter is not None and value is not None:
                 given = given.with_value(parameter, value)
-            text = given.spec(plan.bits_per_sample(chain))
+            text = given.spec(plan.bits_per_sample(coding_of(code)))
         on_bits = isinstance(channel, Trace) or not ChannelEngine(text, 0).takes_samples
-        if on_bits and "pi4=true" in chain.stages[-1].spec:
+        if on_bits and isinstance(code, str) and "pi4=true" in chain_of(code).stages[-1].spec:
             raise ValueError("pi/4-DQPSK has no rails for bit errors to flip; use awgn")
         return text
 
     points = [
-        Point(spec, model(chain_of(spec), value), value, chain_of(spec).rate, plan.frame_bits)
-        for spec in specs
+        Point(name, model(code, value), value, coding_of(code).rate, plan.frame_bits, label=label)
+        for name, label, code in entries
         for value in values
     ]
     return Results(points, parameter, plan)
@@ -164,12 +210,12 @@ def _carry_on(results: Results, path: FileName) -> None:
     earlier = read_results(path)
     planned = {(point.spec, point.channel): point for point in results.points}
     for point in earlier.points:
-        if earlier._plan != results._plan or (point.spec, point.channel) not in planned:
+        if earlier.plan != results.plan or (point.spec, point.channel) not in planned:
             raise ValueError(
                 f"{path} holds a simulation with other codes, channels, seed or lengths; "
                 "name another file, or remove it"
             )
-        planned[point.spec, point.channel]._tally = point._tally
+        planned[point.spec, point.channel].tally = point.tally
 
 
 @dataclass
@@ -177,15 +223,16 @@ class _Run:
     """One point under way. It stops at a certain trial, wherever the jobs happen to end."""
 
     point: Point
+    code: str | ForeignCode
     plan: TrialPlan
     trace: Trace | None
     events: int
     max_bits: float
 
     def __post_init__(self) -> None:
-        self._issued = self.point._tally.trials
+        self._issued = self.point.tally.trials
         self._trials_per_job = 1
-        self._last = math.ceil(self.max_bits / self.plan.data_bits(chain_of(self.point.spec)))
+        self._last = math.ceil(self.max_bits / self.plan.data_bits(coding_of(self.code)))
         if self.trace is not None:
             self._last = min(self._last, self.trace.bits // self.plan.trial_bits)
 
@@ -197,7 +244,7 @@ class _Run:
         return share
 
     def share_done(self) -> float:
-        tally = self.point._tally
+        tally = self.point.tally
         return min(1.0, float(self._share(tally.trials, tally.events, tally.bit_errors.trials_hit)))
 
     def next_job(self) -> Job | None:
@@ -205,19 +252,19 @@ class _Run:
         if share == 1 or self._issued >= self._last:
             return None
         # Jobs shrink towards the expected end, so that little is done in vain.
-        expected = self.point._tally.trials / share if share else FEWEST_TRIALS
+        expected = self.point.tally.trials / share if share else FEWEST_TRIALS
         count = min(self._trials_per_job, max(4, int(expected - self._issued) // 2))
         trials = range(self._issued, min(self._last, self._issued + count))
         self._issued = trials.stop
-        spec, plan = self.point.spec, self.plan
-        channel = replayed(self.trace, spec, plan, trials) if self.trace else self.point.channel
-        return Job(spec, channel, plan, trials)
+        code, plan = self.code, self.plan
+        channel = replayed(self.trace, code, plan, trials) if self.trace else self.point.channel
+        return Job(code, channel, plan, trials)
 
     def take(self, outcomes: Array, seconds: float) -> None:
         if self.share_done() == 1:
             return
         self._trials_per_job = max(1, int(JOB_SECONDS * len(outcomes) / max(seconds, 1e-4)))
-        tally = self.point._tally
+        tally = self.point.tally
         columns = dict(zip(TrialCounts._fields, outcomes.T, strict=True))
         shares = self._share(
             tally.trials + np.arange(1, len(outcomes) + 1),
@@ -225,7 +272,7 @@ class _Run:
             tally.bit_errors.trials_hit + np.cumsum(columns["bit_errors"] > 0),
         )
         # Ctrl-C must not leave a tally half added.
-        self.point._tally = tally.plus(outcomes[: np.count_nonzero(shares < 1) + 1])
+        self.point.tally = tally.plus(outcomes[: np.count_nonzero(shares < 1) + 1])
 
 
 def _advance(runs: list[_Run], pool: Workers) -> Iterator[None]:

@@ -11,6 +11,7 @@ from decimal import Decimal, InvalidOperation
 from ..burstfec_python import ChannelEngine, spec_values
 from ..core.items import spec_text
 from ..core.registry import channel_models
+from .labels import stage_text
 
 EBN0 = "ebn0_db"
 MOST_POINTS = 1000
@@ -53,6 +54,22 @@ class Model:
         stages[places[0]] = (name, {**values, key: f"{value:.15g}"})
         return Model(tuple(stages))
 
+    def __str__(self) -> str:
+        return " | ".join(stage_text(*stage) for stage in self.stages)
+
+    def noisier(self, decibels: float, quiet_db: float) -> Model:
+        """With more Gaussian noise. A model that has none starts from `quiet_db`."""
+        stages = list(self.stages)
+        if all(name != "awgn" for name, _ in stages):
+            stages.append(("awgn", {"snr_db": str(quiet_db)}))
+        for place, (name, values) in enumerate(stages):
+            if name == "awgn":
+                stages[place] = (
+                    name,
+                    {k: str(float(_number(v)) - decibels) for k, v in values.items()},
+                )
+        return Model(tuple(stages))
+
     def spec(self, bits_per_sample: float) -> str:
         """The canonical spec, for a code that puts so much information in each sample."""
         parts = []
@@ -63,7 +80,7 @@ class Model:
                     raise ValueError(f"awgn takes snr_db or {EBN0}, not both")
                 snr = float(_number(values.pop(EBN0))) + 10 * math.log10(bits_per_sample)
                 values["snr_db"] = f"{snr:.6f}".rstrip("0").rstrip(".")
-            parts.append(f"{name}({', '.join(f'{k}={v}' for k, v in values.items())})")
+            parts.append(stage_text(name, values))
         return ChannelEngine(" | ".join(parts), 0).spec
 
 

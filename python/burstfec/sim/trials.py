@@ -15,11 +15,17 @@ from ..burstfec_python import Chain, ChannelEngine, EventKind, ItemFormat, noise
 from ..core.items import Array, run_frame
 from ..core.structure import chain_of
 from ..files.traces import Trace, set_bits
+from .foreign import ForeignCode
 from .tally import TrialCounts
 
 SLICE = 1 << 17
 """Soft values handed over at once, so that they stay in the cache."""
 SHORTEST_EVENT_GAP = 64
+"""Decoded errors that lie closer than this, or than the latency, stem from one failure."""
+
+
+def coding_of(code: str | ForeignCode) -> Chain | ForeignCode:
+    return chain_of(code) if isinstance(code, str) else code
 
 
 @dataclass(frozen=True)
@@ -32,35 +38,35 @@ class TrialPlan:
     frame_bits: int
     packets: bool
 
-    def frames(self, chain: Chain) -> int:
+    def frames(self, chain: Chain | ForeignCode) -> int:
         wanted = math.ceil(self.trial_bits * chain.rate / self.frame_bits)
         if self.packets:
             return math.ceil(self.trial_bits / _wire_bits(chain, self.frame_bits))
         whole_bytes = 8 // math.gcd(8, self.frame_bits)
         return -(-wanted // whole_bytes) * whole_bytes
 
-    def data_bits(self, chain: Chain) -> int:
+    def data_bits(self, chain: Chain | ForeignCode) -> int:
         return self.frames(chain) * self.frame_bits
 
-    def channel_bits(self, chain: Chain) -> int:
+    def channel_bits(self, chain: Chain | ForeignCode) -> int:
         """At most, with the padding of last bytes."""
         if self.packets:
             return self.frames(chain) * (_wire_bits(chain, self.frame_bits) + 7)
         return _wire_bits(chain, self.data_bits(chain)) + 7
 
-    def bits_per_sample(self, chain: Chain) -> float:
+    def bits_per_sample(self, chain: Chain | ForeignCode) -> float:
         """Information bits, which turns Eb/N0 into Es/N0. Packets pay for their tails."""
         if self.packets:
             return self.frame_bits / chain.encoded_length(self.frame_bits)
         return chain.rate * (2 if chain.sends_symbols else 1)
 
 
-def _wire_bits(chain: Chain, bits: int) -> int:
+def _wire_bits(chain: Chain | ForeignCode, bits: int) -> int:
     return chain.encoded_length(bits) * (2 if chain.sends_symbols else 1)
 
 
 class Job(NamedTuple):
-    spec: str
+    code: str | ForeignCode
     channel: str | list[Array]
     """A model, or the error positions of each trial."""
     plan: TrialPlan
@@ -72,9 +78,11 @@ class Done(NamedTuple):
     seconds: float
 
 
-def replayed(trace: Trace, spec: str, plan: TrialPlan, trials: Iterable[int]) -> list[Array]:
+def replayed(
+    trace: Trace, code: str | ForeignCode, plan: TrialPlan, trials: Iterable[int]
+) -> list[Array]:
     """Each trial takes its own part of the trace, and runs on into the next to send its tail."""
-    length = plan.channel_bits(chain_of(spec))
+    length = plan.channel_bits(coding_of(code))
     pieces = []
     for trial in trials:
         start = trial * plan.trial_bits
@@ -115,12 +123,12 @@ class _Link:
             sent, received = ItemFormat.BITS, ItemFormat.SOFT
             self._soft = np.empty(SLICE, np.float32)
         self._encoder = chain.encoder(ItemFormat.BYTES, sent)
-        self.decoder = chain.decoder(received, ItemFormat.BYTES)
+        self._decoder = chain.decoder(received, ItemFormat.BYTES)
 
     def send(self, data: Array, channel: ChannelEngine | _Replay) -> tuple[Array, int, int]:
         """The decoded bytes, and the errors and the bits on the channel."""
-        self.decoder.reset()
-        self.decoder.findings.list_failures = True
+        self._decoder.reset()
+        self._decoder.findings.list_failures = True
         if self._chain.sends_symbols:
             return self._send_symbols(run_frame(self._encoder, data, np.complex64), channel)
         sent = run_frame(self._encoder, data, np.uint8)
@@ -128,10 +136,14 @@ class _Link:
             return self._send_bpsk(sent, channel)
         errors = np.zeros_like(sent)
         channel.flip(errors, True)
-        return run_frame(self.decoder, sent ^ errors, np.uint8), _weight(errors), 8 * len(sent)
+        return run_frame(self._decoder, sent ^ errors, np.uint8), _weight(errors), 8 * len(sent)
+
+    def flagged(self) -> list[tuple[int, int]]:
+        """The first byte and the length of each word that failed in the last `send`."""
+        return self._decoder.findings.events(EventKind.FAILED)
 
     def _send_bpsk(self, sent: Array, channel: ChannelEngine) -> tuple[Array, int, int]:
-        decoded = np.empty(self.decoder.output_length(len(sent)), np.uint8)
+        decoded = np.empty(self._decoder.output_length(len(sent)), np.uint8)
         written = wrong = 0
         pieces = max(1, round(len(sent) / SLICE + 0.5))
         step = -(-len(sent) // pieces)
@@ -139,7 +151,7 @@ class _Link:
             bits = sent[start : start + step]
             wrong += noise.send_bpsk(channel, bits, self._soft)
             last = start + step >= len(sent)
-            written += self.decoder.pump(self._soft[: len(bits)], last, decoded[written:])
+            written += self._decoder.pump(self._soft[: len(bits)], last, decoded[written:])
         return decoded, wrong, len(sent)
 
     def _send_symbols(
@@ -154,7 +166,36 @@ class _Link:
             channel.flip(errors, True)
             rails[np.unpackbits(errors, count=len(rails)).view(bool)] *= -1
         wrong = np.count_nonzero(run_frame(self._demapper, symbols, np.uint8) != sent)
-        return run_frame(self.decoder, symbols, np.uint8), int(wrong), len(sent)
+        return run_frame(self._decoder, symbols, np.uint8), int(wrong), len(sent)
+
+
+class _ForeignLink:
+    """As `_Link`, for a code that takes one bit per item."""
+
+    def __init__(self, code: ForeignCode, on_samples: bool) -> None:
+        self._code, self._on_samples = code, on_samples
+        self._failed: list[int] = []
+
+    def send(self, data: Array, channel: ChannelEngine | _Replay) -> tuple[Array, int, int]:
+        bits = np.unpackbits(data)
+        sent = self._code.encode(np.pad(bits, (0, -len(bits) % self._code.k)))
+        received: Array
+        if isinstance(channel, ChannelEngine) and self._on_samples:
+            received = np.empty(len(sent), np.float32)
+            wrong = noise.send_bpsk(channel, sent, received)
+        else:
+            errors = np.zeros(-(-len(sent) // 8), np.uint8)
+            channel.flip(errors, True)
+            received = sent ^ np.unpackbits(errors, count=len(sent))
+            wrong = int(np.count_nonzero(received != sent))
+        decoded, self._failed = self._code.decode(received)
+        return np.packbits(decoded), wrong, len(sent)
+
+    def flagged(self) -> list[tuple[int, int]]:
+        k = self._code.k
+        # Inwards, so that a flag does not spill over to the neighbouring frames.
+        edges = ((-(-word * k // 8), (word + 1) * k // 8) for word in self._failed)
+        return [(first, max(1, stop - first)) for first, stop in edges]
 
 
 def _weight(packed: Array) -> int:
@@ -162,10 +203,13 @@ def _weight(packed: Array) -> int:
 
 
 def run_job(job: Job) -> Done:
-    chain, plan = chain_of(job.spec), job.plan
-    link = _Link(
-        chain, isinstance(job.channel, str) and ChannelEngine(job.channel, 0).takes_samples
-    )
+    chain, plan = coding_of(job.code), job.plan
+    on_samples = isinstance(job.channel, str) and ChannelEngine(job.channel, 0).takes_samples
+    link: _Link | _ForeignLink
+    if isinstance(chain, ForeignCode):
+        link = _ForeignLink(chain, on_samples)
+    else:
+        link = _Link(chain, on_samples)
     size = plan.data_bits(chain) // 8
     words = -(-size // 8)
     # Data and noise depend on the number of the trial, and so not on how jobs are cut.
@@ -173,7 +217,7 @@ def run_job(job: Job) -> Done:
     first_seed = int(random.random_raw())
     random.advance(job.trials.start * words)
 
-    start = time.thread_time()
+    start = time.perf_counter()
     outcomes = []
     for index, trial in enumerate(job.trials):
         channel: ChannelEngine | _Replay
@@ -184,13 +228,18 @@ def run_job(job: Job) -> Done:
             channel = _Replay(job.channel[index])
         data = random.random_raw(words).view(np.uint8)[:size]
         outcomes.append(_run_trial(chain, link, plan, data, channel))
-    return Done(np.array(outcomes, np.int64), time.thread_time() - start)
+    return Done(np.array(outcomes, np.int64), time.perf_counter() - start)
 
 
 def _run_trial(
-    chain: Chain, link: _Link, plan: TrialPlan, data: Array, channel: ChannelEngine | _Replay
+    chain: Chain | ForeignCode,
+    link: _Link | _ForeignLink,
+    plan: TrialPlan,
+    data: Array,
+    channel: ChannelEngine | _Replay,
 ) -> TrialCounts:
-    step = plan.frame_bits // 8 if plan.packets else len(data)
+    # A foreign code's words are coded each on its own anyway.
+    step = plan.frame_bits // 8 if plan.packets and isinstance(link, _Link) else len(data)
     wrong = data.copy()
     flagged: list[tuple[int, int]] = []
     channel_errors = channel_bits = 0
@@ -201,7 +250,7 @@ def _run_trial(
         channel_bits += bits
         flagged += [
             (start + first, start + min(step, first + count))
-            for first, count in link.decoder.findings.events(EventKind.FAILED)
+            for first, count in link.flagged()
             if first < step
         ]
 
