@@ -14,6 +14,8 @@ from typing import Any
 
 import numpy as np
 from gnuradio import burstfec
+from gnuradio.burstfec.analysis.fitting import capacity
+from gnuradio.burstfec.analysis.synthesis import from_model
 from gnuradio.burstfec.proofs.bounds import gallager_guard, massey_guard
 from gnuradio.burstfec.sim.plots import COLOURS, draw_curve, dress, new_figure, render, styles
 from gnuradio.burstfec.sim.results import Point
@@ -254,9 +256,63 @@ def retransmission(study: Study) -> Any:
     return figure
 
 
+def iterative_codes(study: Study) -> Any:
+    codes = {
+        "Reed-Solomon": "rs(n=255, k=127, depth=4)",
+        "Reed-Solomon, three times as deep": "rs(n=255, k=127, depth=12)",
+        "LDPC, blind to bursts": "ldpc(n=8192, k=4096, bursts=false) | shuffle(size=8192)",
+        "LDPC": "ldpc(n=8192, k=4096) | shuffle(size=8192)",
+    }
+    rest = {"to_good": 1 / 50, "p_good": 0.005, "p_bad": 0.5}
+    model = f"gilbert_elliott({', '.join(f'{key}={value}' for key, value in rest.items())})"
+
+    def to_bad(percent: Any) -> Any:
+        return rest["to_good"] * percent / (100 - percent)
+
+    grid = np.arange(2, 51, 4)
+    limits = [
+        capacity(from_model(model.replace("(", f"(to_bad={p}, "), 200_000), to_bad=p, **rest)
+        for p in to_bad(grid)
+    ]
+    figure, rows = new_figure(9.6, 4.2), []
+    by_loss, by_rate = figure.subplots(1, 2)
+    percents = np.arange(6, 29, 2)
+    for (name, spec), style in zip(codes.items(), styles(), strict=False):
+        # A frame that straddled two words would be lost with either.
+        frame = 4096 if spec.startswith("ldpc") else 4 * 127 * 8
+        points = study.curve(spec, model, "to_bad", to_bad(percents), 2e7, frame_bits=frame)
+        draw_curve(by_loss, list(percents), [point.fer for point in points], name, style)
+        # Between the last share that loses under 1% and the next, on a logarithmic scale.
+        losses = np.maximum.accumulate([point.fer.value or point.fer.high for point in points])
+        reach = float(np.interp(math.log(0.01), np.log(losses), percents))
+        by_rate.plot(
+            reach, points[0].rate, label=name, **(style | {"markersize": 7, "linewidth": 0})
+        )
+        rows.append([spec, f"{burstfec.code(spec).latency:,}", f"{reach:.0f}%"])
+    shannon = float(np.interp(-1 / 2, -np.array(limits), grid))
+    by_loss.axvline(shannon, color="k", linestyle="--", label="Limit for any code of rate 1/2")
+    by_loss.set(xlim=(0, 50), ylim=(1e-4, 1.5))
+    by_rate.plot(grid, limits, "k--", label="Capacity of the channel")
+    by_rate.set(xlim=(0, 50), ylim=(0, 1))
+    by_rate.set_title("Where each code loses 1% of its frames", fontsize=10)
+    dress(by_loss, "Time in bursts (%)", "Frame error rate")
+    dress(by_rate, "Time in bursts (%)", "Information bits per channel bit")
+    by_loss.legend(fontsize=8, loc="lower right", framealpha=1)
+    by_rate.legend(fontsize=8, loc="lower left")
+    print_table(["Spec", "Latency", "Time in bursts"], [*rows, ["Capacity", "", f"{shannon:.0f}%"]])
+    return figure
+
+
 FIGURES: dict[str, Callable[[Study], Any]] = {
     each.__name__.replace("_", "-"): each
-    for each in (guard_space, equal_latency, dqpsk_codes, table_decoders, retransmission)
+    for each in (
+        guard_space,
+        equal_latency,
+        dqpsk_codes,
+        table_decoders,
+        retransmission,
+        iterative_codes,
+    )
 }
 
 

@@ -24,7 +24,7 @@ def test_the_script_draws_every_figure_of_the_chapter(tmp_path, capsys):
 
 
 def test_the_latencies_in_the_chapter():
-    rows = re.findall(r"^\| `(.+)` \| (\d,\d{3}) \|", PAGE, re.MULTILINE)
-    assert len(rows) == 4
+    rows = re.findall(r"^\| `(.+)` \| (\d+,\d{3}) \|", PAGE, re.MULTILINE)
+    assert len(rows) == 8
     for spec, latency in rows:
         assert f"{burstfec.code(spec.replace(chr(92), '')).latency:,}" == latency
