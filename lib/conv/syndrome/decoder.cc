@@ -17,8 +17,8 @@ public:
           d_latency(d_design.latency()),
           d_max_skew(d_design.max_skew()),
           d_log(log),
-          d_window(d_design, log),
-          d_rule(make_rule(*d_tables))
+          d_window(*d_tables, log),
+          d_rule(d_tables->voting ? make_voting_rule(*d_tables) : make_register_rule(*d_tables))
     {
     }
 
@@ -28,7 +28,6 @@ public:
                    std::min(in.bits.size() / d_design.n, d_tables->slice_blocks)) {
             if (d_blocks_seen == 0) {
                 d_line.append_zeros(d_tables->history);
-                d_cells.append_zeros(2 * d_design.delay + 1);
             }
             d_line.append(in.bits.view(), blocks * d_design.n);
             in.bits.drop(blocks * d_design.n);
@@ -43,12 +42,9 @@ public:
     void finish(bit_queue&, pipe&) override
     {
         d_line.clear();
-        d_cells.clear();
-        d_window.fixes.clear();
-        d_window.busy_until = d_blocks_seen = d_bits_sent = 0;
-        if (d_design.rule == rule_kind::adaptive) {
-            d_rule = make_rule(*d_tables);
-        }
+        d_window.clear();
+        d_rule->clear();
+        d_blocks_seen = d_bits_sent = 0;
     }
 
 private:
@@ -69,34 +65,40 @@ private:
     {
         const size_t n = d_design.n;
         d_tables->syndrome.apply(d_line.view(), blocks * n, d_filtered.data());
-        d_cells.append_zeros(blocks);
-        d_window.cells = d_cells.data();
         d_window.received = d_line.view().from(d_tables->history - d_latency * n);
-        d_window.first_block = static_cast<int64_t>(d_blocks_seen - d_latency);
+        d_window.received_from = d_blocks_seen;
+        d_window.open_slice();
 
         // Dividing by multiplication is exact within a slice.
         const uint64_t reciprocal = ceil_div(uint64_t{ 1 } << 32, n);
-        const size_t first_parity = d_design.parity_lanes[0];
-        uint8_t* const newest = d_window.cells + d_design.delay;
-        size_t step = d_design.judges_history ? 0 : minus_or_zero(d_latency, d_blocks_seen);
+        const auto block_of = [&](size_t bit) { return d_blocks_seen + (bit * reciprocal >> 32); };
+        uint64_t step =
+            d_design.judges_history ? d_blocks_seen : std::max<uint64_t>(d_blocks_seen, d_latency);
         uint64_t broken = 0;
         for (size_t first = 0; first < blocks * n; first += 64) {
-            for (uint64_t word = load_word(&d_filtered[first / 8]); word; broken++) {
-                const size_t bit = first + leading_zeros(word);
-                word ^= top_bit >> bit % 64;
-                const size_t block = bit * reciprocal >> 32;
-                if (block >= d_window.busy_until) {
-                    d_rule->run(d_window, step, block);
-                    step = std::max(step, block);
-                }
-                newest[block] ^= bit - block * n == first_parity ? 1 : 2;
-                d_window.busy_until = std::max(d_window.busy_until, block + d_design.delay + 2);
+            const uint64_t word = load_word(&d_filtered[first / 8]);
+            if (word == 0) {
+                continue;
             }
+            broken += count_ones(word);
+            if (const uint64_t block = block_of(first + leading_zeros(word));
+                block >= d_window.busy_until) {
+                d_rule->run(d_window, step, block);
+                step = std::max(step, block);
+            }
+            for (size_t check = 0; check < d_window.cells.size(); check++) {
+                const uint64_t from = block_of(first + n - 1 - d_design.parity_lanes[check]);
+                const uint64_t ones = d_tables->checks[check].plan(first / 64).sift(word);
+                d_window.cells[check].flip(from + d_design.delay, reverse_bits(ones));
+            }
+            d_window.stir(block_of(first + 63 - trailing_zeros(word)));
         }
-        d_rule->run(d_window, step, blocks);
+        d_rule->run(d_window, step, d_blocks_seen + blocks);
+        d_window.close_slice(d_blocks_seen);
         d_log.broken_checks(broken);
-        d_window.busy_until = minus_or_zero(d_window.busy_until, blocks);
-        d_cells.drop(blocks);
+        for (bit_ring& check : d_window.cells) {
+            check.release(d_blocks_seen, d_blocks_seen + blocks);
+        }
     }
 
     void emit(size_t blocks, bit_queue& out)
@@ -113,15 +115,19 @@ private:
             decided.from(early * d_design.n), (blocks - early) * d_design.n, out);
 
         const uint64_t end = d_bits_sent + out.size() - start;
-        size_t waiting = 0;
-        for (const uint64_t fix : d_window.fixes) {
-            if (fix < end) {
-                out.flip(start + fix - d_bits_sent);
-            } else {
-                d_window.fixes[waiting++] = fix;
+        for (uint64_t first = d_bits_sent / 64 * 64; first < end; first += 64) {
+            uint64_t& waiting = d_window.fixes.aligned(first / 64);
+            if (waiting == 0) {
+                continue;
+            }
+            const uint64_t due = reverse_bits(waiting & low_mask(end - first));
+            waiting &= ~low_mask(end - first);
+            for (const size_t stop : { 32, 64 }) {
+                if (const auto half = static_cast<uint32_t>(due >> (64 - stop))) {
+                    out.flip_number(start + first + stop - d_bits_sent, half);
+                }
             }
         }
-        d_window.fixes.resize(waiting);
         d_bits_sent = end;
     }
 
@@ -132,8 +138,7 @@ private:
     stage_log& d_log;
     syndrome_window d_window;
     std::unique_ptr<syndrome_rule> d_rule;
-    bit_queue d_line;            //!< the history of the wire
-    item_queue<uint8_t> d_cells; //!< one window back, and one ahead for feedback
+    bit_queue d_line; //!< the history of the wire
     slice_bytes d_filtered{};
     uint64_t d_blocks_seen = 0;
     uint64_t d_bits_sent = 0;

@@ -26,15 +26,7 @@ HWY_INLINE uint64_t scattered(uint64_t word, const word_plan& plan)
     return _pdep_u64(word >> (64 - plan.count) % 64, plan.chosen);
 }
 #else
-HWY_INLINE uint64_t gathered(uint64_t word, const word_plan& plan)
-{
-    word &= plan.chosen;
-    for (size_t round = 0; round < plan.movers.size(); round++) {
-        const uint64_t moving = word & plan.movers[round];
-        word = (word ^ moving) | moving << (1U << round);
-    }
-    return word;
-}
+HWY_INLINE uint64_t gathered(uint64_t word, const word_plan& plan) { return plan.sift(word); }
 
 HWY_INLINE uint64_t scattered(uint64_t word, const word_plan& plan)
 {

@@ -24,7 +24,24 @@ public:
         uint64_t chosen = 0;
         size_t count = 0;
         std::array<uint64_t, 6> movers{};
+
+        //! The chosen bits, at the top.
+        uint64_t sift(uint64_t word) const
+        {
+            word &= chosen;
+            for (size_t round = 0; round < movers.size(); round++) {
+                const uint64_t moving = word & movers[round];
+                word = (word ^ moving) | moving << (1U << round);
+            }
+            return word;
+        }
     };
+
+    //! For the word of blocks that starts at bit 64 * \p index.
+    const word_plan& plan(uint32_t index) const
+    {
+        return d_plans[index % static_cast<uint32_t>(d_plans.size())];
+    }
 
 private:
     std::vector<word_plan> d_plans; //!< until words and blocks start together again

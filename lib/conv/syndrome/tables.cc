@@ -55,6 +55,12 @@ syndrome_tables::syndrome_tables(syndrome_design from)
       syndrome(check_filter(design, true)),
       deskew(delay_filter(design, true))
 {
+    for (const size_t lane : design.parity_lanes) {
+        checks.emplace_back(design.n, std::vector{ lane });
+    }
+    if (!design.gates.empty()) {
+        voting.emplace(design);
+    }
     if (design.rule == rule_kind::trap) {
         trap.emplace(design);
     }

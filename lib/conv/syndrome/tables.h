@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "conv/syndrome/ballots.h"
 #include "conv/syndrome/lane_filter.h"
 #include "conv/syndrome/lane_sieve.h"
 #include "conv/syndrome/trap_matcher.h"
@@ -15,10 +16,12 @@ struct syndrome_tables {
     size_t history;      //!< bits that a coder keeps from before a slice
     size_t slice_blocks; //!< the most that it takes at once
     lane_sieve information;
-    lane_filter parity;   //!< from blocks that lack it
-    lane_filter skew;     //!< from blocks to the wire
-    lane_filter syndrome; //!< from the wire, in the parity lanes
-    lane_filter deskew;   //!< from the wire to the blocks that the rule has finished with
+    lane_filter parity;             //!< from blocks that lack it
+    lane_filter skew;               //!< from blocks to the wire
+    lane_filter syndrome;           //!< from the wire, in the parity lanes
+    lane_filter deskew;             //!< from the wire to the blocks that the rule has finished with
+    std::vector<lane_sieve> checks; //!< the parity lane of each
+    std::optional<ballots> voting;
     std::optional<trap_matcher> trap;
 };
 

@@ -55,12 +55,22 @@ trap_matcher::trap_matcher(const syndrome_design& design) : d_columns(position_c
     if (window_blocks(design) <= longest_tabulated_window && design.n <= 16) {
         d_table.resize(size_t{ 1 } << window_blocks(design));
         for (size_t window = 0; window < d_table.size(); window++) {
-            d_table[window] = search(window);
+            const auto [lanes, rest] = search(window);
+            d_table[window] = { static_cast<uint16_t>(lanes), static_cast<uint16_t>(rest) };
         }
     }
 }
 
-uint64_t trap_matcher::search(uint64_t window) const
+trap_matcher::outcome<uint64_t> trap_matcher::search(uint64_t window) const
+{
+    const uint64_t lanes = find_lanes(window);
+    for (uint64_t left = lanes; left; left &= left - 1) {
+        window ^= d_columns[trailing_zeros(left)];
+    }
+    return { lanes, window };
+}
+
+uint64_t trap_matcher::find_lanes(uint64_t window) const
 {
     for (const span& bursts : d_spans) {
         if (window == 0 || (window & ~bursts.support)) {
@@ -89,10 +99,7 @@ bool trap_matcher::dies_out(uint64_t window) const
             return false;
         }
         mark = count_ones(step) == 1 ? window : mark;
-        for (uint64_t lanes = match(window); lanes; lanes &= lanes - 1) {
-            window ^= d_columns[trailing_zeros(lanes)];
-        }
-        window >>= 1;
+        window = match(window).rest >> 1;
     }
     return true;
 }

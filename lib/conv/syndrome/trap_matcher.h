@@ -14,10 +14,18 @@ class trap_matcher
 public:
     explicit trap_matcher(const syndrome_design& design);
 
-    //! The lanes of the oldest block to flip, as bits; none if no allowed burst fits.
-    uint64_t match(uint64_t window) const
+    template <class Bits>
+    struct outcome {
+        Bits lanes; //!< of the oldest block to flip, as bits; none if no allowed burst fits
+        Bits rest;  //!< the window without their errors
+    };
+
+    outcome<uint64_t> match(uint64_t window) const
     {
-        return d_table.empty() ? search(window) : d_table[window];
+        if (d_table.empty()) {
+            return search(window);
+        }
+        return { d_table[window].lanes, d_table[window].rest };
     }
 
     //! Whether feedback dies out from every window on a clean channel. Empty if too many to try.
@@ -36,12 +44,13 @@ private:
         std::vector<basis_vector> basis;
     };
 
-    uint64_t search(uint64_t window) const;
+    uint64_t find_lanes(uint64_t window) const;
+    outcome<uint64_t> search(uint64_t window) const;
     bool dies_out(uint64_t window) const;
 
     std::vector<uint64_t> d_columns;
     std::vector<span> d_spans;
-    std::vector<uint16_t> d_table; //!< for short windows
+    std::vector<outcome<uint16_t>> d_table; //!< for short windows
 };
 
 /*!

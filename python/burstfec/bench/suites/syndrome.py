@@ -90,6 +90,8 @@ def run(bench: Bench) -> Iterator[Row]:
         speed = packed_decode(bench, code, sparse, bits)
         yield Row(f"{spec}, packed, sparse", speed, "cc_decoder call", call, 15)
         speed = packed_decode(bench, code, dense, bits)
-        yield Row(f"{spec}, packed, back to back", speed, "cc_decoder call", call, 1)
+        yield Row(
+            f"{spec}, packed, back to back", speed, "cc_decoder call", call, 3, "no errors left"
+        )
         speed = stream_decode(bench, code, sparse, bits)
         yield Row(f"{spec}, flowgraph, sparse", speed, "extended_decoder", graph, 5)
