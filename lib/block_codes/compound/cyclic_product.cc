@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_codes/compound/components.h"
+#include "block_codes/compound/small_array.h"
 #include "block_codes/cyclic/scattered_errors.h"
 #include "block_codes/shift_register.h"
 
@@ -47,20 +48,67 @@ struct array_design {
     }
 };
 
+array_side
+side_of(const array_design& design, bool rows, std::shared_ptr<const error_locator> locator)
+{
+    const cyclic_layout& own = rows ? design.row : design.column;
+    const size_t along = design.step_along(own);
+    const size_t across = design.step_along(rows ? design.column : design.row);
+    const auto place = [=, n = design.n()](size_t line, size_t power) {
+        return (power * along + line * across) % n;
+    };
+    return { own, design.n() / own.n, place, std::move(locator) };
+}
+
+//! Appends the wrong bits, given 32 at a time. Returns false if one is beyond \p length.
+template <class Piece>
+bool append_pieces(size_t n, size_t length, const Piece& piece_at, error_pieces& errors)
+{
+    for (uint32_t power = 0; power < n; power += 32) {
+        if (const uint32_t pattern = piece_at(power)) {
+            if (power + bit_length(pattern) > length) {
+                return false;
+            }
+            errors.push_back({ pattern, power });
+        }
+    }
+    return true;
+}
+
 // The syndrome differs from the word by a codeword, so its rows and columns have the same errors.
+class small_array_locator : public error_locator
+{
+public:
+    small_array_locator(const array_design& design, std::shared_ptr<const small_array> array)
+        : d_n(design.n()), d_words(ceil_div(design.checks(), 64)), d_array(std::move(array))
+    {
+    }
+
+    bool locate(const uint64_t* syndrome, size_t length, error_pieces& errors) const override
+    {
+        small_array::bits wrong;
+        const auto piece_at = [&](size_t power) { return wrong[power / 64] >> power % 64; };
+        return d_array->locate(syndrome, d_words, wrong) &&
+               append_pieces(d_n, length, piece_at, errors);
+    }
+
+private:
+    size_t d_n;
+    size_t d_words;
+    std::shared_ptr<const small_array> d_array;
+};
+
+//! The same for an array of any size.
 class array_locator : public error_locator
 {
 public:
-    array_locator(const array_design& design, size_t row_errors, size_t col_burst)
-        : d_n(design.n()),
-          d_checks(design.checks()),
-          d_sides{ side(design, design.row, make_scattered_locator(design.row, row_errors)),
-                   side(design,
-                        design.column,
-                        make_trap_locator(design.column.g,
-                                          { design.column.n, col_burst, true },
-                                          trap_rule::first)) }
+    array_locator(const array_design& design, const std::array<array_side, 2>& sides)
+        : d_n(design.n()), d_checks(design.checks()), d_sides{ side(sides[0]), side(sides[1]) }
     {
+        for (size_t power = 0; power < d_checks; power++) {
+            d_lines_of.push_back({ static_cast<uint16_t>(power % sides[0].lines),
+                                   static_cast<uint16_t>(power % sides[1].lines) });
+        }
     }
 
     bool locate(const uint64_t* syndrome, size_t length, error_pieces& errors) const override
@@ -72,7 +120,8 @@ public:
         }
         for (size_t word = 0; 64 * word < d_checks; word++) {
             for (uint64_t rest = syndrome[word]; rest; rest &= rest - 1) {
-                add_bit(64 * word + trailing_zeros(rest), state);
+                const auto [row, column] = d_lines_of[64 * word + trailing_zeros(rest)];
+                add_bit(row, column, state);
             }
         }
         correct_lines(0, state, errors);
@@ -83,34 +132,26 @@ public:
                 return false;
             }
         }
-        for (uint32_t power = 0; power < d_n; power += 32) {
-            if (const uint32_t pattern = state.wrong[power / 32]) {
-                if (power + bit_length(pattern) > length) {
-                    return false;
-                }
-                errors.push_back({ pattern, power });
-            }
-        }
-        return true;
+        const auto piece_at = [&](size_t power) { return state.wrong[power / 32]; };
+        return append_pieces(d_n, length, piece_at, errors);
     }
 
 private:
-    //! The rows, or the columns.
     struct side {
-        side(const array_design& design,
-             const cyclic_layout& code,
-             std::shared_ptr<const error_locator> search)
-            : length(code.n),
-              lines(design.n() / code.n),
-              step(design.step_along(code)),
-              residues(residues_of(code)),
-              locator(tabulated(std::move(search), code.checks(), code.n))
+        explicit side(const array_side& given)
+            : length(given.code.n),
+              lines(given.lines),
+              residues(residues_of(given.code)),
+              locator(tabulated(given.locator, given.code.checks(), length))
         {
+            for (size_t bit = 0; bit < size_t{ lines } * length; bit++) {
+                places.push_back(given.place(bit / length, bit % length));
+            }
         }
 
         uint32_t length;
         uint32_t lines;
-        uint32_t step;
+        std::vector<uint32_t> places; //!< by line, then by power
         std::vector<uint64_t> residues;
         std::shared_ptr<const error_locator> locator;
     };
@@ -120,10 +161,8 @@ private:
         std::array<uint32_t, longest_word / 32 + 1> wrong;
     };
 
-    void add_bit(uint32_t power, scratch& state) const
+    void add_bit(uint32_t row, uint32_t column, scratch& state) const
     {
-        const uint32_t row = power % d_sides[0].lines;
-        const uint32_t column = power % d_sides[1].lines;
         state.syndromes[0][row] ^= d_sides[0].residues[column];
         state.syndromes[1][column] ^= d_sides[1].residues[row];
     }
@@ -141,8 +180,8 @@ private:
             for (size_t i = kept; i < pieces.size(); i++) {
                 for (uint32_t rest = pieces[i].pattern; rest; rest &= rest - 1) {
                     const uint32_t along = pieces[i].power + trailing_zeros(rest);
-                    const uint32_t power = (along * own.step + line * d_sides[1 - way].step) % d_n;
-                    add_bit(power, state);
+                    const uint32_t power = own.places[line * own.length + along];
+                    add_bit(way == 0 ? line : along, way == 0 ? along : line, state);
                     state.wrong[power / 32] ^= uint32_t{ 1 } << power % 32;
                 }
             }
@@ -152,7 +191,22 @@ private:
     uint32_t d_n;
     size_t d_checks;
     std::array<side, 2> d_sides;
+    std::vector<std::array<uint16_t, 2>> d_lines_of; //!< the row and column of each check bit
 };
+
+std::shared_ptr<const error_locator>
+make_array_locator(const array_design& design, size_t row_errors, size_t col_burst)
+{
+    const burst_search search{ design.column.n, col_burst, true };
+    const std::array sides{
+        side_of(design, true, make_scattered_locator(design.row, row_errors)),
+        side_of(design, false, make_trap_locator(design.column.g, search, trap_rule::first))
+    };
+    if (auto array = small_array::make(sides)) {
+        return std::make_shared<small_array_locator>(design, std::move(array));
+    }
+    return std::make_shared<array_locator>(design, sides);
+}
 
 cyclic_layout read_side(arguments& values, const std::string& name)
 {
@@ -182,7 +236,7 @@ std::shared_ptr<const stage> build(arguments& values)
     };
     const size_t burst = design.column.n * row_errors + col_burst;
     return std::make_shared<cyclic_stage>(layout, row_promise{ burst, burst, 0 }, [=] {
-        return std::make_shared<array_locator>(design, row_errors, col_burst);
+        return make_array_locator(design, row_errors, col_burst);
     });
 }
 

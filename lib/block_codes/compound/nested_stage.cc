@@ -94,7 +94,8 @@ public:
 
     std::unique_ptr<word_codec> codec() const override
     {
-        return std::make_unique<nested_codec>(d_parts);
+        auto general = std::make_unique<nested_codec>(d_parts);
+        return d_parts.quicken ? d_parts.quicken(std::move(general)) : std::move(general);
     }
 
     uint64_t encoded_length(uint64_t bits) const override

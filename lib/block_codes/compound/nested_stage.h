@@ -12,6 +12,9 @@ struct nesting {
     size_t outer_words;      //!< in one word of the whole
     bool inner_failure_ends; //!< otherwise the outer code may repair what the inner one left
     size_t fill;             //!< the information of a last word is filled to a multiple of this
+
+    //! If given, it takes each codec, and may return a quicker one.
+    std::function<std::unique_ptr<word_codec>(std::unique_ptr<word_codec>)> quicken = nullptr;
 };
 
 //! The stage behind product and concatenated codes. A word succeeds or fails as a whole.

@@ -1,11 +1,87 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_codes/compound/components.h"
 #include "block_codes/compound/nested_stage.h"
+#include "block_codes/compound/small_array.h"
 
 #include <cmath>
 
 namespace gr::burstfec {
 namespace {
+
+std::shared_ptr<const small_array>
+make_small_array(const cyclic_layout& row, const cyclic_layout& column, size_t burst)
+{
+    // Words of the wire hold their first bit highest.
+    const auto place = [&](size_t in_row, size_t in_column) {
+        return ((column.n - 1 - in_column) * row.n + row.n - 1 - in_row) ^ 63;
+    };
+    const auto in_row = [&](size_t line, size_t power) { return place(power, line); };
+    const auto locator = make_trap_locator(column.g, { column.n, burst, false }, trap_rule::first);
+    return small_array::make({ array_side{ column, row.n, place, locator },
+                               array_side{ row, column.n, in_row, nullptr } });
+}
+
+//! Decodes whole arrays by table, and leaves all else to the general codec.
+class small_product_codec : public word_codec
+{
+public:
+    small_product_codec(std::unique_ptr<word_codec> general,
+                        std::shared_ptr<const small_array> array,
+                        const cyclic_layout& row,
+                        const cyclic_layout& column)
+        : d_general(std::move(general)),
+          d_array(std::move(array)),
+          d_n(row.n * column.n),
+          d_row_n(row.n),
+          d_row_k(row.n - row.checks()),
+          d_info_rows(column.n - column.checks())
+    {
+    }
+
+    void encode(const word_run& run, bit_queue& out) override { d_general->encode(run, out); }
+
+    void pass_untouched(bit_view word, size_t info_bits, bit_queue& out) override
+    {
+        d_general->pass_untouched(word, info_bits, out);
+    }
+
+    void decode(const word_run& run, bit_queue& out) override
+    {
+        const size_t words = ceil_div(d_n, 64);
+        bit_writer writer(out, run.words * run.info_bits);
+        std::array<uint8_t, 8 * (small_array::most_words + 2)> mended{};
+        for (size_t word = 0; word < run.words; word++) {
+            small_array::bits received;
+            for (size_t i = 0; i < words; i++) {
+                received[i] = run.bits.word(word * d_n + 64 * i);
+            }
+            small_array::bits errors;
+            if (!d_array->locate(received.data(), words, errors)) {
+                errors = {};
+                run.failed(word);
+            }
+            uint64_t flipped = 0;
+            for (size_t i = 0; i < words; i++) {
+                store_word(&mended[8 * i], received[i] ^ errors[i]);
+                flipped += count_ones(errors[i]);
+            }
+            if (flipped > 0) {
+                run.corrected(word, flipped);
+            }
+            for (size_t row = 0; row < d_info_rows; row++) {
+                writer.copy({ mended.data(), row * d_row_n }, d_row_k);
+            }
+        }
+    }
+
+private:
+    std::unique_ptr<word_codec> d_general;
+    std::shared_ptr<const small_array> d_array;
+    size_t d_n;
+    size_t d_row_n;
+    size_t d_row_k;
+    size_t d_info_rows;
+};
 
 std::shared_ptr<const stage> build(arguments& values)
 {
@@ -29,7 +105,17 @@ std::shared_ptr<const stage> build(arguments& values)
     own.k = k;
     own.random_word_accepted =
         random_word_accepted(share_of_syndromes(per_column * static_cast<double>(row.n), n - k));
-    return make_nested_stage({ rows, columns, info_rows, true, k }, *columns->protect({}), own);
+    const auto quicken = [=, tables = std::make_shared<lazy<small_array>>()](
+                             std::unique_ptr<word_codec> general) -> std::unique_ptr<word_codec> {
+        auto array = tables->get([&] { return make_small_array(row, column, burst); });
+        if (!array) {
+            return general;
+        }
+        return std::make_unique<small_product_codec>(
+            std::move(general), std::move(array), row, column);
+    };
+    return make_nested_stage(
+        { rows, columns, info_rows, true, k, quicken }, *columns->protect({}), own);
 }
 
 const registration<stage> product(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Golay against liquid-dsp, BCH against IT++, and the burst codes that have no peer."""
+"""Golay against liquid-dsp, BCH against IT++, and the other burst codes against gr-fec."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.codes import Code
 from ...core.items import Array
-from .. import itpp, liquid
+from .. import gr_fec, itpp, liquid
 from ..libraries import beside
 from ..measure import Bench, Row, equals
 from ..symbol_errors import case_name, with_errors
@@ -55,10 +55,12 @@ def run(bench: Bench) -> Iterator[Row]:
             theirs = partial(peer_speed, bench, received, data)
             yield beside(f"{name}, {case_name(errors)}", ours, peer, theirs, target)
 
+    call = gr_fec.yardsticks(bench)[0]
     for name, (spec, k) in WITHOUT_PEER.items():
         code = Code(spec)
         data, sent = make_words(bench, code, k, bench.bits // 4)
         burst = code.guarantee.burst if code.guarantee else 0
         for case, share in (("clean", 0), ("a burst in every word", 1)):
             received = with_bursts(bench, sent.ravel(), sent.shape[1], burst, share)
-            yield Row(f"{name}, {case}", packed_decode(bench, code, received, data))
+            speed = packed_decode(bench, code, received, data)
+            yield Row(f"{name}, {case}", speed, "cc_decoder call", call, 2.5, "no errors left")
