@@ -35,6 +35,7 @@ public:
     /*!
      * Finds the codeword that differs in the \p erased symbols and in v others, where
      * 2v + erasures <= checks and v <= \p most_errors. Returns false if there is none.
+     * The errors are listed from the last symbol to the first.
      */
     bool solve(const uint32_t* syndromes,
                size_t length,

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_codes/reed_solomon/erasure_trials.h"
 
+#include "block_codes/reed_solomon/soft_sizes.h"
+#include "core/packing.h"
+
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 /*
  * Every erasure uses up a check, and with none left any noise passes for a codeword. So soft
@@ -25,9 +29,6 @@ namespace {
 constexpr float faded = 0.5F;
 constexpr float weak = 0.25F;
 constexpr double log2_unlikely = -16;
-
-//! NaN is erased, and sums of infinities must stay comparable.
-float size_of(float value) { return std::isnan(value) ? 0 : std::min(std::fabs(value), 1e30F); }
 
 class rs_rows : public row_coder
 {
@@ -54,7 +55,7 @@ public:
         }
         d_row = received;
         // Silence slices to zeros, which are a codeword.
-        if (count_unknown() > d_code->checks()) {
+        if (has_more_unknown_than(d_code->checks())) {
             return false;
         }
         return !damaged || run_trials(errors);
@@ -68,39 +69,51 @@ private:
 
     size_t bits_of(size_t index) const { return index == 0 ? d_row.first_bits : d_width; }
 
+    //! The end of a symbol's soft values.
+    const float* end_of(size_t index) const
+    {
+        return d_row.soft_end + index * d_row.stride * d_width;
+    }
+
     //! The size of the soft value behind a symbol's \p bit, counted from its lowest.
     float size_at(size_t index, size_t bit) const
     {
-        return size_of(*(d_row.soft_end + index * d_row.stride * d_width - 1 - bit));
+        return d_sizes[(index + 1) * d_width - 1 - bit];
     }
 
-    size_t count_unknown() const
+    bool has_more_unknown_than(size_t most) const
     {
+        const auto is_known = [](float value) { return std::fabs(value) > 0; };
         size_t unknown = 0;
         for (size_t index = 0; index < d_row.count; index++) {
-            size_t bit = 0;
-            while (bit < bits_of(index) && size_at(index, bit) == 0) {
-                bit++;
-            }
-            unknown += bit == bits_of(index);
+            const float* end = end_of(index);
+            unknown += !is_known(end[-1]) && std::none_of(end - bits_of(index), end, is_known);
         }
-        return unknown;
+        return unknown > most;
     }
 
     bool run_trials(symbol_errors& best)
     {
         d_least_cost = std::numeric_limits<double>::infinity();
         d_tried.assign(1, d_row.count);
-        mark_doubts(0);
-        choose_erasures(true);
-        if (d_erased.size() > d_limits.erasures) {
-            d_erased.clear();
-        }
+        load_sizes();
         const auto trial = [&](bool whole_symbols, bool all_doubts_marked) {
             choose_erasures(whole_symbols);
             return settles(best, all_doubts_marked);
         };
-        if (settles(best, true) || trial(false, true)) {
+        const size_t count = d_row.count * d_width;
+        const bool has_zeros =
+            find_erasure(d_sizes.data(), d_width - d_row.first_bits, count) < count;
+        if (has_zeros) {
+            mark_doubts(0);
+            choose_erasures(true);
+        } else {
+            d_doubts.assign(d_row.count, 0);
+        }
+        if (d_erased.size() > d_limits.erasures) {
+            d_erased.clear();
+        }
+        if (settles(best, true) || (has_zeros && trial(false, true))) {
             return true;
         }
         const float usual = measure_strengths();
@@ -112,52 +125,81 @@ private:
         return trial(false, true) || !best.empty();
     }
 
-    void mark_doubts(float largest)
+    //! The bits of the first symbol that were not sent get zeros.
+    void load_sizes()
     {
-        d_doubts.assign(d_row.count, 0);
-        for (size_t index = 0; index < d_row.count; index++) {
-            for (size_t bit = 0; bit < bits_of(index); bit++) {
-                d_doubts[index] |= uint32_t{ size_at(index, bit) <= largest } << bit;
+        const size_t count = d_row.count * d_width;
+        d_sizes.resize(count + sizes_slack);
+        float* next = std::fill_n(d_sizes.data(), d_width - d_row.first_bits, 0);
+        if (d_row.stride == 1) {
+            std::copy(end_of(0) - d_row.first_bits, end_of(d_row.count - 1), next);
+        } else {
+            for (size_t index = 0; index < d_row.count; index++) {
+                next = std::copy(end_of(index) - bits_of(index), end_of(index), next);
             }
         }
+        take_sizes(d_sizes.data(), count);
+    }
+
+    void mark_doubts(float largest)
+    {
+        const size_t width = d_width;
+        d_marks.clear();
+        mark_small(d_sizes.data(), d_row.count * width, largest, d_marks);
+        d_doubts.resize(d_row.count);
+        bit_view marks = d_marks.view();
+        for (uint32_t& doubts : d_doubts) {
+            doubts = width == 8 ? marks.bytes[marks.start / 8] : marks.number(0, width);
+            marks.start += width;
+        }
+        d_doubts[0] &= low_mask(d_row.first_bits);
     }
 
     //! Returns the usual one: the median of the symbols that no repairable fade can have reached.
     float measure_strengths()
     {
-        d_strengths.assign(d_row.count, 0);
-        for (size_t index = 0; index < d_row.count; index++) {
-            for (size_t bit = 0; bit < bits_of(index); bit++) {
-                d_strengths[index] += size_at(index, bit);
+        const auto measure = [&](auto width) {
+            for (size_t index = 0; index < d_strengths.size(); index++) {
+                const auto last = std::make_reverse_iterator(&d_sizes[(index + 1) * width]);
+                d_strengths[index] =
+                    std::accumulate(last, last + width, 0.0F) / static_cast<float>(width);
             }
-            d_strengths[index] /= static_cast<float>(bits_of(index));
+        };
+        d_strengths.resize(d_row.count);
+        // Bytes, the usual symbols, get a loop of constant length.
+        if (d_width == 8) {
+            measure(std::integral_constant<ptrdiff_t, 8>());
+        } else {
+            measure(static_cast<ptrdiff_t>(d_width));
         }
+        d_strengths[0] *= static_cast<float>(d_width) / static_cast<float>(d_row.first_bits);
         d_ranked = d_strengths;
-        const auto usual =
-            d_ranked.begin() + static_cast<ptrdiff_t>((d_row.count + d_code->checks() - 1) / 2);
-        std::nth_element(d_ranked.begin(), usual, d_ranked.end());
-        return *usual;
+        return select_size(d_ranked.data(), d_row.count, (d_row.count + d_code->checks() - 1) / 2);
     }
 
     void mark_fades(float largest_value, float least_strength)
     {
         mark_doubts(largest_value);
-        for (size_t index = 0; index < d_row.count; index++) {
-            if (d_strengths[index] < least_strength) {
-                d_doubts[index] = low_mask(bits_of(index));
-            }
+        const auto all = static_cast<uint32_t>(low_mask(d_width));
+        for (size_t index = 0; index < d_doubts.size(); index++) {
+            d_doubts[index] |= d_strengths[index] < least_strength ? all : 0;
         }
+        d_doubts[0] &= low_mask(d_row.first_bits);
     }
 
     void choose_erasures(bool whole_symbols)
     {
-        d_erased.clear();
-        for (uint32_t index = 0; index < d_row.count; index++) {
-            if (whole_symbols ? d_doubts[index] == low_mask(bits_of(index))
-                              : d_doubts[index] != 0) {
-                d_erased.push_back(index);
-            }
+        // A symbol's doubts are a number, which is greatest when they cover it.
+        const auto least_for = [&](size_t bits) { return whole_symbols ? low_mask(bits) : 1; };
+        const uint64_t least = least_for(d_width);
+        const size_t count = d_row.count;
+        d_erased.assign(count, 0);
+        size_t chosen = d_doubts[0] >= least_for(d_row.first_bits);
+        for (uint32_t index = 1; index < count; index++) {
+            d_erased[chosen] = index;
+            chosen += d_doubts[index] >= least;
         }
+        d_erased.resize(chosen);
     }
 
     //! Runs a trial, and keeps its answer if that is the best yet. Returns whether it is certain.
@@ -175,29 +217,44 @@ private:
             return false;
         }
         size_t errors = 0;
-        double cost = 0;
-        bool explained =
-            all_doubts_marked &&
-            d_erased.size() + std::count(d_doubts.begin(), d_doubts.end(), 0) == d_row.count;
+        bool within_doubts = true;
+        // The answer falls and the erasures rise.
+        auto erased = d_erased.rbegin();
         for (const auto [index, value] : d_answer) {
             if (value > low_mask(bits_of(index))) {
                 return false;
             }
-            const bool erased = std::binary_search(d_erased.begin(), d_erased.end(), index);
-            errors += !erased;
-            explained &= !erased || (value & ~d_doubts[index]) == 0;
+            erased = std::find_if(
+                erased, d_erased.rend(), [at = index](uint32_t each) { return each <= at; });
+            const bool is_erased = erased != d_erased.rend() && *erased == index;
+            errors += !is_erased;
+            within_doubts &= !is_erased || (value & ~d_doubts[index]) == 0;
+        }
+        const double chance = log2_chance(d_erased.size(), errors);
+        if (chance <= log2_unlikely || is_within_guarantee()) {
+            best = d_answer;
+            return true;
+        }
+        const bool explained =
+            all_doubts_marked && within_doubts &&
+            d_erased.size() + std::count(d_doubts.begin(), d_doubts.end(), 0) == d_row.count;
+        const bool credible = explained || chance <= log2_chance(0, d_limits.errors);
+        if (const double cost = cost_of_answer(); credible && cost < d_least_cost) {
+            best = d_answer;
+            d_least_cost = cost;
+        }
+        return false;
+    }
+
+    double cost_of_answer() const
+    {
+        double cost = 0;
+        for (const auto [index, value] : d_answer) {
             for (uint32_t rest = value; rest; rest &= rest - 1) {
                 cost += size_at(index, trailing_zeros(rest));
             }
         }
-        const double chance = log2_chance(d_erased.size(), errors);
-        const bool certain = chance <= log2_unlikely || is_within_guarantee();
-        const bool credible = explained || chance <= log2_chance(0, d_limits.errors);
-        if (certain || (credible && cost < d_least_cost)) {
-            best = d_answer;
-            d_least_cost = cost;
-        }
-        return certain;
+        return cost;
     }
 
     //! Whether the symbols that the answer changes, with all that hold a 0, are few enough.
@@ -235,6 +292,8 @@ private:
     std::vector<uint32_t> d_erased; //!< rising
 
     symbol_row d_row{};
+    std::vector<float> d_sizes; //!< of the row's soft values, in whole symbols
+    bit_queue d_marks;
     std::vector<uint32_t> d_doubts; //!< by symbol: which of its bits are in doubt
     std::vector<float> d_strengths; //!< by symbol: the mean size of its values
     std::vector<float> d_ranked;

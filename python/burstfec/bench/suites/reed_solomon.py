@@ -14,6 +14,7 @@ from gnuradio import dtv
 from ... import burstfec_python as native
 from ...core.codes import Code
 from ...core.items import Array
+from .. import gr_fec
 from ..libraries import beside, load_library
 from ..measure import Bench, Row, equals
 from ..symbol_errors import case_name, with_errors
@@ -75,9 +76,13 @@ def against_libfec(bench: Bench) -> Iterator[Row]:
 
     values = np.unpackbits(sent, axis=1).astype(np.float32) * 2 - 1
     values += bench.rng.normal(0, 0.1, values.shape).astype(np.float32)
-    yield Row("RS(255,223), soft, clean", decode_speed(bench, code, values.ravel(), data))
-    values[:, 800:1024] = bench.rng.normal(0, 0.1, (len(values), 224))
-    yield Row("RS(255,223), soft, 28 faded", decode_speed(bench, code, values.ravel(), data))
+    call = gr_fec.yardsticks(bench)[0]
+    for case, faded in (("clean", 0), ("28 faded", 28)):
+        values[:, 800 : 800 + 8 * faded] = bench.rng.normal(0, 0.1, (len(values), 8 * faded))
+        speed = decode_speed(bench, code, values.ravel(), data)
+        yield Row(
+            f"RS(255,223), soft, {case}", speed, "cc_decoder call", call, 2.5, "no errors left"
+        )
 
 
 def against_gr_dtv(bench: Bench) -> Iterator[Row]:
