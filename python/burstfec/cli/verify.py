@@ -7,6 +7,7 @@ import argparse
 from dataclasses import asdict
 
 from ..core.codes import Code
+from ..proofs.erasure_bursts import FilledErasures
 from ..proofs.verification import Verdict, verify
 from .common import DONE, NOT_RECOVERED, Commands, add_command, print_json, print_table
 
@@ -30,6 +31,8 @@ def run(options: argparse.Namespace) -> int:
     found = verify(code, options.burst, options.guard)
     if options.json:
         print_json({"spec": code.spec, **asdict(found), "tight": found.tight})
+    elif found.erasures:
+        print_table(("", ""), [("spec", code.spec), *_erasure_rows(found.erasures, found.claim)])
     else:
         blocks = f", in whole blocks of {found.alignment}" * (found.alignment > 1)
         rows = [("spec", code.spec), ("claim", _claim_text(found.claim) + blocks)]
@@ -42,6 +45,16 @@ def run(options: argparse.Namespace) -> int:
         rows.append(("propagation", PROPAGATION[found.propagation]))
         print_table(("", ""), rows)
     return NOT_RECOVERED if found.claim.result == "refuted" else DONE
+
+
+def _erasure_rows(filled: FilledErasures, proof: Verdict) -> list[tuple[str, str]]:
+    lost = f"{filled.unfilled_at}-{filled.unfilled_at + filled.burst}"
+    return [
+        ("claim", f"fills a burst of {filled.burst:,} erasures, guard {filled.guard:,}"),
+        ("result", _result_text(proof)),
+        ("tight", f"yes: erasing channel bits {lost} loses a word"),
+        ("errors", "no guarantee"),
+    ]
 
 
 def _claim_text(verdict: Verdict) -> str:

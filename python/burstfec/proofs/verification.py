@@ -12,6 +12,7 @@ from ..core.items import whole_number
 from ..core.structure import Stage, chain_of, stages_of
 from . import detection
 from .claims import Attempt, Claim, Pattern
+from .erasure_bursts import FilledErasures, ends_in_ldpc, filled_erasures
 from .propagation import Propagation, propagation
 from .provers import provers
 from .spreading import Tolerance, period, spreads
@@ -42,6 +43,8 @@ class Verification:
     longer_burst: Verdict | None
     shorter_guard: Verdict | None
     propagation: Propagation
+    erasures: FilledErasures | None = None
+    """For an LDPC code. It guarantees nothing against errors, so its `claim` has a burst of 0."""
 
     @property
     def tight(self) -> bool:
@@ -59,6 +62,10 @@ def verify(spec: str | Code, burst: int | None = None, guard: int | None = None)
     'refuted'
     """
     code = Code(spec)
+    if burst is None and guard is None and ends_in_ldpc(code):
+        filled = filled_erasures(code)
+        proof = Verdict(0, 0, "proved", "every burst of erasures, through the decoder")
+        return Verification(proof, 1, None, None, propagation(code), filled)
     if code.guarantee and code.guarantee.burst == 0 and not burst:
         return Verification(
             _detection(code, code.guarantee.detects), 1, None, None, propagation(code)
