@@ -47,7 +47,7 @@ parameters:
 - id: iterations
   label: Iterations
   dtype: int
-  default: '100'
+  default: '200'
 - id: packed
   label: Packed
   dtype: bool
@@ -113,7 +113,7 @@ documentation: |-
 
   No pattern of errors is guaranteed to be corrected. A word whose checks do not
   all hold in the end is passed on untouched, and reported as failed. The three
-  short codes now and then settle on a wrong word, so put crc() in front of them.
+  short codes can, rarely, settle on a wrong word, so put crc() in front of them.
   burstfec verify proves the longest burst of erasures that is always filled.
 
   n: Bits sent in a word.

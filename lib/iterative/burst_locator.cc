@@ -20,7 +20,6 @@ namespace {
 using state = two_state_channel::state;
 
 // The first guess.
-constexpr float usual_burst_length = 32;
 constexpr float usual_burst_share = 0.15F;
 constexpr float burst_slope_share = 0.1F; //!< of the slope without bursts
 constexpr float burst_variance_ratio = 2; //!< a wider state attracts fades and impulses alike
@@ -98,21 +97,30 @@ void burst_locator::resize(size_t count)
     d_scratch.resize(scratch_arrays * size());
 }
 
-void burst_locator::guess(float usual_llr)
+void burst_locator::guess(float usual_llr, float burst_length)
 {
     const state_sums all = sum_sizes();
     const float known = std::max(all.known, 1.0F);
     const float mean = all.known > 0 ? all.sizes / known : 1;
     const float variance = std::max(0.0F, all.squares / known - mean * mean);
-    const float entering = usual_burst_share / (1 - usual_burst_share) / usual_burst_length;
+    const float entering = usual_burst_share / (1 - usual_burst_share) / burst_length;
     d_usual_llr = usual_llr;
     d_guess.quiet = { entering, (usual_llr + quiet_llr_bonus) / mean, mean, variance };
-    d_guess.burst = {
-        1 / usual_burst_length, burst_slope_share * usual_llr / mean, mean, variance
-    };
+    d_guess.burst = { 1 / burst_length, burst_slope_share * usual_llr / mean, mean, variance };
     d_channel = d_guess;
     d_channel.quiet.variance = std::max(variance, least_variance);
     d_channel.burst.variance = std::max(burst_variance_ratio * variance, least_variance);
+}
+
+void burst_locator::suppose(size_t first, size_t end, float* llrs) const
+{
+    // The guess is only roughly right, so it gets half the bonus.
+    const float quiet_slope = (d_usual_llr + quiet_llr_bonus / 2) / d_guess.quiet.mean;
+    const size_t length = strip_length();
+    for (size_t at = 0; at < size(); at++) {
+        const size_t index = at % strips * length + at / strips;
+        llrs[at] = d_values[at] * (index >= first && index < end ? 0 : quiet_slope);
+    }
 }
 
 void burst_locator::update(const float* prior, float* extrinsic)

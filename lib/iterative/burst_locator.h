@@ -48,7 +48,10 @@ public:
     float* values() { return d_values.data(); }
 
     //! Call when the values are in. \p usual_llr is that of their mean size, ignoring bursts.
-    void guess(float usual_llr);
+    void guess(float usual_llr, float burst_length);
+
+    //! Gives the values' LLRs if one burst ran from the \p first on the air up to \p end.
+    void suppose(size_t first, size_t end, float* llrs) const;
 
     void update(const float* prior, float* extrinsic) override;
 

@@ -23,6 +23,17 @@ constexpr size_t patience = 24;
 //! Noise breaks half the checks. A word that stays above this share is not worth more passes.
 constexpr double hopeless_share = 0.44;
 
+//! The first guess at the length of a burst. The fit soon finds any from a few bits to hundreds.
+constexpr float usual_burst_length = 32;
+
+// Trials of a long burst overlap, so that one of them is nearly right.
+constexpr size_t places_per_burst_length = 3;
+constexpr size_t passes_on_trust = 4;
+constexpr size_t patience_with_a_place = 2;
+
+//! About four fifths of the share of a word that can be erased, from a fit to the CCSDS codes.
+double long_burst_share(double rate) { return (1 - rate) * (1 - 2 * rate / 3); }
+
 //! What brings the usual one of these values to usual_size.
 float scale_for(const float* soft, size_t count)
 {
@@ -31,28 +42,20 @@ float scale_for(const float* soft, size_t count)
     return std::min(ceiling_in_sizes * usual_size / ceiling, FLT_MAX);
 }
 
-//! Numbers the times from the earliest on, without gaps. Values that were not sent come last.
+//! Numbers the times from the earliest on, without gaps.
 void rank(const std::vector<uint32_t>& times, std::vector<uint32_t>& ranks)
 {
-    uint32_t last = 0;
+    std::vector<uint64_t> taken(*std::max_element(times.begin(), times.end()) / 64 + 1);
     for (const uint32_t time : times) {
-        last = time == not_sent ? last : std::max(last, time);
+        taken[time / 64] |= uint64_t{ 1 } << time % 64;
     }
-    std::vector<uint64_t> taken(last / 64 + 1);
-    for (const uint32_t time : times) {
-        if (time != not_sent) {
-            taken[time / 64] |= uint64_t{ 1 } << time % 64;
-        }
-    }
-    std::vector<uint32_t> before(taken.size() + 1);
-    for (size_t i = 0; i < taken.size(); i++) {
-        before[i + 1] = before[i] + count_ones(taken[i]);
+    std::vector<uint32_t> before(taken.size());
+    for (size_t i = 1; i < taken.size(); i++) {
+        before[i] = before[i - 1] + count_ones(taken[i - 1]);
     }
     ranks.clear();
     for (const uint32_t time : times) {
-        ranks.push_back(time == not_sent ? before.back()++
-                                         : before[time / 64] +
-                                               count_ones(taken[time / 64] & low_mask(time % 64)));
+        ranks.push_back(before[time / 64] + count_ones(taken[time / 64] & low_mask(time % 64)));
     }
 }
 
@@ -90,7 +93,7 @@ void group_decoder::start_words(const word_group& group)
 
 /*
  * Locating bursts takes far longer than a pass, and misleads a little where there are none. So it
- * is tried only when plain decoding is stuck, and left again when it is stuck itself.
+ * is tried only when plain decoding is stuck, and half the passes are kept for going back to that.
  */
 void group_decoder::iterate(const word_group& group)
 {
@@ -100,16 +103,42 @@ void group_decoder::iterate(const word_group& group)
         if (!goes_on()) {
             return;
         }
+        const size_t kept = d_passes_left / 2;
+        d_passes_left -= kept;
         start_locating(group);
         iterate_while_progressing(patience, true);
-        for (size_t i = 0; i < d_count; i++) {
-            if (d_words[i].is_open()) {
-                d_words[i].forget_bursts();
-            }
-        }
+        try_long_bursts();
+        d_passes_left += kept;
+        for_open_words([](word_decoding& word, size_t) { word.restart(); });
     }
     // Short words wander, and often find their way after a long pause.
     while (goes_on() && iterate_while_progressing(patience, false) < hopeless_share) {
+    }
+}
+
+/*
+ * One long burst, as from a collision, may leave the code without any opinion for the locator to
+ * start from. But once most of it is erased, the code shows where the rest is.
+ */
+void group_decoder::try_long_bursts()
+{
+    const size_t size = d_locator.size();
+    const double share = long_burst_share(d_code.rate());
+    const auto length = static_cast<size_t>(share * static_cast<double>(size));
+    const size_t wanted =
+        1 + places_per_burst_length * (size - length) / std::max<size_t>(length, 1);
+    const size_t affordable = d_passes_left / (passes_on_trust + 1 + patience_with_a_place);
+    const size_t places = std::max<size_t>(2, std::min(wanted, affordable));
+    for (size_t place = 0; place < places && goes_on(); place++) {
+        const size_t first = place * (size - length) / (places - 1);
+        d_locator.guess(d_usual_llr, std::max(usual_burst_length, static_cast<float>(length) / 2));
+        d_locator.suppose(first, first + length, d_llrs.data());
+        for_open_words(
+            [&](word_decoding& word, size_t at) { word.restart(&d_places[at], d_llrs.data()); });
+        for (size_t pass = 0; pass < passes_on_trust && goes_on(); pass++, d_passes_left--) {
+            for_open_words([](word_decoding& word, size_t) { word.iterate(); });
+        }
+        iterate_while_progressing(patience_with_a_place, true);
     }
 }
 
@@ -130,13 +159,11 @@ double group_decoder::iterate_while_progressing(size_t most_idle, bool locating)
             locate_bursts();
         }
         double broken = 0;
-        for (size_t i = 0; i < d_count; i++) {
-            if (d_words[i].is_open()) {
-                const auto in_word = static_cast<double>(d_words[i].iterate());
-                least_share = std::min(least_share, in_word / checks);
-                broken += in_word;
-            }
-        }
+        for_open_words([&](word_decoding& word, size_t) {
+            const auto in_word = static_cast<double>(word.iterate());
+            least_share = std::min(least_share, in_word / checks);
+            broken += in_word;
+        });
         idle = broken < progress * fewest ? 0 : idle + 1;
         fewest = idle == 0 ? broken : fewest;
     }
@@ -146,18 +173,16 @@ double group_decoder::iterate_while_progressing(size_t most_idle, bool locating)
 // Most groups lie on the air as the one before did.
 void group_decoder::place_values(const word_group& group)
 {
-    const size_t count = d_code.encoded_length(group.info_bits);
-    const uint32_t* times = group.air_times;
-    if (count == d_air_times.size() &&
-        (!times || std::equal(times, times + count, d_air_times.begin()))) {
-        return;
-    }
-    d_air_times.resize(count);
-    if (times) {
-        std::copy_n(times, count, d_air_times.begin());
+    d_air_times.resize(d_code.encoded_length(group.info_bits));
+    if (group.air_times) {
+        group.air_times(d_air_times);
     } else {
         std::iota(d_air_times.begin(), d_air_times.end(), 0);
     }
+    if (d_air_times == d_placed_times) {
+        return;
+    }
+    d_placed_times = d_air_times;
     rank(d_air_times, d_places);
     for (uint32_t& place : d_places) {
         place = iterative::burst_locator::place_of(place, d_locator.strip_length());
@@ -170,7 +195,6 @@ void group_decoder::start_locating(const word_group& group)
     place_values(group);
     d_opinions.assign(d_locator.size(), 0);
     d_llrs.resize(d_locator.size());
-    const word_decoding* open = nullptr;
     for (size_t i = 0; i < d_count; i++) {
         const uint32_t* places = &d_places[i * d_code.n()];
         const int8_t* values = d_words[i].values();
@@ -178,9 +202,9 @@ void group_decoder::start_locating(const word_group& group)
         for (size_t at = 0, end = d_words[i].length(); at < end; at++) {
             placed[places[at]] = static_cast<float>(values[at]) / usual_size;
         }
-        open = open || !d_words[i].is_open() ? open : &d_words[i];
     }
-    d_locator.guess(open->usual_llr());
+    for_open_words([&](const word_decoding& word, size_t) { d_usual_llr = word.usual_llr(); });
+    d_locator.guess(d_usual_llr, usual_burst_length);
 }
 
 void group_decoder::locate_bursts()
@@ -189,11 +213,8 @@ void group_decoder::locate_bursts()
         d_words[i].give_opinions(&d_places[i * d_code.n()], d_opinions.data());
     }
     d_locator.update(d_opinions.data(), d_llrs.data());
-    for (size_t i = 0; i < d_count; i++) {
-        if (d_words[i].is_open()) {
-            d_words[i].take_channel(&d_places[i * d_code.n()], d_llrs.data());
-        }
-    }
+    for_open_words(
+        [&](word_decoding& word, size_t at) { word.change_channel(&d_places[at], d_llrs.data()); });
 }
 
 } // namespace gr::burstfec::ldpc

@@ -279,8 +279,9 @@ layered_word::filling fill_erasures(const arrays& word)
             close_layer(word, edges, [](llrs a, llrs b) { return hn::Or(a, b); });
         }
         if (found.unsolved == 0) {
-            // Two checks of one layer may have given a bit opposite values.
-            return is_codeword(word) ? filling::complete : filling::contradicted;
+            // With repeats, two checks of one layer may have given a bit opposite values.
+            const bool holds = !word.plan.has_repeats || is_codeword(word);
+            return holds ? filling::complete : filling::contradicted;
         }
         if (found.with_unknown >= before) {
             return filling::stuck;

@@ -79,6 +79,7 @@ layer_plan::layer_plan(const check_matrix& matrix)
                                       turn(rest[each.column], each.shift),
                                       each.shift != held[each.column],
                                       turn(each.shift, held[each.column]) });
+            has_repeats |= layers.back().back().repeats;
         }
         heaviest_row = std::max(heaviest_row, row.size());
     }

@@ -38,6 +38,7 @@ struct layer_plan {
     size_t lift;
     size_t stride; //!< bytes that hold a block of `lift` values
     size_t heaviest_row = 0;
+    bool has_repeats = false;
     std::vector<std::vector<edge>> layers;
     size_t edges;
     std::vector<size_t> rest; //!< each column's rotation between passes

@@ -11,7 +11,7 @@ constexpr int64_t max_lift = 2048;
 constexpr int64_t max_columns = 256;
 constexpr int64_t max_word_bits = 65536;
 
-//! So many always fit a spec when it is written out in full, with room for more stages.
+//! About as many as fit a spec that is written out in full.
 constexpr size_t max_circulants = 256;
 
 constexpr int64_t max_iterations = 1000;
@@ -125,6 +125,14 @@ void check_code(arguments& values, const ldpc_stage& code)
         }
         values.settle(key, size);
     }
+    // Files and blocks name a code by its canonical spec, which must be one that can be read.
+    if (const size_t length = values.canonical().size(); length > max_spec_length) {
+        values.refuse("circulants",
+                      "written out in full, this spec would have ",
+                      length,
+                      " characters, and the limit is ",
+                      max_spec_length);
+    }
     if (!code.steps()) {
         values.refuse("circulants",
                       "this matrix cannot be encoded: its last ",
@@ -151,6 +159,7 @@ std::shared_ptr<const stage> build(arguments& values)
     const check_matrix matrix = read_circulants(values);
     check_shape(values, matrix);
     std::vector<std::string> sorted;
+    sorted.reserve(matrix.circulants.size());
     for (const auto [row, column, shift] : matrix.circulants) {
         sorted.push_back(concat("[", row, ",", column, ",", shift, "]"));
     }
@@ -174,7 +183,7 @@ const registration<stage> ldpc(
       "works out where the bursts lie, through any interleaver, and trusts those bits less. It "
       "needs no description of the channel.\n\n"
       "No pattern of errors is guaranteed to be corrected. A word whose checks do not all hold in "
-      "the end is passed on untouched, and reported as failed. The three short codes now and then "
+      "the end is passed on untouched, and reported as failed. The three short codes can, rarely, "
       "settle on a wrong word, so put crc() in front of them. `burstfec verify` proves the longest "
       "burst of erasures that is always filled.",
       "CCSDS 131.0-B, TM Synchronization and Channel Coding, and CCSDS 231.0-B, its counterpart "
@@ -203,7 +212,7 @@ const registration<stage> ldpc(
                           "Whether to locate bursts. With false, errors count as independent.")
             .decoder_only(),
         parameter::integer("iterations", 1, max_iterations, "Most passes over a word.")
-            .defaults_to("100")
+            .defaults_to("200")
             .decoder_only() } },
     build);
 

@@ -23,10 +23,8 @@ public:
     {
         const size_t length = d_code.encoded_length(run.info_bits);
         for (size_t i = 0; i < run.words; i++) {
-            const word_group one{ run.bits.from(i * length),
-                                  run.soft ? run.soft + i * length : nullptr,
-                                  nullptr,
-                                  run.info_bits };
+            const float* soft = run.soft ? run.soft + i * length : nullptr;
+            const word_group one{ run.bits.from(i * length), soft, run.info_bits, {} };
             d_decoder.decode(one, run.position + i * run.info_bits, *run.log, out);
         }
     }

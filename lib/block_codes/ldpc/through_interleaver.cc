@@ -7,14 +7,15 @@
 /*
  * Bursts are runs on the air, so the decoder must know when each of its values was sent. It finds
  * out by sending a serial number for each through a second set of the deinterleavers. That is
- * right for any of them, for a short last block, and with a scrambler or puncturing in between.
+ * right for any of them, for a short last block, and with a scrambler in between.
  */
 
 namespace gr::burstfec::ldpc {
 namespace {
 
-//! The most values in a group of words, which bounds memory and keeps the work near the cache.
+//! The most values and words in a group, which bound memory and keep the work near the cache.
 constexpr uint64_t largest_group = 1 << 17;
+constexpr uint64_t most_words = 256;
 
 // A serial number travels as the bits of an ordinary float, whose sign a scrambler may change.
 constexpr uint32_t serial_mark = uint32_t{ 1 } << 29;
@@ -123,33 +124,41 @@ private:
     void decode(size_t info_bits, pipe& out)
     {
         const size_t count = d_code.encoded_length(info_bits);
-        const size_t checks = d_code.n() - d_code.k();
-        // Such a word always fails. Asking passes its erasures on to an outer code.
-        for (size_t at = 0; at < count; at += d_code.n()) {
-            d_log.too_erased(
-                d_code.coded_position(d_position) + at, std::min(d_code.n(), count - at), checks);
-        }
-        read_air_times(count);
-        const word_group group{ {}, d_values.output().data(), d_air_times.data(), info_bits };
+        mark_erasures(count);
+        const auto air_times = [this](std::vector<uint32_t>& times) { read_air_times(times); };
+        const word_group group{ {}, d_values.output().data(), info_bits, air_times };
         d_decoder.decode(group, d_position, d_log, out.bits);
         d_values.output().drop(count);
         d_serials.output().drop(count);
         d_position += info_bits;
     }
 
-    void read_air_times(size_t count)
+    //! What an inner code has lost comes as ordinary bits, and only the log knows of it.
+    void mark_erasures(size_t count)
     {
-        d_air_times.resize(count);
-        std::memcpy(d_air_times.data(), d_serials.output().data(), count * sizeof(uint32_t));
+        const uint64_t first = d_code.coded_position(d_position);
+        for (uint64_t at = d_log.next_erasure(first); at < first + count;
+             at = d_log.next_erasure(at + 1)) {
+            d_values.output().data()[at - first] = 0;
+        }
+        // A word that is too erased now fails by itself. Asking passes its loss to an outer code.
+        for (size_t at = 0; at < count; at += d_code.n()) {
+            d_log.too_erased(first + at, std::min(d_code.n(), count - at), d_code.n() - d_code.k());
+        }
+    }
+
+    void read_air_times(std::vector<uint32_t>& times)
+    {
+        std::memcpy(times.data(), d_serials.output().data(), times.size() * sizeof(uint32_t));
         // Counted so that the latest serial number comes last, even where the numbers wrap.
         const uint32_t next = d_next_serial;
-        uint32_t earliest = not_sent;
-        for (uint32_t& time : d_air_times) {
-            time = time & serial_mark ? (time - next) & serial_mask : not_sent;
+        uint32_t earliest = serial_mask;
+        for (uint32_t& time : times) {
+            time = (time - next) & serial_mask;
             earliest = std::min(earliest, time);
         }
-        for (uint32_t& time : d_air_times) {
-            time -= time == not_sent ? 0 : earliest;
+        for (uint32_t& time : times) {
+            time -= earliest;
         }
     }
 
@@ -161,7 +170,6 @@ private:
     group_decoder d_decoder;
     std::vector<float> d_hard;
     std::vector<float> d_numbered;
-    std::vector<uint32_t> d_air_times;
     uint32_t d_next_serial = 0;
     uint64_t d_position = 0;
 };
@@ -173,14 +181,12 @@ public:
         : d_code(code), d_inner(std::move(inner))
     {
         // An interleaver's latency counts both ends of the link, and it mixes half as many bits.
-        double mixed = 0;
-        double rate = 1;
+        uint64_t mixed = 0;
         for (const stage* each : d_inner) {
-            rate *= each->rate();
-            mixed += rate * static_cast<double>(each->latency() / 2);
+            mixed += each->latency() / 2;
         }
-        const uint64_t values = std::min(static_cast<uint64_t>(mixed), largest_group);
-        d_words = std::max<uint64_t>(1, values / code.n());
+        const uint64_t values = std::min(mixed, largest_group);
+        d_words = std::clamp<uint64_t>(values / code.n(), 1, most_words);
     }
 
     size_t stages() const override { return 1 + d_inner.size(); }
@@ -210,7 +216,7 @@ std::shared_ptr<const joint_decoding> match(const std::vector<const stage*>& sta
         return nullptr;
     }
     const auto only_moves = [](const stage* each) {
-        return each->passes_soft() && !each->sends_symbols();
+        return each->passes_soft() && !each->makes_soft() && !each->sends_symbols();
     };
     std::vector inner(stages.begin() + 1,
                       std::find_if_not(stages.begin() + 1, stages.end(), only_moves));

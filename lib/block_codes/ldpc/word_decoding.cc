@@ -88,9 +88,7 @@ void word_decoding::try_without_errors()
         return;
     case layered_word::filling::contradicted:
         d_verdict = verdict::open;
-        guess_llrs();
-        believe(d_channel);
-        d_word.clear_messages();
+        restart();
     }
 }
 
@@ -137,31 +135,38 @@ void word_decoding::give_opinions(const uint32_t* places, float* llrs)
     }
 }
 
-void word_decoding::take_channel(const uint32_t* places, const float* llrs)
+void word_decoding::read_channel(const uint32_t* places, const float* llrs)
 {
     const size_t count = length();
+    d_floats.resize(round_up(count, widest_vector));
     float* taken = d_floats.data();
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         taken[i] = llrs[places[i]];
     }
-    d_old_channel = d_channel;
     quantise(taken, count, llr_steps, largest_channel_llr, d_channel.data() + d_fill);
-    change_channel();
 }
 
-void word_decoding::forget_bursts()
+void word_decoding::change_channel(const uint32_t* places, const float* llrs)
 {
-    d_word.read(d_beliefs.data());
     d_old_channel = d_channel;
-    guess_llrs();
-    change_channel();
-}
-
-void word_decoding::change_channel()
-{
+    read_channel(places, llrs);
     replace_term(d_old_channel.data(), d_channel.data(), d_channel.size(), d_beliefs.data());
     d_word.write(d_beliefs.data());
+}
+
+void word_decoding::restart(const uint32_t* places, const float* llrs)
+{
+    read_channel(places, llrs);
+    believe(d_channel);
+    d_word.clear_messages();
+}
+
+void word_decoding::restart()
+{
+    guess_llrs();
+    believe(d_channel);
+    d_word.clear_messages();
 }
 
 void word_decoding::finish(uint64_t position, stage_log& log, bit_queue& out)

@@ -31,10 +31,11 @@ public:
     void give_opinions(const uint32_t* places, float* llrs);
 
     //! Must follow give_opinions(). Replaces the channel's LLRs, and keeps the code's work.
-    void take_channel(const uint32_t* places, const float* llrs);
+    void change_channel(const uint32_t* places, const float* llrs);
 
-    //! Goes back to the LLRs that it started from, and keeps the code's work.
-    void forget_bursts();
+    //! Starts again, from these LLRs or from the values alone.
+    void restart(const uint32_t* places, const float* llrs);
+    void restart();
 
     //! Appends the information, untouched if the word failed or is still open, and reports.
     void finish(uint64_t position, stage_log& log, bit_queue& out);
@@ -45,7 +46,7 @@ private:
     void shorten(size_t info_bits);
     void try_without_errors();
     void guess_llrs();
-    void change_channel();
+    void read_channel(const uint32_t* places, const float* llrs);
     void believe(std::vector<int8_t>& llrs);
 
     const ldpc_stage& d_code;
