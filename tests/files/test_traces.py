@@ -69,6 +69,11 @@ def test_the_column_that_is_read_is_named(tmp_path):
     assert found.notes == ("column 2 ('Bit position') is read as the positions of the errors",)
 
 
+def test_a_title_that_could_be_a_value_is_named(tmp_path):
+    trace = read(tmp_path, "bit\nabout 1\n0\n1\n0\n")
+    assert (trace.bits, trace.notes) == (3, ("'about 1' is taken for a title",))
+
+
 def test_a_writer_keeps_an_existing_file(tmp_path):
     Trace([1], 5).save(tmp_path / "t")
     with pytest.raises(ValueError, match="exists"):
@@ -90,6 +95,7 @@ def test_a_writer_keeps_an_existing_file(tmp_path):
         ),
         "# Позиции ошибок\n3\n10\n11\n1200\n45000\n".encode("cp1251"),
         "time_offset_ms,error_position\n" + "".join(f"{p + 1},{p}\n" for p in POSITIONS),
+        "snr,position\n" + "".join(f"#DIV/0!,{p}\n" for p in POSITIONS),
         "error,position,sent\n" + "".join(f"{n},{p},0\n" for n, p in enumerate(POSITIONS)),
         "```\n\x1b[1mposition\x1b[0m\n3\n10\n11\n1200\n45000\n```\n",
         "day,position,note\n-,bits,-\n" + "".join(f'Mon,{p},"a\nb\0"\n' for p in POSITIONS),
@@ -293,6 +299,7 @@ def test_a_pair_of_any_other_files_is_packed_and_said_to_be(tmp_path, sent):
     [
         (b"0\n1\n1\nx\n0\n", "line 4: 'x' is not a number"),
         (b"3\n10\n11\n", "other than 0 and 1.*--format packed"),
+        (b"bit,remark\n" + b"1,fine\n0,fine\n" * 20, "--column"),
         (b"n,bit\n0,1\n1,1\n2,0\n", "--column"),
         (npy(np.array([200, 17, 3], np.uint8)), "--format packed"),
     ],

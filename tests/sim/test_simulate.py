@@ -183,6 +183,7 @@ def test_version_1_of_the_results_stays_readable(tmp_path):
     [
         ('"version": 1', '"version": 2', "needs a newer"),
         ('"trials": 32', '"trials": -1', "does not hold"),
+        ('"value": 2.0', '"value": NaN', "does not hold"),
         ('"squares"', '"cubes"', "does not hold"),
         ("]\n}", "", "line \\d+"),
     ],

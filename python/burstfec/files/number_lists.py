@@ -46,6 +46,7 @@ class Numbers(NamedTuple):
     values: Array
     column: str = ""
     """Which column of a table they come from, for people."""
+    notes: tuple[str, ...] = ()
 
 
 def read_numbers(text: str, column: str | None, *, titled: bool = True) -> Numbers:
@@ -61,25 +62,33 @@ def read_numbers(text: str, column: str | None, *, titled: bool = True) -> Numbe
         if _names_positions(first[1]) or not _names_positions(headings) or len(headings) < 2:
             headings = first[1]
         if len(titles) > MOST_TITLE_ROWS:
-            raise ValueError(f"no numbers in the first {first[0]} lines; is this a trace?")
+            _refuse_mixed_rows(titles, first[0])
+            raise ValueError(f"no numbers in the first {first[0]} lines, so this is no trace")
     else:
-        if any(NUMBER.fullmatch(cell) for cells in titles for cell in cells):
-            raise ValueError(
-                f"line {first[0]}: words and numbers in one row; name the column with the errors, "
-                "or give its number, with --column"
-            )
+        _refuse_mixed_rows(titles, first[0] if titles else 0)
         return Numbers(np.empty(0, np.int64))
 
     headings = headings if len(headings) >= len(first[1]) else []
     rows = chain([first], rows)
+    # A title that ends in a number, just above the data, could be a damaged first value.
+    doubtful = len(titles) > 1 and NUMBER.fullmatch(titles[-1][-1])
+    notes = (f"{' '.join(titles[-1])[:40]!r} is taken for a title",) if doubtful else ()
     if column is None and (len(headings) < 2 or len(first[1]) < 2):
-        return Numbers(np.array(array("q", _every_cell(rows)), np.int64))
+        return Numbers(np.array(array("q", _every_cell(rows)), np.int64), notes=notes)
     index = _column_index(headings, column, first)
     if column is None:
         rows = _errors_only(rows, headings, index)
     values = np.array(array("q", _column(rows, index, len(headings))), np.int64)
     heading = f" ({headings[index]!r})" if index < len(headings) else ""
-    return Numbers(values, f"column {index + 1}{heading}")
+    return Numbers(values, f"column {index + 1}{heading}", notes)
+
+
+def _refuse_mixed_rows(titles: list[list[str]], line: int) -> None:
+    if any(NUMBER.fullmatch(cell) for cells in titles for cell in cells):
+        raise ValueError(
+            f"line {line}: words and numbers in one row; name the column to read, or give its "
+            "number, with --column"
+        )
 
 
 def _rows(text: str) -> Iterator[Row]:
@@ -93,7 +102,9 @@ def _rows(text: str) -> Iterator[Row]:
         if line.isdigit():
             yield number, [line]
             continue
-        comment = line.lstrip('"\t').startswith("#") and not NOT_A_VALUE.fullmatch(line)
+        # A spreadsheet's error value is no comment, even in a column that is not read.
+        first_cell = re.split(f"[{DELIMITERS}]", line, maxsplit=1)[0].strip('"')
+        comment = line.lstrip('"\t').startswith("#") and not NOT_A_VALUE.fullmatch(first_cell)
         if comment or line.startswith(("sep=", "```")):
             continue
         # The reader takes more lines only within a quoted cell.

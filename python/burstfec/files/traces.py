@@ -161,6 +161,7 @@ def _from_numbers(found: Numbers, format: str, bits: int | None) -> Trace:
     as_flags = format == "bits" or (format == "auto" and only_flags and len(numbers) > 2)
     meaning = "a flag for each bit, 1 for an error" if as_flags else "the positions of the errors"
     notes = [f"{found.column} is read as {meaning}"] if found.column else []
+    notes += found.notes
     if as_flags:
         return Trace(np.flatnonzero(numbers), len(numbers), tuple(notes))
     check_count(len(numbers))
@@ -208,13 +209,16 @@ def _stream(data: bytes, format: str, column: str | None) -> tuple[Array, str]:
         if format == "auto" and column is None and isinstance(content, str) and _is_prose(content):
             return _unpacked(data)
         raise ValueError(f"{error}; if its bytes are what was sent, give --format packed") from None
-    return found.values.astype(np.uint8), found.column and f"the bits are those of {found.column}"
+    chosen = [f"the bits are those of {found.column}"] if found.column else []
+    return found.values.astype(np.uint8), "; ".join([*chosen, *found.notes])
 
 
 def _is_prose(text: str) -> bool:
-    """A document that was sent over the link, as opposed to a damaged list of bits."""
+    """A document that was sent over the link, as opposed to a table or a damaged list of bits."""
     sample = text[:SAMPLE_BYTES]
-    return sum(map(str.isalpha, sample)) > sum(map(str.isdigit, sample))
+    with_a_bit = len(re.findall(r"^.*?(?<![\w.])[01](\.0*)?(?![\w.])", sample, re.MULTILINE))
+    wordy = sum(map(str.isalpha, sample)) > sum(map(str.isdigit, sample))
+    return wordy and 2 * with_a_bit <= len(sample.splitlines())
 
 
 def _unpacked(data: bytes) -> tuple[Array, str]:

@@ -197,6 +197,9 @@ def read_results(path: FileName) -> Results:
         if saved["version"] <= FORMAT_VERSION:
             plan = TrialPlan(*(saved[k] for k in ("seed", "trial_bits", "frame_bits", "packets")))
             points = [_read_point(row, plan) for row in saved["points"]]
+            swept = [p.value is not None and math.isfinite(p.value) for p in points]
+            if saved["parameter"] is not None and not all(swept):
+                raise ValueError("a point has no value of the swept parameter")
             return Results(points, saved["parameter"], plan)
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}: line {error.lineno} is not JSON: {error.msg}") from None
