@@ -5,9 +5,17 @@ import numpy as np
 import pytest
 from gnuradio import burstfec
 from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC
-from gnuradio.burstfec.link.frames import FrameCode
 from gnuradio.burstfec.sim.air import over_the_air
-from support.link import SLOT, full_frames, noise, packets_of, random_bytes, receive, send
+from support.link import (
+    SLOT,
+    full_frames,
+    noise,
+    packets_of,
+    random_bytes,
+    receive,
+    report_of,
+    send,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -22,7 +30,7 @@ def test_a_cold_start_gets_the_first_frame(gain, offset, ppm, spike, swapped):
     heard = (over_the_air(sent, 7, offset=offset, ppm=ppm) + spike) * np.complex64(gain)
     frames = receive(heard.imag + 1j * heard.real if swapped else heard)
     assert packets_of(frames) == packets
-    report = frames[1].metadata()
+    report = report_of(frames[1])
     assert report["swapped"] == swapped
     assert report["carrier_offset"] == pytest.approx(-offset if swapped else offset, abs=0.004)
     assert report["clock_ppm"] == pytest.approx(-ppm, abs=15)
@@ -106,13 +114,17 @@ def test_a_frame_that_lacks_its_start_or_end_still_decodes():
 
 def test_the_frames_do_not_depend_on_the_chunks():
     heard = over_the_air(full_frames(3)[1], 4.5)
-    reports = [[frame.metadata() for frame in receive(heard, chunk=n)] for n in (61, 4096, 10**6)]
+    reports = [
+        [str(report_of(frame)) for frame in receive(heard, chunk=n)] for n in (61, 4096, 10**6)
+    ]
     assert reports[0] == reports[1] == reports[2] and len(reports[0]) == 3
 
 
 def test_a_frame_that_fails_is_counted_and_not_delivered():
-    frames = receive(over_the_air(full_frames(3)[1], 3))
-    assert [frame.status for frame in frames] == ["failed"] * 3 and not packets_of(frames)
+    frames = receive(over_the_air(full_frames(3)[1], 1.5))
+    assert [report_of(frame)["status"] for frame in frames] == ["failed"] * 3 and not packets_of(
+        frames
+    )
 
 
 def test_a_transmitter_may_start_again():
@@ -145,9 +157,12 @@ def test_a_deep_interleaver_outlasts_the_loss_of_whole_slots():
 
 
 def test_only_the_code_on_the_air_must_match():
-    assert FrameCode(f"{DEFAULT_SPEC} | dqpsk()").id == FrameCode(DEFAULT_SPEC).id
-    assert FrameCode("conv(decoder=viterbi)").id == FrameCode("conv()").id
-    assert FrameCode("conv(polys=[109, 79])").id != FrameCode("conv()").id
+    def heard(sent_with, received_with):
+        return packets_of(receive(send([b"packet"], sent_with), received_with))
+
+    assert heard(f"{DEFAULT_SPEC} | dqpsk()", DEFAULT_SPEC) == [b"packet"]
+    assert heard("conv(decoder=viterbi)", "conv()") == [b"packet"]
+    assert receive(send([b"packet"], "conv(polys=[109, 79])"), "conv()") == []
     assert receive(full_frames(2)[1], FAST_SPEC) == []
 
 
@@ -157,4 +172,4 @@ def test_only_the_code_on_the_air_must_match():
 )
 def test_a_code_that_cannot_go_on_the_link_is_refused(spec, cause):
     with pytest.raises(ValueError, match=cause):
-        FrameCode(spec)
+        burstfec.link_tx(spec)

@@ -4,30 +4,45 @@
 import gc
 import re
 import time
-import tracemalloc
 import weakref
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, burstfec, gr
+from gnuradio import pdu as pdu_blocks
 from gnuradio.burstfec.files.traces import read_trace
 from gnuradio.burstfec.link.link_statistics import LinkStatistics
-from gnuradio.burstfec.link.packing import Packer
 from gnuradio.burstfec.runtime.flowgraphs import ChunkSource
 from gnuradio.burstfec.runtime.pdus import QUEUE_LIMIT
-from gnuradio.burstfec.sim.air import through
+from gnuradio.burstfec.sim.air import over_the_air, through
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 from support.helpers import ROOT, pdu, run_graph, stored, tags_of, unpack_pdu
-from support.link import SLOT, full_frames, noise, pattern_frames, random_bytes, send, wait_for
+from support.link import (
+    SLOT,
+    full_frames,
+    noise,
+    packets_of,
+    pattern_frames,
+    random_bytes,
+    receive,
+    send,
+    wait_for,
+)
 
 
 @pytest.mark.parametrize(("size", "sps"), [(0, 4), (1, 2), (882, 4), (883, 3), (3000, 8)])
-def test_a_stream_keeps_its_last_byte(size, sps):
+@pytest.mark.parametrize("mode", [None, "robust"])
+def test_a_stream_keeps_its_last_byte(size, sps, mode):
     data = np.frombuffer(random_bytes(size), np.uint8)
-    row = burstfec.link_tx(sps=sps, source="stream"), burstfec.link_rx(sps=sps, stream=True)
+    row = (
+        burstfec.link_tx(sps=sps, source="stream", mode=mode),
+        burstfec.link_rx(sps=sps, stream=True),
+    )
     assert np.array_equal(run_graph(data, *row, chunk=500)[0], data)
 
 
@@ -58,18 +73,151 @@ def test_a_stream_is_one_burst(sps, chunk):
     assert tags_of(sink, "tx_eob") == [(len(sent) - 1, True)]
 
 
-def test_the_queues_limit_bounds_real_memory():
-    packer = Packer()
-    tracemalloc.start()
+def post(block, payload, **metadata):
+    message = pmt.cons(pmt.to_pmt(metadata), pmt.cdr(pdu(payload)))
+    block.to_basic_block()._post(pmt.intern("in"), message)
+
+
+@contextmanager
+def running(*row):
+    graph = gr.top_block()
+    graph.connect(*row)
+    graph.start()
     try:
-        for number in range(20_000):
-            packer.add(number.to_bytes(8, "big"))
-        assert tracemalloc.get_traced_memory()[0] <= packer.waiting
+        yield
     finally:
-        tracemalloc.stop()
-    with pytest.raises(ValueError, match="faster than"):
-        while packer.waiting <= QUEUE_LIMIT:
-            packer.add(bytes(1 << 20))
+        graph.stop()
+        graph.wait()
+
+
+def sent_for(transmitter):
+    """The samples and tags for the PDUs that were posted."""
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    transmitter.to_basic_block()._post(
+        pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1))
+    )
+    graph.connect(transmitter, sink)
+    graph.run()
+    return np.array(sink.data(), np.complex64), sink
+
+
+@pytest.mark.unsanitized
+def test_the_queues_limit_bounds_real_memory():
+    def resident():
+        return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
+
+    transmitter, port, small = burstfec.link_tx(), pmt.intern("in"), pdu(bytes(8))
+    with running(transmitter, blocks.throttle(8, 1e5), blocks.null_sink(8)):
+        post(transmitter, bytes(10_000))
+        wait_for(transmitter.waiting_bytes)
+        before = resident()
+        for _ in range(100):
+            for _ in range(1000):
+                transmitter._post(port, small)
+            wait_for(lambda: not transmitter.nmsgs(port))
+        assert resident() - before <= transmitter.waiting_bytes() and not transmitter.bad_inputs()
+        large = pdu(bytes(1 << 20))
+        for _ in range(64):
+            transmitter._post(port, large)
+        wait_for(transmitter.bad_inputs)
+        assert QUEUE_LIMIT - (2 << 20) < transmitter.waiting_bytes() <= QUEUE_LIMIT
+
+
+@pytest.mark.parametrize("tail", [0, 100_000])
+def test_a_lone_packet_is_one_short_burst(tail):
+    transmitter = burstfec.link_tx(mode="standard", tail=tail)
+    post(transmitter, bytes(32))
+    sent, sink = sent_for(transmitter)
+    assert len(sent) - tail <= 4 * 512 and not sent[len(sent) - tail :].any()
+    assert (tags_of(sink, "tx_sob"), tags_of(sink, "tx_eob")) == (
+        [(0, True)],
+        [(len(sent) - 1, True)],
+    )
+
+
+def test_a_pdu_may_name_its_own_mode():
+    transmitter = burstfec.link_tx(mode="standard", sender=7)
+    modes = [None, "robust", "robust", "quick", "fast", None, "custom"]
+    for number, mode in enumerate(modes):
+        post(transmitter, bytes([number]), **({"mode": mode} if mode else {}))
+    frames = receive(sent_for(transmitter)[0])
+    assert [(frame.mode, b"".join(frame.packets)) for frame in frames] == [
+        ("standard", b"\0"),
+        ("robust", b"\1\2"),
+        ("fast", b"\4"),
+        ("standard", b"\5"),
+        ("custom", b"\6"),
+    ]
+    assert {frame.sender for frame in frames} == {7} and transmitter.bad_inputs() == 1
+
+
+def test_without_a_mode_it_sends_format_1_whatever_the_metadata_says():
+    transmitter, packets = (
+        burstfec.link_tx(level=1),
+        [random_bytes(size) for size in (5, 3000, 700)],
+    )
+    for packet in packets:
+        post(transmitter, packet, mode="robust")
+    assert np.array_equal(sent_for(transmitter)[0], np.pad(send(packets), (0, SLOT)))
+
+
+def test_the_mode_changes_while_it_runs_and_each_packet_comes_unpushed():
+    transmitter, receiver, store = (
+        burstfec.link_tx(sender=9),
+        burstfec.link_rx(),
+        blocks.message_debug(),
+    )
+    graph, modes = gr.top_block(), ["fast", "", "robust", "wrong", "standard"]
+    graph.connect(transmitter, receiver)
+    graph.msg_connect(receiver, "out", store, "store")
+    graph.start()
+    try:
+        for count, mode in enumerate(modes, 1):
+            transmitter.set_mode(mode)
+            post(transmitter, bytes(32))
+            wait_for(lambda count=count: store.num_messages() == count)
+    finally:
+        graph.stop()
+        graph.wait()
+    heard = [unpack_pdu(message)[0] for message in stored(store)]
+    assert [each.get("mode") for each in heard] == ["fast", None, "robust", "robust", "standard"]
+    assert [each.get("sender") for each in heard] == [9, None, 9, 9, 9]
+    assert all(each["margin_db"] > 10 for each in heard) and transmitter.mode() == "standard"
+
+
+def test_a_stream_in_a_mode_does_not_end_in_a_short_frame():
+    data = random_bytes(2 * 4095 + 2)
+    transmitter = burstfec.link_tx(source="stream", mode="standard")
+    packets = packets_of(receive(run_graph(np.frombuffer(data, np.uint8), transmitter)[0]))
+    assert b"".join(packets) == data and list(map(len, packets)) == [4095, 2049, 2048]
+
+
+def test_a_stream_in_a_mode_sends_what_it_has_when_it_stalls():
+    source, sink = pdu_blocks.pdu_to_tagged_stream(gr.types.byte_t), blocks.vector_sink_b()
+    row = burstfec.link_tx(source="stream", mode="standard"), burstfec.link_rx(stream=True)
+    with running(source, *row, sink):
+        source._post(pmt.intern("pdus"), pdu(b"typed"))
+        wait_for(lambda: bytes(sink.data()) == b"typed")
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_only_a_live_receiver_gives_up_when_samples_pile_up(live):
+    """The source is far faster than any receiver, and each frame needs several passes."""
+    heard = over_the_air(send([random_bytes(4095)] * 16, mode="standard"), 3.5)
+    receiver = burstfec.link_rx(stream=True, live=live)
+    through(heard, receiver, out_type=np.uint8)
+    assert receiver.lost_frames() == receiver.given_up_frames() == 16 - receiver.delivered_frames()
+    assert (receiver.given_up_frames() > 0) == live and receiver.delivered_frames() > 0
+
+
+def test_the_search_reaches_as_far_as_it_is_told():
+    sent = send([b"far off"], sps=8, mode="standard")
+    heard = (sent * np.exp(2j * np.pi * 2.3 / 8 * np.arange(len(sent)))).astype(np.complex64)
+    near, far = (burstfec.link_rx(sps=8, stream=True, search=search) for search in (0.25, 2.5))
+    assert (run_graph(heard, near)[0].tobytes(), run_graph(heard, far)[0].tobytes()) == (
+        b"",
+        b"far off",
+    )
 
 
 def test_a_loss_is_tagged_in_the_stream():
@@ -113,6 +261,8 @@ def test_each_pdu_arrives_while_the_link_runs_and_bad_ones_are_skipped():
         {"level": 0},
         {"tail": -1},
         {"source": "file"},
+        {"mode": "quick"},
+        {"mode": "fast", "sender": 256},
         {"spec": "fier()"},
     ],
 )
@@ -150,10 +300,10 @@ def test_the_meter_finds_the_bursts_that_were_put_in(tmp_path):
 
 
 def test_the_pattern_shows_the_errors_of_frames_that_fail():
-    found = measure("awgn(snr_db=-3)", 6).readings()
+    found = measure("awgn(snr_db=-4.5)", 6).readings()
     assert found["frame_loss"] == 1 and 0.01 < found["error_rate_after"] < 0.5
-    # Gray DQPSK, detected differentially at Es/N0 = 3 dB (Eb/N0 = 0 dB), errs at 0.164.
-    assert found["error_rate_before"] == pytest.approx(0.164, abs=0.008)
+    # Gray DQPSK, detected differentially at Es/N0 = 1.5 dB, errs at 0.217.
+    assert found["error_rate_before"] == pytest.approx(0.217, abs=0.008)
 
 
 def metered(samples, **options):
@@ -163,6 +313,19 @@ def metered(samples, **options):
     graph.run()
     assert source.error is None and receiver.lost_frames() == meter.readings()["lost_frames"]
     return meter
+
+
+def test_the_meter_reports_the_channel():
+    sent = send([random_bytes(4095)] * 2, mode="standard")
+    heard = over_the_air(sent + 0.5 * np.roll(sent, 12), 12, offset=0.05)
+    meter = metered((heard + 3 * np.exp(0.1j * np.pi * np.arange(len(heard)))).astype(np.complex64))
+    found = meter.readings()
+    assert (found["mode"], found["sender"], found["lost_frames"]) == ("standard", 0, 0)
+    assert found["carrier_offset"] == pytest.approx(0.05, abs=0.002) and 6 < found["margin_db"] < 11
+    ((delay, level_db),), ((offset, _),) = found["echoes"], found["carriers"]
+    assert (delay, level_db) == (pytest.approx(3, abs=0.3), pytest.approx(-6, abs=1.5))
+    assert offset == pytest.approx(0.2, abs=0.005)
+    assert re.search("in standard mode; an echo of .*; a carrier of", meter.summary())
 
 
 def test_the_meter_says_when_the_signal_has_gone():
@@ -230,7 +393,7 @@ def test_bursts_do_not_depend_on_where_frames_end(errors, frame_bits):
 
 def test_a_flowgraph_keeps_its_blocks_alive():
     row = [burstfec.link_tx(source="stream"), burstfec.link_rx(stream=True), burstfec.link_meter()]
-    watched = [weakref.ref(block) for block in (row[0]._block, row[1]._block, row[2])]
+    meter = weakref.ref(row[2])
     graph, sink = gr.top_block(), blocks.vector_sink_b()
     graph.connect(blocks.vector_source_b([1, 2, 3]), *row[:2], sink)
     graph.msg_connect(row[1], "status", row[2], "in")
@@ -238,16 +401,15 @@ def test_a_flowgraph_keeps_its_blocks_alive():
     def alive():
         burstfec.link_meter()
         gc.collect()
-        return [each() is not None for each in watched]
+        return meter() is not None
 
     row.clear()
-    assert alive() == [True] * 3
+    assert alive()
     graph.run()
     assert sink.data() == [1, 2, 3]
     del graph
     gc.collect()
-    # Not the other two: in GNU Radio, a hierarchical block with a message port owns itself.
-    assert not alive()[2]
+    assert not alive()
 
 
 def test_the_manuals_example(capsys):

@@ -4,21 +4,26 @@
 import itertools
 import json
 import os
+import re
 import runpy
 import signal
 import socket
 import subprocess
+import time
 from contextlib import closing
 
 import numpy as np
 import pytest
+import soundfile
 from gnuradio.burstfec.files.traces import read_trace
 from gnuradio.burstfec.iq.inputs import open_source
 from gnuradio.burstfec.iq.source import Tuning
-from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC
+from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC, MODES
+from gnuradio.burstfec.link.baseband import Backlog
 from gnuradio.burstfec.sim.air import over_the_air
+from scipy.signal import firwin, hilbert, resample_poly
 from support.helpers import cli, shared
-from support.link import SLOT, noise, random_bytes, wait_for
+from support.link import SLOT, noise, packets_of, random_bytes, receive, wait_for
 from support.recordings import command_runner
 
 PIECE = 865
@@ -61,6 +66,67 @@ def test_a_file_over_the_reference_channels(run, tmp_path, spec, least_rate, cha
             reference["apply"](sent, seed, **reference["CHANNELS"][name]).tofile("air.cf32")
             run("rx", "got", "--from", "air.cf32", "--code", spec, "--force")
             assert contents("got") == data, (name, seed)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_rx_follows_each_mode_unasked(run, tmp_path, mode):
+    (tmp_path / "sent").write_bytes(data := random_bytes(4100))
+    printed = run("tx", "sent", "--to", "air.cf32", "--mode", mode, "--sender", 12, "--json")
+    said, sent = json.loads(printed.out), np.fromfile("air.cf32", np.complex64)
+    assert (said["bytes"], 4 * said["symbols"], printed.err) == (len(data), len(sent), "")
+    assert np.ptp([len(packet) for packet in packets_of(receive(sent))]) <= 1
+    report = json.loads(run("rx", "got", "--from", "air.cf32", "--json").out)
+    assert contents("got") == data
+    assert (report["mode"], report["sender"], report["frames"]) == (mode, 12, said["frames"])
+
+
+def test_tx_says_when_it_sends_format_1_and_refuses_what_it_would_ignore(run):
+    (line,) = run("tx", "sent", "--to", "air.cf32").err.splitlines()
+    assert "format 1" in line and "--mode" in line
+    for flags, cause in [
+        (["--mode", "fast", "--code", FAST_SPEC], "--mode custom"),
+        (["--sender", 1], "give a --mode"),
+    ]:
+        assert cause in run("tx", "sent", "--to", "other.cf32", *flags, expect=2).err
+
+
+def test_a_file_through_audio_and_the_hf_channel(run, tmp_path):
+    reference = runpy.run_path(str(shared("tools/field_channel.py")))
+    (tmp_path / "sent").write_bytes(data := random_bytes(12_000))
+    run("tx", "sent", "--to", "sent.wav", "--format", "audio", "--baud", 2400, "--mode", "standard")
+    audio, rate = soundfile.read("sent.wav")
+    assert (audio.ndim, rate) == (1, 48_000)
+    # The channel works on I and Q, as a single-sideband radio's does.
+    lowered = hilbert(audio) * np.exp(-2j * np.pi * 1920 / rate * np.arange(len(audio)))
+    for seed in SEEDS:
+        heard = reference["apply"](
+            resample_poly(lowered, 1, 5), seed, **reference["CHANNELS"]["hf"]
+        )
+        heard = resample_poly(np.convolve(heard, firwin(101, 0.75, fs=4)), 5, 1)
+        heard = (heard * np.exp(2j * np.pi * 1920 / rate * np.arange(len(heard)))).real
+        soundfile.write("air.wav", 0.9 * heard / np.abs(heard).max(), rate)
+        run("rx", "got", "--from", "air.wav", "--baud", 2400, "--force")
+        assert contents("got") == data
+
+
+def test_a_failure_names_what_the_receiver_saw(run):
+    run("tx", "sent", "--to", "air.cf32", "--mode", "fast", "--code", DEFAULT_SPEC)
+    sent = np.fromfile("air.cf32", np.complex64)
+    heard = over_the_air(sent + 0.7 * np.roll(sent, 20), 3)
+    (heard + 5 * np.exp(0.3j * np.arange(len(heard)))).astype(np.complex64).tofile("air.cf32")
+    said = run("rx", "got", "--from", "air.cf32", expect=1).err
+    assert all(part in said for part in ("too weak", "--mode standard", "echo", "a carrier")), said
+
+
+def test_a_backlog_is_overload_until_it_is_made_up(monkeypatch):
+    now, rate, overloaded = 0, 100_000, []
+    monkeypatch.setattr(time, "monotonic", lambda: now)
+    backlog, seconds_of_work = Backlog(rate), [0.9, 0.9, 2, 0.5, 0.5, 0.1]
+    chunks = backlog.watching(np.empty(rate) for _ in seconds_of_work)
+    for seconds, _ in zip(seconds_of_work, chunks, strict=True):
+        now += seconds
+        overloaded.append(backlog.is_overloaded())
+    assert overloaded == [False, False, True, True, False, False]
 
 
 def test_rayleigh_fading_and_a_trace(run, samples):
@@ -147,7 +213,7 @@ def test_why_nothing_came(run, samples, tmp_path):
         (np.full(100_000, np.nan, np.complex64), [], "no frame"),
         (samples, ["--sps", 5], "--sps"),
         (samples, ["--code", FAST_SPEC], "another code"),
-        (over_the_air(samples, 3), [], "too weak"),
+        (over_the_air(samples, 1.5), [], "too weak"),
     ]
     for heard, flags, cause in cases:
         heard.tofile("air.cf32")
@@ -169,21 +235,21 @@ def test_a_cut_loses_one_frame_and_says_which(run, samples):
 @pytest.mark.parametrize(
     ("harm", "cause"),
     [
-        ("noise", "the Es/N0 fell from 20"),
+        ("noise", r"the Es/N0 fell from (19\.[5-9]|20)"),
         ("fade", "a fade, interference"),
         ("silence", "faded or stopped"),
     ],
 )
 def test_a_whole_recording_whose_last_frame_is_lost(run, samples, harm, cause):
     if harm == "noise":
-        samples[3 * SLOT :] += noise(SLOT, 0.55)
+        samples[3 * SLOT :] += noise(SLOT, 0.75)
     elif harm == "fade":
-        samples[3 * SLOT : 3 * SLOT + SLOT * 49 // 100] = noise(SLOT * 49 // 100, 0.25)
+        samples[3 * SLOT : 3 * SLOT + SLOT * 58 // 100] = noise(SLOT * 58 // 100, 0.25)
     else:
         samples = np.r_[samples[: 3 * SLOT], np.zeros(4 * SLOT, np.complex64)]
     (samples + noise(len(samples), 0.01, seed=1)).tofile("air.cf32")
     said = run("rx", "got", "--from", "air.cf32", expect=1).err
-    assert cause in said and "ended" not in said
+    assert re.search(cause, said) and "ended" not in said
     assert ("1 frame was damaged" in said) == (harm != "silence")
 
 

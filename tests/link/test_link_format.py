@@ -4,21 +4,21 @@
 import hashlib
 import io
 import struct
-import zlib
 
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.link import DEFAULT_SPEC, slots
-from gnuradio.burstfec.link import packing as packets
-from gnuradio.burstfec.link.demodulator import Slot
+from gnuradio.burstfec.burstfec_python.link import ReceiveEngine
+from gnuradio.burstfec.link import DEFAULT_SPEC
 from gnuradio.burstfec.link.pieces import Incoming, Outgoing
-from gnuradio.burstfec.link.receiver import Receiver
 from gnuradio.burstfec.link.transmitter import Transmitter
+from gnuradio.burstfec.sim.air import over_the_air
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.helpers import ROOT, cli, soft
-from support.link import SLOT, random_bytes
+from support import reference_link as reference
+from support.helpers import ROOT, cli
+from support.link import SLOT, packets_of, random_bytes, receive, send
+from support.reference_link import bits_of, sealed
 
 SAMPLE = ROOT / "tests" / "samples" / "link-v1.cu8"
 TEXT = b"Bursts cannot touch this.\n"
@@ -35,112 +35,128 @@ def test_version_1_is_still_sent():
     )
 
 
+class Format1:
+    """Frames of `size` bytes with their checksum, in `slots` slots, with any content at all."""
+
+    def __init__(self, spec, size, slots=1):
+        self.code, self.capacity, self.slots = burstfec.code(spec), size - 4, slots
+        test_frame = self.coded(0, hashlib.shake_128(bytes(4)).digest(self.capacity))
+        self.id = sealed(np.packbits(test_frame).tobytes())[-2:]
+
+    def coded(self, sequence, content):
+        body = sealed(content.ljust(self.capacity, b"\0"), struct.pack(">I", sequence))
+        return self.code.encode(bits_of(body))
+
+    def samples(self, contents):
+        slots = []
+        for sequence, content in enumerate(contents):
+            bits = self.coded(sequence, content)
+            bits = np.pad(bits, (0, self.slots * 16_384 - len(bits))).reshape(self.slots, -1)
+            for index, part in enumerate(bits):
+                fields = bytes([1, index]) + self.id + struct.pack(">I", sequence)
+                slots.append(reference.slot_samples(fields, part))
+        return np.concatenate(slots)
+
+
+def records(packet, size):
+    body = sealed(packet)
+    parts = [body[at : at + size] for at in range(0, len(body), size)]
+    flags = [0x8000 * (i == 0) + 0x4000 * (i == len(parts) - 1) for i in range(len(parts))]
+    return [
+        struct.pack(">H", flag + len(part)) + part for flag, part in zip(flags, parts, strict=True)
+    ]
+
+
 def test_the_sample_is_what_the_manual_describes():
-    def crc(data):
-        return struct.pack(">I", zlib.crc32(data))
-
-    def coded(spec, data):
-        return burstfec.code(spec).encode(np.unpackbits(np.frombuffer(data, np.uint8)))
-
-    def frame(content):
-        content = content.ljust(888, b"\0")
-        return coded(DEFAULT_SPEC, content + crc(bytes(4) + content))
-
-    def sequence(delays, count):
-        bits = [1] * delays[-1]
-        while len(bits) < count:
-            bits.append(sum(bits[-delay] for delay in delays) & 1)
-        return np.array(bits)
-
+    air = Format1(DEFAULT_SPEC, 892)
     piece = b"F" + hashlib.sha256(TEXT).digest()[:8] + struct.pack(">II", len(TEXT), 0) + TEXT
-    record = struct.pack(">H", 0xC000 + len(piece) + 4) + piece + crc(piece)
-    code_id = crc(np.packbits(frame(hashlib.shake_128(bytes(4)).digest(888))).tobytes())[2:]
-    fields = b"\1\0" + code_id + bytes(4)
-    header = np.zeros(512, int)
-    header[np.arange(510) * 197 % 512] = coded(
-        "conv(octal=[175,131,135,135,147])", fields + crc(fields)
-    )
-    groups = np.hstack(
-        [np.zeros((256, 2), int), header.reshape(256, 2), frame(record).reshape(256, 64)]
-    )
-    groups ^= sequence([14, 15], 256 * 68).reshape(256, 68)
-    groups[:, 0] = groups[:, 1] = sequence([4, 5, 6, 8], 256)
-    turns = np.array([1, 1j, -1j, -1])[groups.reshape(-1, 2) @ [2, 1]]
+    turns = reference.slot_turns(b"\1\0" + air.id + bytes(4), air.coded(0, *records(piece, 886)))
 
     samples = (np.fromfile(SAMPLE, np.uint8) - 127.5).view(complex)
-    symbols = np.convolve(samples, slots.pulse(2))[28::2][:8705]
+    symbols = np.convolve(samples, reference.pulse(2))[28::2][:8705]
     assert np.abs(np.angle(symbols[1:] / symbols[:-1] / turns)).max() < 0.1
+    assert reference.receive(samples, DEFAULT_SPEC, 892, sps=2) == [piece]
+
+
+def test_the_reference_receiver_agrees_and_needs_a_stronger_signal():
+    packets = [b"a", random_bytes(2000), b"\0"]
+    fair, weak = (over_the_air(send(packets), esn0_db, ppm=0) for esn0_db in (7, 3.7))
+    assert reference.receive(fair, DEFAULT_SPEC, 892) == packets_of(receive(fair)) == packets
+    assert reference.receive(weak, DEFAULT_SPEC, 892) != packets_of(receive(weak)) == packets
 
 
 def test_a_later_version_is_named(tmp_path):
-    transmitter = Transmitter(DEFAULT_SPEC)
-    header = slots.Header(transmitter.frame.id, 0, 0, version=2)
-    bits = np.zeros(slots.SLOT_BITS, np.uint8)
-    transmitter.shape(slots.to_symbols(header, bits)).tofile(tmp_path / "v2.cf32")
+    fields = b"\2\0" + Format1(DEFAULT_SPEC, 892).id + bytes(4)
+    reference.slot_samples(fields, np.zeros(16_384, int)).tofile(tmp_path / "v2.cf32")
     assert "upgrade" in cli("rx", "-", "--from", tmp_path / "v2.cf32", expect=1).stderr
 
 
-@pytest.mark.parametrize("capacity", [60, 888, 16_385, 16_386, 16_387, 16_388, 40_000])
-def test_the_largest_packet_leaves_no_room_for_another(capacity):
-    packer = packets.Packer()
-    packet = random_bytes(packets.largest_in(capacity))
-    packer.add(packet)
-    packer.add(b"next")
-    assert packets.Unpacker().feed(packer.take(capacity)) == [packet]
-    assert packets.Unpacker().feed(packer.take(capacity)) == [b"next"] and not packer.waiting
+@pytest.mark.parametrize("mode", ["", "custom"])
+@pytest.mark.parametrize("size", [64, 892, 16_389, 16_390, 16_391, 16_392, 40_004])
+def test_the_largest_packet_leaves_no_room_for_another(size, mode):
+    # In format 1, the frame is one block of the interleaver.
+    spec = f"matrix(rows={min(size, 4096) if mode else size}, cols=8)"
+    packet = random_bytes(Transmitter(spec, mode).packet_size)
+    frames = receive(send([packet, b"next"], spec, mode=mode), spec)
+    assert [frame.packets for frame in frames] == [[packet], [b"next"]]
 
 
-@settings(max_examples=200)
-@given(
-    st.lists(st.integers(1, 200), max_size=8),
-    st.integers(60, 300),
-    st.randoms(use_true_random=False),
-)
-def test_fuzzed_frames_give_no_packet_that_was_not_sent(sizes, capacity, random):
-    sent = [random_bytes(size, seed) for seed, size in enumerate(sizes)]
-    packer, frames = packets.Packer(), []
-    for packet in sent:
-        packer.add(packet)
-    while packer.waiting:
-        frames.append(packer.take(capacity).ljust(capacity, b"\0"))
-    clean, fuzzed = packets.Unpacker(), packets.Unpacker()
-    assert [packet for frame in frames for packet in clean.feed(frame)] == sent
-    for frame in map(bytearray, random.choices(frames, k=2 * len(frames)) if frames else []):
-        for _ in range(random.randrange(3)):
-            frame[random.choice([0, 1, random.randrange(capacity)])] = random.randrange(256)
-        assert set(fuzzed.feed(bytes(frame[: random.randrange(2 * capacity)]))) <= set(sent)
+@pytest.mark.parametrize("seed", range(4))
+def test_fuzzed_frames_give_no_packet_that_was_not_sent(seed):
+    rng, air = np.random.default_rng(seed), Format1("uncoded()", 2048)
+    sent = [rng.bytes(size) for size in rng.integers(1, 200, 8)]
+    all_records = [record for packet in sent for record in records(packet, rng.integers(20, 100))]
+    contents = [b"".join(all_records)]
+    for _ in range(50):
+        first = rng.integers(len(all_records))
+        content = bytearray(b"".join(all_records[first:][: rng.integers(1, 9)]))
+        for _ in range(rng.integers(3)):
+            content[rng.choice([0, 1, rng.integers(len(content))])] = rng.integers(256)
+        contents.append(bytes(content))
+    frames = receive(air.samples(contents), "uncoded()")
+    assert frames[0].packets == sent and sum(frame.intact for frame in frames) == len(contents)
+    assert set(packets_of(frames)) == set(sent)
 
 
 def test_a_packet_without_end_is_dropped_at_the_limit():
-    unpacker, body = packets.Unpacker(), slots.seal(bytes(70 * 16_000 - 4))
-    heads = [0x8000] + [0] * 68 + [0x4000]
-    records = (
-        struct.pack(">H", head + 16_000) + body[16_000 * i :][:16_000]
-        for i, head in enumerate(heads)
+    air = Format1("uncoded()", 2048)
+    frames = receive(
+        air.samples(records(bytes(2**20 + 1), 2042) + records(b"next", 99)), "uncoded()"
     )
-    assert not any(map(unpacker.feed, records))
+    assert all(frame.intact for frame in frames) and packets_of(frames) == [b"next"]
 
 
-@pytest.mark.parametrize("spec", ["golay()", "golay() | matrix(rows=64, cols=1024)"])
-def test_fuzzed_headers_and_frames_with_good_checksums(spec):
-    rng, receiver = np.random.default_rng(1), Receiver(spec)
-    code, start, closed = receiver.frame, 0, 0
+@pytest.mark.parametrize(
+    ("spec", "size", "slots"),
+    [("golay()", 1023, 1), ("golay() | matrix(rows=64, cols=1024)", 4095, 4)],
+)
+def test_fuzzed_headers_and_frames_with_good_checksums(spec, size, slots):
+    rng, receiver, air = np.random.default_rng(1), ReceiveEngine(spec), Format1(spec, size, slots)
+    closed = 0
     for _ in range(400):
         fields = bytearray(rng.bytes(8))
         if rng.random() < 0.8:
-            fields[:4] = 1, rng.integers(6) + 128 * rng.integers(2), *divmod(code.id, 256)
+            fields[:4] = 1, rng.integers(6) + 128 * rng.integers(2), *air.id
             fields[4:] = struct.pack(">I", rng.integers(-3, 3) % 2**32)
-        header = slots.Header.unpack(slots.seal(bytes(fields)))
-        assert header.pack()[:8] == fields
-        bits = code.encode(code.sealed(header.sequence, rng.bytes(code.capacity)))
-        bits = np.resize(bits, slots.SLOT_BITS)
-        start += rng.integers(3 * SLOT)
-        for frame in receiver.accept(
-            start, Slot(header, soft(bits), bits > 0, bits, 0, 0, 0, 0, False)
-        ):
-            assert frame.packets == [] and 0 <= frame.missed < 6
+        bits = air.coded(int.from_bytes(fields[4:], "big"), rng.bytes(air.capacity))
+        slot = reference.slot_samples(bytes(fields), np.resize(bits, 16_384))
+        for frame in receiver.process(np.pad(slot, (rng.integers(SLOT), 0))):
+            assert frame.packets == [] and frame.missed < 6
             closed += 1
-    assert closed > 30 and receiver.counts["other_version"] and receiver.counts["other_code"]
+    assert closed > 30 and receiver.counts.other_version and receiver.counts.other_code
+
+
+@given(st.integers(0, 3000), st.integers(18, 200))
+def test_even_pieces_are_no_more_than_full_ones_and_differ_by_a_byte(size, packet_size):
+    full, even = (
+        list(Outgoing(io.BytesIO(bytes(size)), packet_size, evenly=evenly).packets())
+        for evenly in (False, True)
+    )
+    sizes, incoming = [len(packet) for packet in even], Incoming(io.BytesIO(bytes(size)))
+    assert len(even) == len(full) and max(sizes) <= min(min(sizes) + 1, packet_size)
+    for packet in even:
+        incoming.add(packet)
+    assert incoming.complete and incoming.matches_its_digest()
 
 
 @settings(max_examples=200)

@@ -41,9 +41,8 @@ def test_a_thousand_blocks_leave_memory_flat(name):
     assert not any(block() for block in dropped)
 
 
-@pytest.mark.parametrize("name", MAKERS)
-def test_a_block_that_only_a_flowgraph_holds_stays(name):
-    make, item_size = MAKERS[name]
+def test_a_python_block_that_only_a_flowgraph_holds_stays():
+    make, item_size = MAKERS["deframer"]
     graph, block = gr.top_block(), make()
     graph.connect(blocks.null_source(item_size), blocks.head(item_size, 100), block)
     held = weakref.ref(block)

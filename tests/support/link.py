@@ -5,8 +5,10 @@ import functools
 import time
 
 import numpy as np
+import pmt
+from gnuradio.burstfec.burstfec_python.link import ReceiveEngine
+from gnuradio.burstfec.burstfec_python.link_blocks import frame_report
 from gnuradio.burstfec.link import DEFAULT_SPEC
-from gnuradio.burstfec.link.receiver import Receiver
 from gnuradio.burstfec.link.transmitter import Transmitter
 
 SLOT = 4 * 8720
@@ -23,12 +25,12 @@ def random_bytes(count, seed=0):
     return np.random.default_rng(seed).bytes(count)
 
 
-def send(packets, spec=DEFAULT_SPEC, sps=4):
-    transmitter = Transmitter(spec, sps, level=1)
+def send(packets, spec=DEFAULT_SPEC, sps=4, mode=""):
+    transmitter = Transmitter(spec, mode, sps, level=1)
     for packet in packets:
-        transmitter.packer.add(packet)
+        transmitter.add(packet)
     slots = []
-    while transmitter.packer.waiting:
+    while transmitter.waiting:
         slots += transmitter.next_frame()
     return np.concatenate(slots)
 
@@ -52,9 +54,13 @@ def pattern_frames(sequences, offset=0):
 
 
 def receive(samples, spec=DEFAULT_SPEC, chunk=1 << 30):
-    receiver, samples = Receiver(spec), samples.astype(np.complex64)
+    receiver, samples = ReceiveEngine(spec), samples.astype(np.complex64)
     pieces = (samples[at : at + chunk] for at in range(0, len(samples), chunk))
     return [frame for piece in pieces for frame in receiver.process(piece)] + receiver.finish()
+
+
+def report_of(frame):
+    return pmt.to_python(frame_report(frame))
 
 
 def packets_of(frames):

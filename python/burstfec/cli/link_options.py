@@ -18,7 +18,7 @@ def add_link_options(parser: argparse.ArgumentParser, *, sending: bool) -> None:
         "--code",
         metavar="SPEC",
         default=DEFAULT_SPEC,
-        help="the same at both ends (default: %(default)s)",
+        help="for --mode custom and format 1; the same at both ends (default: %(default)s)",
     )
     add("--sps", type=positive, help="samples per symbol, in place of --baud (default: 4)")
     add("--format", choices=FORMATS, help="of a recording whose name does not tell")

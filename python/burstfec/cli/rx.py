@@ -50,16 +50,15 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     """Receive a file from burstfec tx. If some is missing, the rest is kept as FILE.partial."""
     from ..link.file_rx import FileReception
-    from ..link.receiver import Receiver
 
     if options.trace:
         check_outputs([options.trace], [options.file, options.end], force=options.force)
-    receiver, reception, problem = Receiver(options.code), None, None
+    reception = None
     # The report comes after the file is safe, since printing can fail too.
     try:
         with _seekable_output(options.file, options.force) as target:
             with closing(LinkStatistics()) as statistics:
-                reception = FileReception(receiver, target, statistics)
+                reception = FileReception(options.code, target, statistics)
                 sought = _listen(reception, options)
             if statistics.trace_error:
                 cause = statistics.trace_error.strerror
@@ -97,7 +96,7 @@ def _listen(reception: FileReception, options: argparse.Namespace) -> str:
         rate, bauds = _likely_speeds(source, given, options.end)
         for baud in bauds:
             reception.run(source, rate, baud, search, stop)
-            if reception.receiver.counts or interrupted():
+            if reception.heard_a_header or interrupted():
                 break
     speeds = " or ".join(f"{baud:,.0f}" for baud in bauds)
     assumed = "" if source.rate else f", taking {rate:,.0f} samples a second"
@@ -108,7 +107,7 @@ def _listen(reception: FileReception, options: argparse.Namespace) -> str:
     if incoming.size is None and interrupted():
         remark(str(reception.problem(sought)))
         raise KeyboardInterrupt
-    if source.doubt and not reception.receiver.counts:
+    if source.doubt and not reception.heard_a_header:
         raise ValueError(source.doubt)
     return sought
 

@@ -6,22 +6,38 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import sys
+from typing import Any
 
 from ..files.output import reading
+from ..link import DEFAULT_SPEC, MODES
 from ..link.speeds import WIDTH, audio_carrier
 from .common import DONE, Commands, add_command, print_json, progress
+from .interrupts import remark
 from .iq_options import LIVE_ENDS, RECORDINGS, tuning_of
 from .link_options import add_link_options, speeds_of
 
 _FOR_EVER = -1
+_LAST_SENDER = 255
 _PASSES_TO_A_RECORDING = 2
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "tx", run, "photo.jpg --to air.cf32")
+    parser = add_command(commands, "tx", run, "photo.jpg --mode standard --to air.cf32")
     parser.add_argument("file", metavar="FILE", help="what to send, or - for standard input")
     parser.add_argument(
         "--to", dest="end", metavar="DEST", required=True, help=f"{RECORDINGS}, {LIVE_ENDS}"
+    )
+    parser.add_argument(
+        "--mode",
+        choices=MODES,
+        help="of air format 2: robust for the weakest signals, standard, fast for strong ones, "
+        "or custom with --code (default: format 1, which older receivers understand)",
+    )
+    parser.add_argument(
+        "--sender",
+        metavar="NUMBER",
+        type=_sender,
+        help="this station's, from 0 to 255, with --mode",
     )
     parser.add_argument(
         "--repeat",
@@ -42,6 +58,20 @@ def _passes(text: str) -> int:
     return int(text)
 
 
+def _sender(text: str) -> int:
+    if not text.isdecimal() or int(text) > _LAST_SENDER:
+        raise argparse.ArgumentTypeError(f"must be from 0 to {_LAST_SENDER}, not {text!r}")
+    return int(text)
+
+
+def _air_format(options: argparse.Namespace) -> dict[str, Any]:
+    if options.mode not in (None, "custom") and options.code != DEFAULT_SPEC:
+        raise ValueError(f"the mode {options.mode} has its own code; --code needs --mode custom")
+    if options.sender is not None and not options.mode:
+        raise ValueError("air format 1 has no sender's number; give a --mode")
+    return {"spec": options.code, "mode": options.mode or "", "sender": options.sender or 0}
+
+
 def run(options: argparse.Namespace) -> int:
     """Send a file over the link, to a recording or a radio."""
     from ..iq.inputs import is_live
@@ -49,7 +79,7 @@ def run(options: argparse.Namespace) -> int:
     from ..link.file_tx import FileTransmission
 
     tuning, live, passes = tuning_of(options), is_live(options.end), options.repeat
-    audio = takes_audio(options.end, tuning)
+    air_format, audio = _air_format(options), takes_audio(options.end, tuning)
     rate, baud = speeds_of(options).settled(audio=audio)
     if audio and tuning.offset is None:
         tuning = dataclasses.replace(tuning, offset=audio_carrier(baud))
@@ -57,7 +87,9 @@ def run(options: argparse.Namespace) -> int:
         passes = None if live else _PASSES_TO_A_RECORDING
     with reading(options.file, seekable=True) as file:
         sink = Sink(options.end, tuning, rate=rate, width=WIDTH * baud, force=options.force)
-        sending = FileTransmission(file, options.code, sink, baud, passes)
+        sending = FileTransmission(file, sink, baud, passes, **air_format)
+        if not options.mode:
+            remark("sending air format 1, for older receivers; --mode standard reaches further")
         try:
             with progress("sending", sending.total_frames) as update:
                 sending.run(lambda: update(advance=1))

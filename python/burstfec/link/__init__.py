@@ -1,5 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A whole DQPSK link. docs/link.md states the air format."""
+"""A whole DQPSK link, over the engines of lib/link. docs/air-formats.md states what is sent."""
 
-DEFAULT_SPEC = "rs(n=255, k=223, depth=4) | conv(polys=[79, 109]) | matrix(rows=1024, cols=16)"
+from ..burstfec_python import link_blocks
+
+DEFAULT_SPEC = link_blocks.DEFAULT_SPEC
 FAST_SPEC = "rs(n=255, k=223, depth=8)"
+MODES = ("robust", "standard", "fast", "custom")
+"""Of air format 2, from the slowest. The last takes any spec."""
+USUAL_SEARCH = 0.25
+"""How far off tune, in symbol rates, a receiver looks at no extra cost."""
+MOST_SPS = 256

@@ -8,28 +8,28 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import BinaryIO
 
-from ..iq.filters import down_converted
-from ..iq.source import Chunks, Source, check_in_band
+import pmt
+
+from ..burstfec_python.link import ReceivedFrame, ReceiveEngine
+from ..burstfec_python.link_blocks import frame_report
+from ..iq.radios import is_radio
+from ..iq.source import Source
 from ..iq.survey import Survey
-from .carrier_search import REACH, find_carrier
-from .front_end import SPS
+from .baseband import Backlog, Baseband
 from .link_statistics import LinkStatistics
 from .losses import Losses
-from .packing import largest_in
-from .pieces import Incoming, piece_size
-from .receiver import ReceivedFrame, Receiver
-from .speeds import RECEIVED_WIDTH, audio_carrier
+from .pieces import Incoming
 
 
 class FileReception:
-    def __init__(self, receiver: Receiver, target: BinaryIO, statistics: LinkStatistics) -> None:
-        self.receiver = receiver
+    def __init__(self, spec: str, target: BinaryIO, statistics: LinkStatistics) -> None:
         self.incoming = Incoming(target)
         self.statistics = statistics
-        self.losses = Losses(
-            receiver.frame.code.rate, piece_size(largest_in(receiver.frame.capacity))
-        )
+        self.losses = Losses()
         self.survey: Survey | None = None
+        self._spec = spec
+        # It refuses a wrong spec before any radio is opened.
+        self._receiver = ReceiveEngine(spec)
         self._news = time.monotonic()
 
     @property
@@ -37,42 +37,41 @@ class FileReception:
         """Since the last new piece of the file."""
         return time.monotonic() - self._news
 
+    @property
+    def heard_a_header(self) -> bool:
+        counts = self._receiver.counts
+        return any((counts.intact, counts.failed, counts.other_code, counts.other_version))
+
     def run(
         self, source: Source, rate: float, baud: float, search: float, stop: Callable[[], bool]
     ) -> None:
         """Until the file is whole, the source ends, or `stop` says so."""
-        self._news = time.monotonic()
-        with closing(self._baseband(source, rate, baud, search, stop)) as chunks:
+        band = Baseband.of(source, rate, baud, search)
+        backlog = Backlog(band.sps * baud)
+        is_overloaded = backlog.is_overloaded if is_radio(source.name) else None
+        receiver = ReceiveEngine(self._spec, band.sps, band.search / baud, is_overloaded)
+        self._receiver, self._news = receiver, time.monotonic()
+        self.survey = Survey(rate, audio=source.audio)
+        watched = self.survey.watching(source.chunks(stop), lambda: not self.heard_a_header)
+        with closing(backlog.watching(band.samples(watched))) as chunks:
             for chunk in chunks:
-                self._deliver(self.receiver.process(chunk))
+                frames = receiver.process(chunk)
+                if any(frame.given_up for frame in frames):
+                    source.note(
+                        "samples come faster than they can be decoded; weak frames are lost"
+                    )
+                self._deliver(frames)
                 if self.incoming.complete:
                     break
-        self.losses.quiet_slots = self.receiver.quiet_slots
-        self._deliver(self.receiver.finish())
+        self.losses.quiet_symbols = receiver.quiet_symbols
+        self._deliver(receiver.finish())
         self.statistics.end_run()
-
-    def _baseband(
-        self, source: Source, rate: float, baud: float, search: float, stop: Callable[[], bool]
-    ) -> Chunks:
-        offset = source.offset
-        if offset is None:
-            offset = audio_carrier(baud) if source.audio else 0
-        check_in_band(rate, offset, baud, audio=source.audio)
-        self.survey = Survey(rate, audio=source.audio)
-        chunks = self.survey.watching(source.chunks(stop), lambda: not self.receiver.counts)
-        if search > REACH * baud:
-            offset, chunks = find_carrier(chunks, rate, baud, offset, search)
-            # Audio has a mirror image at negative frequencies.
-            offset = abs(offset) if source.audio else offset
-        return down_converted(
-            chunks, rate, SPS * baud, offset=offset, width=RECEIVED_WIDTH * baud, audio=source.audio
-        )
 
     def _deliver(self, frames: list[ReceivedFrame]) -> None:
         for frame in frames:
             if self.incoming.complete:
                 return
-            self.statistics.add(frame.report(self.receiver.frame))
+            self.statistics.add(pmt.to_python(frame_report(frame)))
             self.losses.add(frame)
             for packet in frame.packets:
                 if self.incoming.add(packet):
@@ -83,23 +82,26 @@ class FileReception:
         if self.incoming.size is None:
             return self._why_nothing(sought)
         if self.incoming.gaps:
-            return self.losses.explain(self.incoming, self.receiver.counts["missed"])
+            return self.losses.explain(self.incoming, self._receiver.counts.missed)
         if not self.incoming.matches_its_digest():
             return "the file does not match its checksum; did it change while it was being sent?"
         return None
 
     def _why_nothing(self, sought: str) -> str:
-        counts = self.receiver.counts
-        if counts["intact"]:
+        counts = self._receiver.counts
+        if counts.intact:
             return "frames arrived, but they hold no file; is the sender burstfec tx?"
-        if counts["failed"]:
-            return (
-                f"{counts['failed']} frames were heard, but none could be decoded: "
-                f"{self.losses.likely_cause()}"
-            )
-        if counts["other_code"]:
+        if counts.failed:
+            heard = "1 frame was" if counts.failed == 1 else f"{counts.failed:,} frames were"
+            return f"{heard} heard, but none could be decoded: {self.losses.likely_cause()}"
+        if counts.other_code:
             return "the sender uses another code; give the same --code at both ends"
-        if counts["other_version"]:
+        if counts.other_version:
             return "the sender uses a newer air format; upgrade gr-burstfec"
+        if counts.unread_headers:
+            return (
+                "the link's pilots were heard, but no header could be read: the signal is too "
+                "weak or distorted, or of a newer air format"
+            )
         seen = self.survey.findings() if self.survey else "nothing"
         return f"no frame was found {sought}. The input holds {seen}"

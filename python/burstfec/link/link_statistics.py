@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,35 @@ from ..core.items import Array
 from ..files.traces import TraceWriter
 
 GUARD = 64
+_OF_THE_LAST_FRAME = (
+    "snr_db",
+    "margin_db",
+    "mode",
+    "sender",
+    "carrier_offset",
+    "burst_share",
+    "iterations",
+    "echoes",
+    "carriers",
+)
+Levels = Sequence[tuple[float, float]]
+"""Of echoes or carriers: where each lies, and its level in dB."""
+
+
+def obstacles(echoes: Levels, carriers: Levels) -> list[str]:
+    """The strongest of each kind, in words."""
+    found = []
+    if echoes:
+        delay, level_db = max(echoes, key=lambda echo: echo[1])
+        many = "an echo" if len(echoes) == 1 else f"{len(echoes)} echoes, with the strongest"
+        found.append(f"{many} of {level_db:.0f} dB at {delay:+.1f} symbols")
+    if carriers:
+        offset, level_db = max(carriers, key=lambda carrier: carrier[1])
+        many = (
+            "a carrier" if len(carriers) == 1 else f"{len(carriers)} carriers, with the strongest"
+        )
+        found.append(f"{many} of {level_db:+.0f} dB at {offset:+.2f} of the symbol rate")
+    return found
 
 
 class LinkStatistics:
@@ -25,7 +55,7 @@ class LinkStatistics:
         """Why the trace ended early. The link goes on without it."""
         self._guard = guard
         self._sums: Counter[str] = Counter()
-        self._snr_db: float | None = None
+        self._last: dict[str, Any] = dict.fromkeys(_OF_THE_LAST_FRAME)
         self._longest_burst = 0
         self._shortest_gap: int | None = None
         self._break_off()
@@ -39,9 +69,10 @@ class LinkStatistics:
         """Takes one message of link_rx's status port."""
         bits, missed, errors = report["coded_bits"], report["missed_frames"], report.get("errors")
         unknown = missed + (errors is None)
-        self._snr_db = report["snr_db"]
+        self._last = {key: report.get(key) for key in _OF_THE_LAST_FRAME}
         unheard = missed - report.get("not_missed_frames", 0)
         self._sums.update(frames=unheard + 1, lost=unheard + (report["status"] == "failed"))
+        self._sums.update(given_up=report.get("given_up", False))
         if unknown:
             self.end_run()
         if errors is not None:
@@ -107,7 +138,8 @@ class LinkStatistics:
             "frames": sums["frames"],
             "lost_frames": sums["lost"],
             "frame_loss": ratio("lost", "frames"),
-            "snr_db": self._snr_db,
+            "given_up_frames": sums["given_up"],
+            **self._last,
             "bits": sums["bits"],
             "errors": sums["errors"],
             "error_rate_before": ratio("errors", "bits"),
@@ -124,6 +156,11 @@ class LinkStatistics:
         if not found["frames"]:
             return "no frame yet"
         parts = ["Es/N0 {snr_db:.1f} dB", "{lost_frames} of {frames} frames lost"]
+        if found["given_up_frames"]:
+            parts.append("{given_up_frames} given up for lack of time")
+        if found["margin_db"] is not None:
+            parts.append("margin {margin_db:.1f} dB" + " in {mode} mode" * bool(found["mode"]))
+        parts += obstacles(found["echoes"], found["carriers"])
         if found["bits"]:
             parts.append(
                 "error rate {error_rate_before:.2g} before decoding, {error_rate_after:.2g} after"

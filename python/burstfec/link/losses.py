@@ -4,53 +4,86 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 
+from ..burstfec_python.link import ReceivedFrame
+from .link_statistics import obstacles
 from .pieces import Incoming
-from .receiver import ReceivedFrame
 
 _LISTED_GAPS = 20
-# Format 1 needs an Es/N0 of about 13 dB times the code's rate: 5 dB by default, 11 dB when fast.
-_DB_PER_RATE = 13
-_MARGIN_DB = 1.5
-# A source that goes on for this many slots after the last one heard did not end in a frame.
-_SLOTS_TO_THE_END = 2
+# The receiver's estimate of its margin may be this far out.
+_MARGIN_DOUBT_DB = 1.5
+# Less time than this in bursts costs a frame under a decibel.
+_TELLING_BURST_SHARE = 0.15
+# A source that goes on for so many symbols after the last frame heard did not end in a frame.
+_SYMBOLS_TO_THE_END = 17_440
+_STRONGER_MODE = {"": "standard", "fast": "standard", "standard": "robust"}
 
 
 class Losses:
-    def __init__(self, code_rate: float, piece_size: int) -> None:
-        self.quiet_slots = 0.0
-        """How long the source went on after the last slot that was heard."""
-        self._piece_size = piece_size
-        self._needed_db = _DB_PER_RATE * code_rate + _MARGIN_DB
+    def __init__(self) -> None:
+        self.quiet_symbols = 0.0
+        """How long the source went on after the last frame that was heard."""
         self._damaged = self._damaged_at_the_end = 0
         self._damaged_at_the_start: int | None = None
-        self._sum_db = 0.0
+        self._sums: Counter[str] = Counter()
+        self._last_damaged: ReceivedFrame | None = None
         self._best_db = -math.inf
+        self._frame_bytes = 0
 
     def add(self, frame: ReceivedFrame) -> None:
+        channel = frame.channel
+        self._frame_bytes = max(self._frame_bytes, frame.data_bits // 8)
         if frame.intact:
-            self._best_db = max(self._best_db, frame.last_slot.snr_db)
+            self._best_db = max(self._best_db, channel.snr_db)
             if self._damaged_at_the_start is None:
                 self._damaged_at_the_start = self._damaged
             self._damaged_at_the_end = 0
             return
         self._damaged += 1
         self._damaged_at_the_end += 1
-        self._sum_db += frame.last_slot.snr_db
+        self._last_damaged = frame
+        self._sums.update(
+            snr_db=channel.snr_db,
+            margin_db=channel.margin_db,
+            burst_share=channel.burst_share,
+            given_up=frame.given_up,
+        )
 
     def likely_cause(self) -> str:
         """Of the frames that were heard but could not be decoded."""
-        snr_db = self._sum_db / self._damaged
-        if snr_db < self._needed_db < self._best_db - _MARGIN_DB:
-            return f"the Es/N0 fell from {self._best_db:.1f} to {snr_db:.1f} dB, as in a long fade"
-        if snr_db < self._needed_db:
-            return (
-                f"at an Es/N0 of {snr_db:.1f} dB, the signal is too weak or distorted for this code"
-            )
-        return (
-            f"their Es/N0 of {snr_db:.1f} dB would do, so the likely cause is a fade, "
-            "interference or dropped samples that outlasted the code"
+        assert self._last_damaged
+        channel = self._last_damaged.channel
+        seen = obstacles(
+            [(echo.delay, echo.level_db) for echo in channel.echoes],
+            [(carrier.offset, carrier.level_db) for carrier in channel.carriers],
         )
+        cause = self._main_cause(self._last_damaged.mode)
+        return f"{cause} (the receiver saw {' and '.join(seen)})" if seen else cause
+
+    def _main_cause(self, mode: str) -> str:
+        snr_db, margin_db, burst_share, given_up = (
+            self._sums[key] / self._damaged
+            for key in ("snr_db", "margin_db", "burst_share", "given_up")
+        )
+        if given_up >= 1 / 2:
+            return "this computer had no time for them; lower the symbol rate, or record first"
+        if burst_share > _TELLING_BURST_SHARE:
+            return (
+                f"bursts took {burst_share:.0%} of their time, so the likely cause is a fade, "
+                "interference or dropped samples that outlasted the code"
+            )
+        if margin_db > _MARGIN_DOUBT_DB:
+            doubt = ", or another --code at the sender" if mode == "custom" else ""
+            return (
+                f"their Es/N0 of {snr_db:.1f} dB would do, so the likely cause is a fade, "
+                f"interference or dropped samples that outlasted the code{doubt}"
+            )
+        if self._best_db - (snr_db - margin_db) > 2 * _MARGIN_DOUBT_DB:
+            return f"the Es/N0 fell from {self._best_db:.1f} to {snr_db:.1f} dB, as in a long fade"
+        stronger = _STRONGER_MODE.get(mode)
+        advice = f", so try tx --mode {stronger}" if stronger else ""
+        return f"at an Es/N0 of {snr_db:.1f} dB, the signal is too weak for this code{advice}"
 
     def explain(self, incoming: Incoming, unheard: int) -> str:
         """`unheard` counts the frames that only the sequence numbers show."""
@@ -65,10 +98,13 @@ class Losses:
             parts.append(f"{_frames(self._damaged)} damaged: {self.likely_cause()}")
         if unheard:
             parts.append(f"{_frames(unheard)} not heard at all, as in a deep fade or an overflow")
-        if gaps[0][0] == 0 and gaps[0][1] > (self._damaged_at_the_start or 0) * self._piece_size:
+        if gaps[0][0] == 0 and gaps[0][1] > (self._damaged_at_the_start or 0) * self._frame_bytes:
             parts.append("the start of the file was not heard")
-        if gaps[-1][1] == size and size - gaps[-1][0] > self._damaged_at_the_end * self._piece_size:
-            cut = self.quiet_slots < _SLOTS_TO_THE_END
+        if (
+            gaps[-1][1] == size
+            and size - gaps[-1][0] > self._damaged_at_the_end * self._frame_bytes
+        ):
+            cut = self.quiet_symbols < _SYMBOLS_TO_THE_END
             parts.append(
                 f"the {'input ended' if cut else 'signal faded or stopped'} before the file did"
             )

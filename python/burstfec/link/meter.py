@@ -13,12 +13,12 @@ import pmt
 from gnuradio import gr
 
 from ..files.traces import TraceWriter
-from ..runtime.flowgraphs import overlooked
+from ..runtime.flowgraphs import IN, overlooked
 from ..runtime.lifetime import KeptAlive
 from ..runtime.pdus import BadInputs
-from .blocks import IN, NO_SIGNAL, OUT
 from .link_statistics import GUARD, LinkStatistics
 
+OUT = pmt.intern("out")
 _NEEDED = ("coded_bits", "data_bits", "missed_frames", "snr_db", "status")
 # When the samples themselves stop, only the clock can tell: after this long, and after this many
 # times the interval between the last two frames.
@@ -65,7 +65,7 @@ class link_meter(KeptAlive, gr.basic_block):
         self.message_port_pub(OUT, pmt.to_pmt(known))
 
     def _take(self, report: dict[str, Any]) -> None:
-        self._gone = report["status"] == NO_SIGNAL
+        self._gone = report["status"] == "no_signal"
         if self._gone:
             self._statistics.end_run()
             return

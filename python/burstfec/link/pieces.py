@@ -5,6 +5,8 @@ from __future__ import annotations
 
 import bisect
 import hashlib
+import itertools
+import math
 import os
 import struct
 from collections.abc import Iterator
@@ -25,26 +27,29 @@ def _digest(file: BinaryIO) -> bytes:
     return digest.digest()[:8]
 
 
-def piece_size(packet_size: int) -> int:
-    """The file's bytes in a packet."""
-    return packet_size - _HEAD.size
-
-
 class Outgoing:
-    def __init__(self, file: BinaryIO, packet_size: int) -> None:
+    """With `evenly` the pieces differ by a byte at most. Otherwise all but the last are full."""
+
+    def __init__(self, file: BinaryIO, packet_size: int, *, evenly: bool = False) -> None:
         self.size = file.seek(0, os.SEEK_END)
         if self.size > LARGEST_FILE:
             raise ValueError(f"the file has {self.size:,} bytes; the limit is {LARGEST_FILE:,}")
+        if (piece_size := packet_size - _HEAD.size) < 1:
+            raise ValueError("this code leaves no room in a frame; choose a smaller interleaver")
         self._file = file
         self._digest = _digest(file)
-        self.offsets = range(0, max(self.size, 1), piece_size(packet_size))
+        self.count = max(math.ceil(self.size / piece_size), 1)
+        self._span = self.size if evenly else self.count * piece_size
+
+    def bytes_in(self, pieces: int) -> int:
+        """The file's bytes in so many pieces from its start."""
+        return min(pieces * self._span // self.count, self.size)
 
     def packets(self) -> Iterator[bytes]:
         self._file.seek(0)
-        for offset in self.offsets:
-            wanted = min(self.offsets.step, self.size - offset)
-            data = self._file.read(wanted)
-            if len(data) < wanted:
+        for offset, end in itertools.pairwise(map(self.bytes_in, range(self.count + 1))):
+            data = self._file.read(end - offset)
+            if len(data) < end - offset:
                 raise ValueError("the file shrank while it was being sent")
             yield _HEAD.pack(_KIND, self._digest, self.size, offset) + data
 
