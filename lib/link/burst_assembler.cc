@@ -127,7 +127,7 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
     along.swapped = open.marker.swapped;
     const auto anchor =
         static_cast<double>(open.outline.markers[open.header.marker] + open.marker.symbols / 2);
-    if (synchronise(d_cutting, plan.known, anchor, along) < least_evidence) {
+    if (synchronise(d_cutting, plan.known, anchor, along).evidence < least_evidence) {
         d_counts.other_code += open.header.mode == mode::custom && open.score > clear_score;
         return;
     }
@@ -137,11 +137,9 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
     frame.symbols = plan.symbols();
     burst[0].symbols.emplace(d_cutting, plan, along);
 
-    std::optional<frame_decoder>& decoder = d_decoders.at(static_cast<size_t>(frame.mode));
-    if (!decoder) {
-        decoder.emplace(d_format.code(frame.mode), d_is_overloaded);
-    }
-    const std::optional<bytes> body = decoder->decode(
+    const frame_code& code = d_format.code(frame.mode, open.header.size);
+    frame_decoder& decoder = d_decoders.try_emplace(&code, code, d_is_overloaded).first->second;
+    const std::optional<bytes> body = decoder.decode(
         { burst, format2::body_size(open.header), format2::context(open.header) }, frame);
     const bool is_second_guess = d_last_intact && open.overlaps(*d_last_intact);
     if (d_failed && open.overlaps(*d_failed)) {

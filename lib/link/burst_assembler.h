@@ -6,6 +6,7 @@
 #include "link/stations.h"
 
 #include <list>
+#include <map>
 
 namespace gr::burstfec::link {
 
@@ -52,7 +53,7 @@ private:
 
     format2 d_format;
     std::function<bool()> d_is_overloaded;
-    std::array<std::optional<frame_decoder>, 4> d_decoders; //!< by mode, made when first needed
+    std::map<const frame_code*, frame_decoder> d_decoders; //!< made when first needed
     header_reader d_headers;
     excerpt& d_cutting;
     receiver_counts& d_counts;

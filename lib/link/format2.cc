@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/format2.h"
 
+#include "core/lazy.h"
+
 #include <array>
 
 namespace gr::burstfec::link {
@@ -137,23 +139,37 @@ const signature& format2::marks()
     return made;
 }
 
-const frame_code& format2::code(mode which) const
+/*
+ * A code of four states leaves a few errors wherever fades hide five related bits. A BCH code
+ * clears those up, but for the shortest frames, where they are rare and its checks are dear.
+ */
+const frame_code& format2::code(mode which, size_t size) const
 {
-    // The shuffle is larger than any frame, so each frame is one block of it.
-    static const std::array named{
-        frame_code("conv(octal=[7, 5, 7, 5]) | shuffle(size=131072)"),
-        frame_code("conv(octal=[7, 5]) | shuffle(size=131072)"),
-        frame_code("conv(octal=[7, 5]) | puncture(pattern=3/4) | shuffle(size=131072)")
-    };
-    return which == mode::custom ? d_custom : named.at(static_cast<size_t>(which));
+    constexpr std::array inner{ "conv(octal=[7, 5, 7, 5])",
+                                "conv(octal=[7, 5])",
+                                "conv(octal=[7, 5]) | puncture(pattern=3/4)" };
+    constexpr std::array outer{ "", "bch(n=4196, k=4144) | ", "bch(n=33072, k=32816) | " };
+    static std::array<lazy<frame_code>, inner.size() * outer.size()> named;
+    if (which == mode::custom) {
+        return d_custom;
+    }
+    const auto index = static_cast<size_t>(which);
+    const size_t tier = size < 64 ? 0 : size < 512 ? 1 : 2;
+    return *named.at(index * outer.size() + tier).get([&] {
+        // The shuffle is larger than any frame, so each frame is one block of it.
+        return std::make_shared<frame_code>(
+            concat(outer.at(tier), inner.at(index), " | shuffle(size=131072)"));
+    });
 }
 
 size_t format2::capacity(mode which) const
 {
     constexpr size_t most_data_steps = marker_data + (most_markers - 1) * marker_spacing;
-    const size_t fits = code(which).stages().decoded_length(2 * most_data_steps) / 8;
-    return std::min<size_t>(minus_or_zero(fits, label::size + seal_size),
-                            which == mode::robust ? most_robust_content : most_content);
+    const size_t fits = d_custom.stages().decoded_length(2 * most_data_steps) / 8;
+    return which == mode::custom
+               ? std::min<size_t>(minus_or_zero(fits, label::size + seal_size), most_content)
+           : which == mode::robust ? most_robust_content
+                                   : most_content;
 }
 
 size_t format2::most_symbols() const
@@ -169,7 +185,7 @@ size_t format2::most_symbols() const
 
 size_t format2::data_steps(mode which, size_t size) const
 {
-    const size_t coded = code(which).coded_bits(label::size + size + seal_size);
+    const size_t coded = code(which, size).coded_bits(label::size + size + seal_size);
     return std::max<size_t>(ceil_div(coded, 2), fewest_data_steps);
 }
 
@@ -196,9 +212,12 @@ air_plan format2::plan(const header& frame) const
         plan.add_data(sequence_from(data_bits), steps);
         data_bits += 2 * steps;
     };
+    // All four turns, since with half turns alone an echo would pass for an offset of the carrier.
     const auto training = [&](size_t gap) {
-        const uint8_t* pilots = sequence_from(gap * run_steps);
-        std::for_each_n(pilots, run_steps, [&](uint8_t pilot) { plan.add_known(pilot, pilot); });
+        const uint8_t* pairs = sequence_from(2 * gap * run_steps);
+        for (size_t i = 0; i < run_steps; i++) {
+            plan.add_known(pairs[2 * i], pairs[2 * i + 1]);
+        }
     };
     const auto marker = [&](size_t index) {
         const header own{ frame.mode, frame.size, static_cast<uint8_t>(index) };

@@ -44,7 +44,8 @@ public:
     //! \param custom the code of mode::custom
     explicit format2(frame_code custom) : d_custom(std::move(custom)) {}
 
-    const frame_code& code(mode which) const;
+    //! For a frame of \p size bytes of content. The same code is always the same object.
+    const frame_code& code(mode which, size_t size) const;
 
     //! The most bytes of content in a frame; 0 if the code's delay leaves room for none.
     size_t capacity(mode which) const;

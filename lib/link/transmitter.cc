@@ -113,7 +113,7 @@ void transmitter::send_burst(bool pattern)
         content = d_packer.take(capacity);
     }
     const std::vector<uint8_t> coded =
-        d_format2.code(d_mode).encode(format2::body(d_mode, about, content));
+        d_format2.code(d_mode, content.size()).encode(format2::body(d_mode, about, content));
     const air_plan plan = d_format2.plan({ d_mode, static_cast<uint16_t>(content.size()) });
     send(plan, coded.data(), coded.size(), plan.symbols() + 2 * ramp_symbols);
 }
