@@ -38,7 +38,7 @@ acquisition::acquisition(const std::vector<const signature*>& formats, double se
         d_channels.push_back({ search * (2 * i + 1 - count) / count,
                                modem::history<sample>(4 * lag_symbols * sps),
                                modem::history<sample>(2),
-                               modem::history<int16_t>(2 * d_longest_span),
+                               modem::history<int8_t>(2 * d_longest_span),
                                std::vector<std::optional<sighting>>(formats.size()) });
     }
 }
@@ -89,10 +89,10 @@ void acquisition::extend_turns(channel& own, const front_end& samples)
     std::array<sample, places_at_once> turns;
     multiply_by_earlier(directions, places_at_once, 2, turns.data());
     const auto* rails = reinterpret_cast<const float*>(turns.data());
-    std::transform(rails,
-                   rails + 2 * places_at_once,
-                   own.turns.extend(2 * places_at_once),
-                   [](float rail) { return static_cast<int16_t>(rail * turn_scale); });
+    std::transform(
+        rails, rails + 2 * places_at_once, own.turns.extend(2 * places_at_once), [](float rail) {
+            return static_cast<int8_t>(static_cast<int>(rail * turn_scale + 8.5F) - 8);
+        });
     own.tuned.forget_before((d_tuned - 2 * lag_symbols) * d_sps);
     own.directions.forget_before(d_turned);
     own.turns.forget_before(2 * (d_turned - d_longest_span));

@@ -40,7 +40,7 @@ private:
     struct channel {
         double frequency;
         modem::history<sample> tuned, directions;
-        modem::history<int16_t> turns;             //!< two rails for each half symbol
+        modem::history<int8_t> turns;              //!< two rails for each half symbol
         std::vector<std::optional<sighting>> best; //!< for each pattern, until it is passed
     };
 

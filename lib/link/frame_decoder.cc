@@ -23,11 +23,34 @@ constexpr size_t steps_shown = 1024;
 
 /*!
  * The Es/N0 at which a code of this rate stops working, in dB. The line goes through the three
- * named modes. The larger codes of format 1 need a little more, and others much more.
+ * named modes. Larger codes, as that of format 1, gain less from iterating, and others nothing.
  */
-double threshold_db(double rate, bool is_turbo, bool has_outer_code)
+double threshold_db(double rate, const std::optional<iterative::turbo_stages>& turbo)
 {
-    return -4 + 11.2 * rate + (!is_turbo ? 5 : has_outer_code ? 1.5 : 0);
+    return -4 + 11.2 * rate + (!turbo ? 5 : turbo->code->code().memory() > 2 ? 1.5 : 0);
+}
+
+/*!
+ * Es/N0 outside bursts, as a ratio, from how far the known steps missed. Medians leave out the
+ * bursts, and steps need no phase.
+ */
+double snr_of_known_steps(const std::vector<sample>& symbols, const air_plan& plan)
+{
+    constexpr size_t most_steps = 1024, nearby = 16;
+    std::vector<float> misses, powers;
+    for (size_t i = 0; i < plan.known.size(); i += ceil_div(plan.known.size(), most_steps) | 1) {
+        const known_step& each = plan.known[i];
+        const float power =
+            mean_power(&symbols[std::min<size_t>(each.step, symbols.size() - nearby)], nearby);
+        // Silence is no sign of a clean signal.
+        if (power > 0) {
+            misses.push_back(
+                modem::power(symbols[each.step + 1] - turned(symbols[each.step], each.quarters)));
+            powers.push_back(power);
+        }
+    }
+    const double noise = quantile(misses, 0.5) / (2 * std::log(2)) + 1e-9;
+    return quantile(powers, 0.55) / noise - 1;
 }
 
 //! The symbols from the start of one burst to that of the next.
@@ -41,8 +64,7 @@ size_t period_of(const frame_task& task)
 frame_decoder::frame_decoder(frame_code code, std::function<bool()> is_overloaded)
     : d_code(std::move(code)),
       d_is_overloaded(std::move(is_overloaded)),
-      d_whole(d_code.stages().decoder(item_format::soft, item_format::bytes)),
-      d_inner_rate(d_code.stages().rate())
+      d_whole(d_code.stages().decoder(item_format::soft, item_format::bytes))
 {
     std::vector<const stage*> stages;
     for (const chain::link& each : d_code.stages().links()) {
@@ -50,8 +72,8 @@ frame_decoder::frame_decoder(frame_code code, std::function<bool()> is_overloade
     }
     const auto inner = iterative::turbo_stages::at_end_of(stages);
     if (inner && inner->order && inner->objection().empty()) {
+        d_inner = inner;
         d_turbo.emplace(*inner);
-        d_inner_rate = inner->rate();
         d_outer =
             std::make_shared<chain>(spec_of_first(d_code.stages(), stages.size() - inner->count()))
                 ->decoder(item_format::bytes, item_format::bytes);
@@ -248,21 +270,22 @@ void frame_decoder::describe(const frame_task& task,
                              channel_report& report) const
 {
     const auto was_heard = [](const heard_burst& burst) { return burst.symbols.has_value(); };
-    const equalizer& last =
-        *std::find_if(task.bursts.rbegin(), task.bursts.rend(), was_heard)->symbols;
+    const heard_burst& burst = *std::find_if(task.bursts.rbegin(), task.bursts.rend(), was_heard);
+    const equalizer& last = *burst.symbols;
     const track& along = last.along();
     report.offset =
         along.frequency_at(static_cast<double>(along.symbols) / 2) * (along.swapped ? -1 : 1);
     report.clock_ppm = 1e6 * along.clock;
     report.swapped = along.swapped;
     report.echoes = last.echoes();
-    report.snr_db = decibels(last.noise().empty() ? channel.snr() : last.snr());
+    report.snr_db = decibels(
+        last.has_echoes() ? last.snr() : snr_of_known_steps(last.strongest_path(), burst.plan));
     report.burst_share = channel.burst_share();
     // What the bursts take, the rest of the frame must carry.
-    const double rate = d_inner_rate / std::max(1 - report.burst_share, d_inner_rate);
+    const double rate = d_inner ? d_inner->rate() : d_code.stages().rate();
+    const double usable_db = last.has_echoes() ? decibels(last.equalized_snr()) : report.snr_db;
     report.margin_db =
-        decibels(channel.snr()) -
-        threshold_db(rate, d_turbo.has_value(), d_inner_rate > 1.01 * d_code.stages().rate());
+        usable_db - threshold_db(rate / std::max(1 - report.burst_share, rate), d_inner);
 
     const std::vector<sample>& symbols = last.symbols();
     report.steps.resize(std::min(steps_shown, symbols.size() - 1));

@@ -8,7 +8,7 @@ namespace gr::burstfec::link {
 namespace {
 
 //! A weak marker leaves its frequency this uncertain, in symbol rates, so neighbours are tried.
-constexpr std::array frequency_trials{ 0.0, -0.02, 0.02 };
+constexpr std::array frequency_trials{ 0.0, -0.025, 0.025, -0.05, 0.05 };
 
 //! The symbols on either side of a header step by which an impulse is noticed.
 constexpr size_t neighbours = 4;
@@ -19,8 +19,7 @@ header_reader::header_reader(const signature& marks, std::function<bool(const by
     : d_marks(marks),
       d_is_sound(std::move(is_sound)),
       d_decoder(marks.header_code.stages().decoder(item_format::soft, item_format::bytes)),
-      d_pilot_signs(marks.steps() + 1),
-      d_symbols(marks.steps() + 1 + 2 * neighbours)
+      d_pilot_signs(marks.steps() + 1)
 {
     for (const known_step& pilot : marks.pilots) {
         d_pilot_signs[pilot.step] = pilot.quarters ? -1 : 1;
@@ -30,11 +29,19 @@ header_reader::header_reader(const signature& marks, std::function<bool(const by
 std::optional<heard_header> header_reader::read(excerpt& cutting, const sighting& seen)
 {
     track along(seen.start, d_marks.steps() + 1, seen.frequency);
-    synchronise(cutting, d_marks.pilots, static_cast<double>(along.symbols) / 2, along);
+    const synchrony found =
+        synchronise(cutting, d_marks.pilots, static_cast<double>(along.symbols) / 2, along);
     cutting.cut(along);
-    cutting.read(-static_cast<double>(neighbours), 1, d_symbols.size(), d_symbols.data());
+    std::vector<std::vector<sample>> paths;
+    for (const double delay : found.delays) {
+        std::vector<sample>& path = paths.emplace_back(along.symbols + 2 * neighbours);
+        cutting.read(delay - neighbours, 1, path.size(), path.data());
+    }
     for (const double offset : frequency_trials) {
-        const std::vector<sample> turns = header_turns(offset);
+        std::vector<sample> turns(d_marks.header_steps.size());
+        for (const std::vector<sample>& path : paths) {
+            add_turns(path, offset, turns);
+        }
         for (const bool swapped : { false, true }) {
             if (bytes fields = decode(turns, swapped); d_is_sound(fields)) {
                 if (swapped) {
@@ -47,9 +54,11 @@ std::optional<heard_header> header_reader::read(excerpt& cutting, const sighting
     return std::nullopt;
 }
 
-std::vector<sample> header_reader::header_turns(double offset) const
+void header_reader::add_turns(const std::vector<sample>& path,
+                              double offset,
+                              std::vector<sample>& sums) const
 {
-    const sample* symbols = d_symbols.data() + neighbours;
+    const sample* symbols = path.data() + neighbours;
     const sample back = modem::phasor(-offset);
     std::vector<sample> turns;
     std::vector<float> powers;
@@ -71,9 +80,8 @@ std::vector<sample> header_reader::header_turns(double offset) const
     const float loud = 2 * quantile(powers, 0.5) + modem::least_power;
     for (size_t i = 0; i < turns.size(); i++) {
         const float excess = std::max(powers[i] / loud, 1.0F);
-        turns[i] /= excess * excess;
+        sums[i] += turns[i] / (excess * excess);
     }
-    return turns;
 }
 
 bytes header_reader::decode(const std::vector<sample>& turns, bool swapped)

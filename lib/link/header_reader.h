@@ -15,7 +15,8 @@ struct heard_header {
 
 /*!
  * Reads a format's header at a sighting, with no equalizer. The pilots on either side of a header
- * step repeat its two symbols, so each counts two or three times.
+ * step repeat its two symbols, so each counts two or three times. Turns need no phase, so
+ * those of the strong paths are simply added.
  */
 class header_reader
 {
@@ -25,14 +26,13 @@ public:
     std::optional<heard_header> read(excerpt& cutting, const sighting& seen);
 
 private:
-    std::vector<sample> header_turns(double offset) const;
+    void add_turns(const std::vector<sample>& path, double offset, std::vector<sample>& sums) const;
     bytes decode(const std::vector<sample>& turns, bool swapped);
 
     const signature& d_marks;
     std::function<bool(const bytes&)> d_is_sound;
     std::unique_ptr<coder> d_decoder;
     std::vector<int8_t> d_pilot_signs; //!< for each step; 0 if it is no pilot
-    std::vector<sample> d_symbols;
 };
 
 } // namespace gr::burstfec::link

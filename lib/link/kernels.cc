@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/kernels.h"
 
+#include <array>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "link/kernels.cc"
 #include <hwy/foreach_target.h>
@@ -52,30 +54,37 @@ void products(const sample* values, size_t count, size_t lag, sample* out)
     }
 }
 
-void scores(const int16_t* turns, const signed_offsets& offsets, int16_t* sums, float* powers)
+void scores(const int8_t* turns, const signed_offsets& offsets, int16_t* sums, float* powers)
 {
-    const hn::CappedTag<int16_t, 32> d;
+    constexpr size_t rails = 2 * places_at_once, group = 16;
+    const hn::CappedTag<int8_t, rails / 4> d;
     const size_t lanes = hn::Lanes(d);
-    for (size_t first = 0; first < 2 * places_at_once; first += 4 * lanes) {
-        auto a = hn::Zero(d);
-        auto b = a, c = a, e = a;
-        for (const bool negate : { true, false }) {
-            for (const size_t offset : negate ? offsets.minus : offsets.plus) {
-                const int16_t* from = turns + first + 2 * offset;
-                a = hn::Add(a, hn::LoadU(d, from));
-                b = hn::Add(b, hn::LoadU(d, from + lanes));
-                c = hn::Add(c, hn::LoadU(d, from + 2 * lanes));
-                e = hn::Add(e, hn::LoadU(d, from + 3 * lanes));
+    std::array<int8_t, rails> partial;
+    std::array<int16_t, rails> totals{};
+    for (const int sign : { 1, -1 }) {
+        const std::vector<uint32_t>& all = sign > 0 ? offsets.plus : offsets.minus;
+        for (size_t first = 0; first < all.size(); first += group) {
+            for (size_t rail = 0; rail < rails; rail += 4 * lanes) {
+                auto a = hn::Zero(d);
+                auto b = a, c = a, e = a;
+                for (size_t i = first; i < std::min(all.size(), first + group); i++) {
+                    const int8_t* from = turns + rail + 2 * size_t{ all[i] };
+                    a = hn::Add(a, hn::LoadU(d, from));
+                    b = hn::Add(b, hn::LoadU(d, from + lanes));
+                    c = hn::Add(c, hn::LoadU(d, from + 2 * lanes));
+                    e = hn::Add(e, hn::LoadU(d, from + 3 * lanes));
+                }
+                hn::StoreU(a, d, &partial[rail]);
+                hn::StoreU(b, d, &partial[rail + lanes]);
+                hn::StoreU(c, d, &partial[rail + 2 * lanes]);
+                hn::StoreU(e, d, &partial[rail + 3 * lanes]);
             }
-            if (negate) {
-                a = hn::Neg(a), b = hn::Neg(b), c = hn::Neg(c), e = hn::Neg(e);
+            for (size_t i = 0; i < rails; i++) {
+                totals[i] = static_cast<int16_t>(totals[i] + sign * partial[i]);
             }
         }
-        hn::StoreU(a, d, sums + first);
-        hn::StoreU(b, d, sums + first + lanes);
-        hn::StoreU(c, d, sums + first + 2 * lanes);
-        hn::StoreU(e, d, sums + first + 3 * lanes);
     }
+    std::copy(totals.begin(), totals.end(), sums);
     for (size_t i = 0; i < places_at_once; i++) {
         powers[i] =
             static_cast<float>(sums[2 * i] * sums[2 * i] + sums[2 * i + 1] * sums[2 * i + 1]);
@@ -124,7 +133,7 @@ void multiply_by_earlier(const modem::sample* values, size_t count, size_t lag, 
     HWY_DYNAMIC_DISPATCH(products)(values, count, lag, out);
 }
 
-void score_places(const int16_t* turns, const signed_offsets& offsets, int16_t* sums, float* powers)
+void score_places(const int8_t* turns, const signed_offsets& offsets, int16_t* sums, float* powers)
 {
     HWY_DYNAMIC_DISPATCH(scores)(turns, offsets, sums, powers);
 }

@@ -10,8 +10,8 @@ namespace gr::burstfec::link {
 //! Places that score_places() takes at once.
 constexpr size_t places_at_once = 64;
 
-//! The size of a quantised turn. 256 of them still add up within 16 bits.
-constexpr float turn_scale = 120;
+//! The size of a quantised turn. 16 of them still add up within 8 bits.
+constexpr float turn_scale = 7;
 
 //! Brings values to size 1, so that no impulse outweighs its neighbours. Zero stays zero.
 void keep_directions(modem::sample* values, size_t count);
@@ -24,10 +24,7 @@ struct signed_offsets {
 };
 
 //! For each place: the sum of the turns at \p offsets from it, as two rails, and its power.
-void score_places(const int16_t* turns,
-                  const signed_offsets& offsets,
-                  int16_t* sums,
-                  float* powers);
+void score_places(const int8_t* turns, const signed_offsets& offsets, int16_t* sums, float* powers);
 
 //! sums[i] += values[i] * by
 void add_multiple(const modem::sample* values, size_t count, modem::sample by, modem::sample* sums);

@@ -142,9 +142,24 @@ double refine_clock(const std::vector<patch>& patches, double clock, double anch
     return std::clamp(clock + trend / spread, -1.5 * most_clock_error, 1.5 * most_clock_error);
 }
 
+//! The lags of the paths that stand out of the noise and beside the strongest, which comes first.
+std::vector<size_t> peaks_of(const delay_profile& profile, size_t patches)
+{
+    const size_t top = std::max_element(profile.begin() + 1, profile.end() - 1) - profile.begin();
+    const double least = std::max((profile[top] - 1) / 5.0, 4 / std::sqrt(patches));
+    std::vector<size_t> peaks{ top };
+    for (size_t lag = 1; lag + 1 < profile.size(); lag++) {
+        if (lag != top && profile[lag] - 1 > least && profile[lag] > profile[lag - 1] &&
+            profile[lag] >= profile[lag + 1]) {
+            peaks.push_back(lag);
+        }
+    }
+    return peaks;
+}
+
 } // namespace
 
-double
+synchrony
 synchronise(excerpt& cutting, const std::vector<known_step>& known, double anchor, track& along)
 {
     cutting.cut(along);
@@ -157,25 +172,30 @@ synchronise(excerpt& cutting, const std::vector<known_step>& known, double ancho
     const double clock =
         refine_clock(patches, refine_clock(patches, search_clock(patches, anchor), anchor), anchor);
     const delay_profile profile = profile_for(patches, clock, anchor);
-    const auto* peak = std::max_element(profile.begin() + 1, profile.end() - 1);
+    const std::vector<size_t> peaks = peaks_of(profile, patches.size());
 
     std::vector<rotation> rotations;
     for (const patch& each : patches) {
         const sample* sums = &each.sums[first_lag(each, clock, anchor)];
-        rotation seen{ each.symbol, 0 };
-        for (size_t lag = 0; lag < profile.size(); lag++) {
-            // Between symbols a product also holds its neighbours, so only the paths' tops count.
-            seen.sum += profile[lag] - 1 > (*peak - 1) / 2 ? sums[lag] * profile[lag] : 0;
+        rotation& seen = rotations.emplace_back(rotation{ each.symbol, 0 });
+        for (const size_t lag : peaks) {
+            seen.sum += sums[lag] * profile[lag];
         }
-        rotations.push_back(seen);
     }
     fit_frequency(rotations, 1, frequency_reach, along);
 
-    const double lag = static_cast<double>(peak - profile.begin() - echo_lags) +
-                       modem::parabola_peak(peak[-1], *peak, peak[1]);
-    along.start += lag / lags_per_symbol - anchor * clock;
+    const auto delay_of = [&](size_t lag) {
+        const double fraction =
+            modem::parabola_peak(profile[lag - 1], profile[lag], profile[lag + 1]);
+        return (static_cast<double>(lag) + fraction - echo_lags) / lags_per_symbol;
+    };
+    synchrony found{ (profile[peaks[0]] - 1) * std::sqrt(patches.size()), {} };
+    for (const size_t lag : peaks) {
+        found.delays.push_back(delay_of(lag) - delay_of(peaks[0]));
+    }
+    along.start += delay_of(peaks[0]) - anchor * clock;
     along.clock += clock;
-    return (*peak - 1) * std::sqrt(patches.size());
+    return found;
 }
 
 } // namespace gr::burstfec::link
