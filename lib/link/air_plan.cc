@@ -2,15 +2,6 @@
 #include "link/air_plan.h"
 
 namespace gr::burstfec::link {
-namespace {
-
-//! The pairs 00, 01, 11 and 10 turn the phase by 0, 1, 2 and 3 quarters.
-uint8_t quarters_of(uint8_t first_bit, uint8_t second_bit)
-{
-    return 2 * first_bit + (first_bit ^ second_bit);
-}
-
-} // namespace
 
 void air_plan::add_known(uint8_t first_bit, uint8_t second_bit)
 {

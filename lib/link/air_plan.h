@@ -77,6 +77,12 @@ struct signature {
 //! Ones as far as the longest delay, and then the sum of the bits at those delays.
 std::vector<uint8_t> recurrence(const std::vector<size_t>& delays, size_t count);
 
+//! The pairs 00, 01, 11 and 10 turn the phase by 0, 1, 2 and 3 quarters.
+inline uint8_t quarters_of(uint8_t first_bit, uint8_t second_bit)
+{
+    return 2 * first_bit + (first_bit ^ second_bit);
+}
+
 //! \p value turned by so many quarters.
 inline sample turned(sample value, unsigned quarters)
 {

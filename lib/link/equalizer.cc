@@ -22,7 +22,6 @@ constexpr float least_noise_from_runs = 0.08F, least_noise_from_means = 0.02F;
 
 //! Eight symbols of Gaussian signal pass this many times their median power once in 200.
 constexpr float impulse_power = 2.3F;
-constexpr size_t impulse_block = 8;
 
 constexpr size_t block = path_gains::block_symbols;
 
@@ -99,11 +98,11 @@ equalizer::equalizer(excerpt& cutting, const air_plan& plan, track along)
 void equalizer::find_impulses()
 {
     constexpr size_t neighbours = 24;
-    const size_t blocks = d_trust.size() / impulse_block;
+    const size_t blocks = d_trust.size() / block;
     for (std::vector<sample>& arrived : d_arrived) {
         std::vector<float> powers(blocks);
         for (size_t i = 0; i < blocks; i++) {
-            powers[i] = mean_power(&arrived[i * impulse_block], impulse_block);
+            powers[i] = mean_power(&arrived[i * block], block);
         }
         float usual = 0;
         for (size_t i = 0; i < blocks; i++) {
@@ -113,7 +112,7 @@ void equalizer::find_impulses()
                                  0.5);
             }
             const float trust = powers[i] > impulse_power * usual ? usual / powers[i] : 1;
-            for (size_t at = i * impulse_block; trust < 1 && at < (i + 1) * impulse_block; at++) {
+            for (size_t at = i * block; trust < 1 && at < (i + 1) * block; at++) {
                 arrived[at] *= trust;
                 d_trust[at] -= (1 - trust) / static_cast<float>(d_arrived.size());
             }
@@ -159,7 +158,7 @@ void equalizer::estimate_noise(float least_share)
         }
     }
     // The median of long stretches is nearly their mean, yet leaves out what impulses remain.
-    constexpr size_t stretch_blocks = 8;
+    constexpr size_t stretch_blocks = 16;
     const size_t blocks = d_trust.size() / block;
     std::vector<float> rests(ceil_div(blocks, stretch_blocks));
     float signal_sum = 0;
@@ -171,7 +170,7 @@ void equalizer::estimate_noise(float least_share)
                                           .real();
         }
         signal_sum += signal;
-        const float trust = (d_trust[i * block] + d_trust[i * block + block - 1]) / 2;
+        const float trust = d_trust[i * block];
         rests[i / stretch_blocks] +=
             (mean_power(&d_arrived[0][i * block], block) - trust * signal) / stretch_blocks;
     }

@@ -19,6 +19,9 @@ constexpr double progress = 0.98;
 //! A code that gives nothing back lets the equalizer learn only from the constellation.
 constexpr size_t rounds_without_code = 3;
 
+//! With no more than this share of its bits in doubt, a frame's decisions can train the equalizer.
+constexpr double nearly_right = 0.01;
+
 constexpr size_t steps_shown = 1024;
 
 /*!
@@ -165,6 +168,24 @@ iterative::channel_hints frame_decoder::gather(const frame_task& task)
     return hints;
 }
 
+/*
+ * The trellis's own means carry the phase that it has followed, so gains that are learnt from
+ * them cannot help it where a fade swings the phase faster than it can follow. These carry none.
+ */
+void frame_decoder::decide_symbols()
+{
+    const iterative::loop& beliefs = d_turbo->exchange();
+    const auto sent = [&](size_t bit) -> uint8_t {
+        const uint32_t place = beliefs.wiring[bit];
+        const float from_channel = place == iterative::unwired ? 0 : beliefs.code_prior[place];
+        return d_mask[bit] ^ (beliefs.channel_prior[bit] + from_channel > 0);
+    };
+    d_means[0] = 1;
+    for (size_t step = 0; step + 1 < d_means.size(); step++) {
+        d_means[step + 1] = turned(d_means[step], quarters_of(sent(2 * step), sent(2 * step + 1)));
+    }
+}
+
 void frame_decoder::refine(const frame_task& task)
 {
     for (size_t index = 0; index < task.bursts.size(); index++) {
@@ -213,8 +234,11 @@ bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_
         return intact || must_give_up(report);
     };
     d_turbo->load(d_symbols.data(), gather(task));
+    double expected = HUGE_VAL;
     if (!has_echoes) {
-        report.iterations += d_turbo->run(iterative::usual_passes, accepts).passes;
+        const iterative::turbo_result plain = d_turbo->run(iterative::usual_passes, accepts);
+        report.iterations += plain.passes;
+        expected = plain.expected_errors;
     }
     d_means.resize(d_symbols.size());
     double fewest = HUGE_VAL;
@@ -223,13 +247,17 @@ bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_
             break;
         }
         if (round > 0 || !has_echoes) {
-            d_turbo->soft_symbols(true, d_means.data());
+            const bool is_stuck = !has_echoes || idle > 0;
+            if (is_stuck && expected < nearly_right * static_cast<double>(8 * task.size)) {
+                decide_symbols();
+            } else {
+                d_turbo->soft_symbols(true, d_means.data());
+            }
             refine(task);
             iterative::channel_hints hints = gather(task);
             hints.carrier.wander = d_turbo->channel().carrier().wander;
             d_turbo->reload(d_symbols.data(), hints);
         }
-        double expected = 0;
         // One at a time, since a longer run may begin with differential detection.
         for (size_t pass = 0; pass < passes_per_round && !intact; pass++, report.iterations++) {
             expected = d_turbo->run(1, accepts).expected_errors;

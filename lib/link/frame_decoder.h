@@ -34,6 +34,7 @@ public:
 private:
     void lay_out(const frame_task& task);
     iterative::channel_hints gather(const frame_task& task);
+    void decide_symbols();
     void refine(const frame_task& task);
     std::vector<float> coded_values(const float* llrs) const;
     bool try_values(const frame_task& task, const std::vector<float>& soft);

@@ -8,8 +8,11 @@
 namespace gr::burstfec::link {
 namespace {
 
-//! In blocks. Runs are 13 blocks apart, so they can show nothing faster.
-constexpr double least_memory_of_runs = 6;
+//! In blocks. Runs are 27 blocks apart, so they can show nothing faster.
+constexpr double least_memory_of_runs = 12;
+
+//! Any shorter, and a gain is mostly noise.
+constexpr double least_memory_of_means = 1;
 
 //! The symbols over which the runs before give the phase that the next is turned to.
 constexpr double alignment_memory = 400;
@@ -88,7 +91,7 @@ void path_gains::learn_from_means(const by_path& arrived,
         }
         d_weights[block] = std::accumulate(&trust[first], &trust[first] + count, 0.0F);
     }
-    solve(0.75);
+    solve(least_memory_of_means);
 }
 
 void path_gains::solve(double least_memory)

@@ -15,7 +15,7 @@ using by_path = std::vector<std::vector<sample>>;
 class path_gains
 {
 public:
-    static constexpr size_t block_symbols = 16;
+    static constexpr size_t block_symbols = 8;
 
     path_gains(const std::vector<double>& delays, size_t symbols);
 
