@@ -255,6 +255,18 @@ void equalizer::equalize(const sample* means)
     }
 }
 
+bool equalizer::is_fading() const
+{
+    // Rayleigh fading gives 1, and the noise of the estimates a few hundredths.
+    constexpr double least_variance = 0.15;
+    double sum = 0, squares = 0;
+    for (const sample gain : d_gains.of(0)) {
+        sum += modem::power(gain);
+        squares += std::pow(modem::power(gain), 2);
+    }
+    return squares * static_cast<double>(d_gains.of(0).size()) > (1 + least_variance) * sum * sum;
+}
+
 std::vector<echo> equalizer::echoes() const
 {
     std::vector<echo> all;

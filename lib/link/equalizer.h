@@ -29,6 +29,10 @@ public:
     const std::vector<float>& noise() const { return d_noise; }
 
     bool has_echoes() const { return d_delays.size() > 1; }
+
+    //! Whether the gains, as last learnt, rise and fall.
+    bool is_fading() const;
+
     std::vector<echo> echoes() const;
 
     //! Es/N0 over all paths, as a ratio. Known once there is noise().

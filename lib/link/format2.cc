@@ -148,13 +148,22 @@ const frame_code& format2::code(mode which, size_t size) const
     constexpr std::array inner{ "conv(octal=[7, 5, 7, 5])",
                                 "conv(octal=[7, 5])",
                                 "conv(octal=[7, 5]) | puncture(pattern=3/4)" };
-    constexpr std::array outer{ "", "bch(n=4196, k=4144) | ", "bch(n=33072, k=32816) | " };
+    // Each has one word for its longest frame, and corrects 4, 12, 24, 48 or 16 bits.
+    constexpr std::array outer{ "",
+                                "bch(n=2144, k=2096) | ",
+                                "bch(n=8408, k=8240) | ",
+                                "bch(n=16792, k=16432) | ",
+                                "bch(n=33584, k=32816) | ",
+                                "bch(n=33072, k=32816) | " };
+    constexpr std::array<size_t, 4> least_sizes{ 64, 256, 1024, 2048 };
     static std::array<lazy<frame_code>, inner.size() * outer.size()> named;
     if (which == mode::custom) {
         return d_custom;
     }
     const auto index = static_cast<size_t>(which);
-    const size_t tier = size < 64 ? 0 : size < 512 ? 1 : 2;
+    size_t tier =
+        std::upper_bound(least_sizes.begin(), least_sizes.end(), size) - least_sizes.begin();
+    tier += which == mode::fast && tier == least_sizes.size();
     return *named.at(index * outer.size() + tier).get([&] {
         // The shuffle is larger than any frame, so each frame is one block of it.
         return std::make_shared<frame_code>(

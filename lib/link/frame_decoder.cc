@@ -20,7 +20,10 @@ constexpr double progress = 0.98;
 constexpr size_t rounds_without_code = 3;
 
 //! With no more than this share of its bits in doubt, a frame's decisions can train the equalizer.
-constexpr double nearly_right = 0.01;
+constexpr double nearly_right = 0.005;
+
+//! The decoder takes it as the most that it can follow.
+constexpr double most_wander = 90 * iterative::degree;
 
 constexpr size_t steps_shown = 1024;
 
@@ -62,6 +65,13 @@ size_t period_of(const frame_task& task)
     return task.bursts.size() > 1 ? format1::slot_symbols : task.bursts[0].plan.symbols();
 }
 
+bool any_burst(const frame_task& task, bool (equalizer::*test)() const)
+{
+    return std::any_of(task.bursts.begin(), task.bursts.end(), [&](const heard_burst& burst) {
+        return burst.symbols && ((*burst.symbols).*test)();
+    });
+}
+
 } // namespace
 
 frame_decoder::frame_decoder(frame_code code, std::function<bool()> is_overloaded)
@@ -92,10 +102,7 @@ std::optional<bytes> frame_decoder::decode(const frame_task& task, received_fram
     report.intact = try_values(task, detected);
     const iterative::dqpsk_siso* channel = &d_channel;
     if (!report.intact && !must_give_up(report)) {
-        const bool has_echoes =
-            std::any_of(task.bursts.begin(), task.bursts.end(), [](const heard_burst& burst) {
-                return burst.symbols && burst.symbols->has_echoes();
-            });
+        const bool has_echoes = any_burst(task, &equalizer::has_echoes);
         report.intact =
             d_turbo ? try_turbo(task, has_echoes, report) : try_trellis(task, has_echoes, report);
         channel = d_turbo ? &d_turbo->channel() : channel;
@@ -175,10 +182,9 @@ iterative::channel_hints frame_decoder::gather(const frame_task& task)
 void frame_decoder::decide_symbols()
 {
     const iterative::loop& beliefs = d_turbo->exchange();
+    // The code's word alone, since the channel's is wrong just where help is needed.
     const auto sent = [&](size_t bit) -> uint8_t {
-        const uint32_t place = beliefs.wiring[bit];
-        const float from_channel = place == iterative::unwired ? 0 : beliefs.code_prior[place];
-        return d_mask[bit] ^ (beliefs.channel_prior[bit] + from_channel > 0);
+        return d_mask[bit] ^ (beliefs.channel_prior[bit] > 0);
     };
     d_means[0] = 1;
     for (size_t step = 0; step + 1 < d_means.size(); step++) {
@@ -234,36 +240,36 @@ bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_
         return intact || must_give_up(report);
     };
     d_turbo->load(d_symbols.data(), gather(task));
-    double expected = HUGE_VAL;
-    if (!has_echoes) {
-        const iterative::turbo_result plain = d_turbo->run(iterative::usual_passes, accepts);
-        report.iterations += plain.passes;
-        expected = plain.expected_errors;
-    }
     d_means.resize(d_symbols.size());
     double fewest = HUGE_VAL;
     for (size_t round = 0, idle = 0; round < most_rounds && idle < patience; round++) {
-        if (intact || must_give_up(report)) {
-            break;
-        }
-        if (round > 0 || !has_echoes) {
-            const bool is_stuck = !has_echoes || idle > 0;
-            if (is_stuck && expected < nearly_right * static_cast<double>(8 * task.size)) {
-                decide_symbols();
-            } else {
-                d_turbo->soft_symbols(true, d_means.data());
-            }
-            refine(task);
-            iterative::channel_hints hints = gather(task);
-            hints.carrier.wander = d_turbo->channel().carrier().wander;
-            d_turbo->reload(d_symbols.data(), hints);
-        }
+        double expected = 0;
         // One at a time, since a longer run may begin with differential detection.
         for (size_t pass = 0; pass < passes_per_round && !intact; pass++, report.iterations++) {
             expected = d_turbo->run(1, accepts).expected_errors;
         }
+        if (intact || must_give_up(report)) {
+            break;
+        }
         idle = expected < progress * fewest ? 0 : idle + 1;
         fewest = std::min(fewest, expected);
+        iterative::carrier_model carrier = d_turbo->channel().carrier();
+        const bool is_nearly_right = expected < nearly_right * static_cast<double>(8 * task.size);
+        if (is_nearly_right && (has_echoes ? idle > 0 : round > 0)) {
+            decide_symbols();
+            carrier = { 0, most_wander };
+        } else {
+            d_turbo->soft_symbols(true, d_means.data());
+        }
+        refine(task);
+        // On a steady path with no echo, the decoder learns all that there is by itself.
+        if (!has_echoes && !any_burst(task, &equalizer::is_fading)) {
+            report.iterations += d_turbo->run(iterative::usual_passes, accepts).passes;
+            break;
+        }
+        iterative::channel_hints hints = gather(task);
+        hints.carrier = carrier;
+        d_turbo->reload(d_symbols.data(), hints);
     }
     report.given_up &= !intact;
     return intact;
