@@ -4,16 +4,28 @@
 #include "conv/viterbi/soft_values.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 namespace gr::burstfec::conv {
 namespace {
 
-//! With more ones than this in 64 bits of syndrome, Viterbi alone is as quick.
-constexpr size_t dense_ones = 15;
+//! With more ones than this in 64 bits of syndrome, Viterbi alone is as quick. The more errors
+//! the table repairs, the later that comes.
+size_t dense_ones(const hybrid_settings& settings)
+{
+    return settings.errors == 0 ? 2 : settings.errors == 1 ? 8 : 17;
+}
 
-//! As many corrections in a window as make its syndrome dense: 2.9% of its values.
-constexpr size_t dense_errors = 60;
+//! Where they crowd, errors leave about four ones each. A window has so many for a one in 64 bits.
+constexpr size_t errors_per_one = window_steps / 64 / 4;
+
+/*!
+ * Errors are faint if their sizes add up to less than this share of the peak, or about one usual
+ * value. Wrong values seldom reach that, and the right ones that a false repair flips seldom fail
+ * to.
+ */
+constexpr float faint_share = 0.45F;
 
 //! About as many cache lines as a CPU can wait for at once.
 constexpr size_t lines_per_pause = 10;
@@ -78,7 +90,7 @@ size_t hybrid_solver::solve(const window& given, path& data)
 size_t hybrid_solver::solve_whole(const window& given, path& data)
 {
     const size_t errors = window_solver::solve(given, data);
-    d_was_dense = d_gives_way && errors > dense_errors;
+    d_was_dense = d_gives_way && errors > errors_per_one * dense_ones(d_table->settings);
     return errors;
 }
 
@@ -86,7 +98,8 @@ size_t hybrid_solver::solve_whole(const window& given, path& data)
 bool hybrid_solver::read_rails(const window& given, const path& data)
 {
     const repair_table& table = *d_table;
-    const bool has_erasures = slice_rails(given.soft, given.steps, d_hard, d_weak, d_ahead);
+    const auto [peak, has_erasures] = slice_rails(given.soft, given.steps, d_hard, d_weak, d_ahead);
+    d_faint_sum = faint_share * peak;
     for (size_t rail = 0; rail < 2; rail++) {
         uint64_t* words = d_hard[rail].words();
         if (table.inverted[rail]) {
@@ -117,7 +130,7 @@ bool hybrid_solver::is_dense(size_t steps) const
     for (size_t word = 0; 64 * word < steps; word += 2, words++) {
         ones += count_ones(d_syndrome.words()[word]);
     }
-    return ones > dense_ones * words;
+    return ones > dense_ones(d_table->settings) * words;
 }
 
 //! \p length if there is none.
@@ -158,6 +171,15 @@ inline bool hybrid_solver::repair(size_t first, size_t end, const window& given,
         return false;
     }
     const size_t start = first - found->lead;
+    if (found->errors > d_table->settings.errors) {
+        float sum = 0;
+        for (size_t i = 0; i < found->errors; i++) {
+            sum += std::fabs(given.soft[2 * start + found->values[i]]);
+        }
+        if (!(sum < d_faint_sum)) {
+            return false;
+        }
+    }
     data.flip(start, found->fix);
     d_table_hits++;
     if (start < given.kept) {

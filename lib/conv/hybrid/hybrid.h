@@ -50,6 +50,7 @@ private:
     path d_syndrome;
     std::vector<stretch> d_stretches;
     bool d_was_dense = false; //!< the last window, so this one's syndrome is not worth finding
+    float d_faint_sum = 0;
     size_t d_table_hits = 0;
     size_t d_repaired = 0;           //!< errors in the repairs that start in the kept steps
     bool d_repair_straddles = false; //!< one of those reaches beyond them

@@ -150,9 +150,10 @@ private:
 
 #endif
 
-bool slice(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead)
+slicing slice(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead)
 {
-    const float weak_size = std::max(sampled_peak(soft, 2 * steps) * weak_share, FLT_MIN);
+    const float peak = sampled_peak(soft, 2 * steps);
+    const float weak_size = std::max(peak * weak_share, FLT_MIN);
     slicer rails_of(least_strong / weak_size);
     prefetcher own = ahead; // a copy can stay in registers
     std::array<float, 2 * batch> spare;
@@ -167,7 +168,7 @@ bool slice(const float* soft, size_t steps, rails& hard, rails& flags, prefetche
         rails_of.slice(values, done / batch, hard, flags);
     }
     ahead = own;
-    return rails_of.saw_erasure();
+    return { peak, rails_of.saw_erasure() };
 }
 
 //! Three of the widest vectors hold a window, so one pass over the taps does it all.
@@ -266,7 +267,7 @@ HWY_EXPORT(add_products);
 HWY_EXPORT(mark);
 HWY_EXPORT(differences);
 
-bool slice_rails(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead)
+slicing slice_rails(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead)
 {
     return HWY_DYNAMIC_DISPATCH(slice)(soft, steps, hard, flags, ahead);
 }

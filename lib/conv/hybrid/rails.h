@@ -15,12 +15,17 @@ using rails = std::array<path, 2>;
 //! A value is weak below this share of the strong ones.
 constexpr float weak_share = 0.1F;
 
+struct slicing {
+    float peak;        //!< the size of the strong values
+    bool has_erasures; //!< or values that may be
+};
+
 /*!
  * Writes the hard bits of \p steps steps, at least 8, and flags the weak values.
- * The bits beyond the steps are left undefined. Returns whether any value may be an erasure.
+ * The bits beyond the steps are left undefined.
  * Meanwhile it fetches half as many values from \p ahead.
  */
-bool slice_rails(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead);
+slicing slice_rails(const float* soft, size_t steps, rails& hard, rails& flags, prefetcher& ahead);
 
 //! Writes first * polys[0] + second * polys[1]. Bit i of a polynomial is a delay of i steps.
 void filter(const rails& in, const std::array<uint32_t, 2>& polys, size_t words, path& out);

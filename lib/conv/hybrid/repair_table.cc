@@ -2,6 +2,7 @@
 #include "conv/hybrid/repair_table.h"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace gr::burstfec::conv {
 namespace {
@@ -32,10 +33,13 @@ bool looks_like_a_crowd(uint64_t cluster) { return (~smeared(~cluster, 16) >> 15
 hybrid_settings safe_settings(const conv_code& code)
 {
     const size_t distance = code.free_distance();
+    const size_t errors =
+        std::min<size_t>(repair_table::most_errors - 1, minus_or_zero(distance, 4) / 3);
     return { code.memory() + 2,
-             std::min<size_t>(2, minus_or_zero(distance, 4) / 3),
+             errors,
              std::max<size_t>(3 * code.memory() + 2, 16),
-             distance / 2 + 1 };
+             distance / 2 + 1,
+             errors > 0 };
 }
 
 uint64_t multiply(uint64_t poly, uint32_t other)
@@ -56,16 +60,16 @@ repair_table::repair_table(const conv_code& code, const hybrid_settings& chosen)
       decoding(inverse_of(code.masks[0], code.masks[1]))
 {
     std::vector<repair> found;
-    for (size_t errors = 1; errors <= settings.errors; errors++) {
-        const size_t lighter = found.size();
+    const size_t most = settings.errors + settings.one_more_if_faint;
+    if (most > most_errors) {
+        throw std::invalid_argument("the table holds at most three errors in a cluster");
+    }
+    for (size_t errors = 1; errors <= most; errors++) {
         for (size_t rail = 0; rail < 2; rail++) {
-            collect(rail + 1, errors - 1, checking[rail], decoding[rail], found);
-        }
-        for (size_t i = lighter; i < found.size(); i++) {
-            found[i].errors = errors;
+            collect({}, rail, errors - 1, 0, found);
         }
     }
-    const size_t slot_bits = bit_length(found.size()) + 3;
+    const size_t slot_bits = bit_length(found.size()) + 2;
     d_hash_shift = 32 - slot_bits;
     d_slots.resize(size_t{ 1 } << slot_bits);
     for (const repair& each : found) {
@@ -77,17 +81,16 @@ repair_table::repair_table(const conv_code& code, const hybrid_settings& chosen)
     }
 }
 
-//! Adds \p left more errors in every way, at channel bits from \p next on.
+//! Adds an error at channel bit \p bit, and then \p left later ones in every way.
 void repair_table::collect(
-    size_t next, size_t left, uint64_t syndrome, uint64_t fix, std::vector<repair>& found)
+    repair made, size_t bit, size_t left, uint64_t syndrome, std::vector<repair>& found)
 {
+    made.values[made.errors++] = bit;
+    made.fix ^= uint64_t{ decoding[bit % 2] } << bit / 2;
+    syndrome ^= uint64_t{ checking[bit % 2] } << bit / 2;
     if (left > 0) {
-        for (size_t bit = next; bit < 2 * (longest_cluster + memory); bit++) {
-            collect(bit + 1,
-                    left - 1,
-                    syndrome ^ uint64_t{ checking[bit % 2] } << bit / 2,
-                    fix ^ uint64_t{ decoding[bit % 2] } << bit / 2,
-                    found);
+        for (size_t next = bit + 1; next < 2 * (longest_cluster + memory); next++) {
+            collect(made, next, left - 1, syndrome, found);
         }
         return;
     }
@@ -96,11 +99,10 @@ void repair_table::collect(
     const uint64_t joined = smeared(cluster, settings.gap);
     const bool in_one_piece = (joined & (joined + 1)) == 0;
     if (bit_length(cluster) <= longest_cluster && in_one_piece && !looks_like_a_crowd(cluster)) {
-        found.push_back({ static_cast<uint32_t>(cluster),
-                          0,
-                          static_cast<uint8_t>(lead),
-                          static_cast<uint8_t>((next + 1) / 2),
-                          fix });
+        made.cluster = cluster;
+        made.lead = lead;
+        made.span = bit / 2 + 1;
+        found.push_back(made);
     }
 }
 

@@ -12,6 +12,9 @@ struct hybrid_settings {
     size_t errors; //!< the most that the table repairs in one cluster
     size_t margin; //!< steps of Viterbi decoding on each side of any other cluster
     size_t crowd;  //!< weak values in 16 steps that make the syndrome there worthless
+
+    //! Whether it repairs one error more, where all of them are faint.
+    bool one_more_if_faint = false;
 };
 
 //! Settings that cost less than 5% in error rate.
@@ -34,11 +37,14 @@ inline uint64_t smeared(uint64_t bits, size_t gap)
 class repair_table
 {
 public:
+    static constexpr size_t most_errors = 3;
+
     struct repair {
         uint32_t cluster = 0;
         uint8_t errors = 0;
         uint8_t lead = 0; //!< steps from the first error to the cluster
         uint8_t span = 0; //!< steps from the first error to the last, both included
+        std::array<uint8_t, most_errors> values{}; //!< of the errors, from the first one's step on
         uint64_t fix = 0; //!< what the errors did to the data, from the first of them on
     };
 
@@ -72,7 +78,7 @@ private:
         return slot;
     }
 
-    void collect(size_t next, size_t left, uint64_t syndrome, uint64_t fix, std::vector<repair>&);
+    void collect(repair made, size_t bit, size_t left, uint64_t syndrome, std::vector<repair>&);
 
     std::vector<repair> d_slots;
     size_t d_hash_shift = 0;
