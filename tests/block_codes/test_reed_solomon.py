@@ -180,3 +180,20 @@ def test_fewer_errors_leave_more_to_detect():
 def test_refusals_name_the_cause(spec, cause):
     with pytest.raises(burstfec.SpecError, match=cause):
         burstfec.code(spec)
+
+
+@pytest.mark.parametrize("spec", ["rs(n=255, k=223)", "rs(n=15, k=7)", "rs(n=40, k=28, depth=3)"])
+def test_every_instruction_set_weighs_soft_values_alike(spec, on_every_target):
+    code, rng = burstfec.code(spec), np.random.default_rng(1)
+    sent = code.encode(rng.integers(0, 2, 40_003, np.uint8)) * 2.0 - 1
+    faded = np.repeat(rng.random(len(sent)) < 0.09, 24)[: len(sent)]
+    received = np.where(faded, 0, sent) + rng.normal(0, 0.1, len(sent))
+    received[rng.integers(0, len(sent), 6)] = 0, 0, np.nan, np.nan, np.inf, -np.inf
+
+    def decoded():
+        got = code.decode(received)
+        return got.data, got.corrected_bits, got.failures
+
+    *vector, portable = on_every_target(decoded)
+    assert all(result == portable for result in vector)
+    assert len(portable[2]) < len(code.decode((received > 0).astype(np.uint8)).failures)
