@@ -165,7 +165,8 @@ def _octaves(sample: bytes) -> Array:
 
 
 def _signs(bits: Array) -> Array:
-    return bits.astype(np.float32) * 2 - 1
+    # In bytes, where 0 - 1 wraps round to -1, it is far quicker than in floats.
+    return (bits + bits - 1).view(np.int8).astype(np.float32)
 
 
 def _from_binary(pieces: Iterator[bytes], name: str, form: str) -> Iterator[Array]:
