@@ -25,7 +25,7 @@ acquisition::acquisition(const std::vector<const signature*>& formats, double se
     : d_sps(sps), d_matched(modem::root_raised_cosine(roll_off), sps)
 {
     for (const signature* marks : formats) {
-        pattern made{ marks, {}, 2 * static_cast<int64_t>(marks->steps()) };
+        pattern made{ marks, {}, 2 * static_cast<int64_t>(marks->steps() + marks->wait) };
         for (const known_step& pilot : marks->pilots) {
             (pilot.quarters ? made.offsets.minus : made.offsets.plus)
                 .push_back(2 * (pilot.step + 1));
@@ -45,8 +45,8 @@ acquisition::acquisition(const std::vector<const signature*>& formats, double se
 
 double acquisition::searched(const signature& marks) const
 {
-    return static_cast<double>(d_turned / 2 - lag_symbols) - static_cast<double>(marks.steps()) -
-           peak_width - 1;
+    return static_cast<double>(d_turned / 2 - lag_symbols) -
+           static_cast<double>(marks.steps() + marks.wait) - peak_width - 1;
 }
 
 std::vector<sighting> acquisition::advance(const front_end& samples)

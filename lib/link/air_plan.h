@@ -68,6 +68,9 @@ struct signature {
     //! Noise alone scores this much at one place in e to that power.
     float threshold;
 
+    //! Symbols after the last pilot that must have arrived when it is sighted.
+    size_t wait;
+
     size_t steps() const { return std::max<size_t>(pilots.back().step, header_steps.back()) + 1; }
 
     //! Both bits of each header step, as they are sent.

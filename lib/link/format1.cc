@@ -23,9 +23,10 @@ signature make_marks()
 {
     // A false alarm costs the reading of a whole slot, so they must be rare.
     constexpr float threshold = 13;
-    signature marks{
-        {}, {}, {}, frame_code("conv(octal=[175, 131, 135, 135, 147])"), header_size, 197, threshold
-    };
+    signature marks{ {},          {},
+                     {},          frame_code("conv(octal=[175, 131, 135, 135, 147])"),
+                     header_size, 197,
+                     threshold,   group_steps + echo_reach };
     const std::vector<uint8_t> pilots = recurrence({ 4, 5, 6, 8 }, groups);
     for (uint32_t step = 0; step < groups * group_steps; step += group_steps) {
         marks.pilots.push_back({ step, static_cast<uint8_t>(2 * pilots[step / group_steps]) });

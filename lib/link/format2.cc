@@ -53,10 +53,10 @@ signature make_marks()
     // The header's checksum stops false alarms, and this many cost 2% of the time spent searching.
     constexpr float threshold = 10.5;
     signature marks{
-        {},       {},
-        {},       frame_code("conv(octal=[133, 171, 165], termination=tailbiting, frame=32)"),
-        4,        37,
-        threshold
+        {},        {},
+        {},        frame_code("conv(octal=[133, 171, 165], termination=tailbiting, frame=32)"),
+        4,         37,
+        threshold, 0
     };
     const uint8_t* pilot = sequence_from(first_pilot);
     for (uint32_t i = 0; i < marker_runs * run_steps; i++) {
@@ -148,14 +148,13 @@ const frame_code& format2::code(mode which, size_t size) const
     constexpr std::array inner{ "conv(octal=[7, 5, 7, 5])",
                                 "conv(octal=[7, 5])",
                                 "conv(octal=[7, 5]) | puncture(pattern=3/4)" };
-    // Each has one word for its longest frame, and corrects 4, 12, 24, 48 or 16 bits.
+    // They correct 4, 12, 30 and 16 bits a word. The last keeps the rate of fast high.
     constexpr std::array outer{ "",
                                 "bch(n=2144, k=2096) | ",
                                 "bch(n=8408, k=8240) | ",
-                                "bch(n=16792, k=16432) | ",
-                                "bch(n=33584, k=32816) | ",
+                                "bch(n=16866, k=16416) | ",
                                 "bch(n=33072, k=32816) | " };
-    constexpr std::array<size_t, 4> least_sizes{ 64, 256, 1024, 2048 };
+    constexpr std::array<size_t, 3> least_sizes{ 64, 256, 1024 };
     static std::array<lazy<frame_code>, inner.size() * outer.size()> named;
     if (which == mode::custom) {
         return d_custom;

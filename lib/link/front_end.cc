@@ -5,6 +5,8 @@
 #include "link/statistics.h"
 #include "modem/kernels.h"
 
+#include <array>
+
 namespace gr::burstfec::link {
 namespace {
 
@@ -71,6 +73,7 @@ bool front_end::advance()
     if (d_input.end() < input_needed()) {
         return false;
     }
+    bring_into_range(d_input.at(d_checked), d_input.end() - d_checked);
     zero_spikes(d_input.at(d_checked), d_input.end() - d_checked);
     d_checked = d_input.end();
     const auto first = static_cast<double>(end());
@@ -80,6 +83,25 @@ bool front_end::advance()
     d_input.forget_before(d_checked - 2 * d_filter.reach());
     d_output.forget_before(d_output.end() - d_kept);
     return true;
+}
+
+// Powers of samples beyond 2^±44 would leave the range of a float. The way back is at 2^±32, so
+// that a signal near either limit is not scaled to and fro.
+void front_end::bring_into_range(sample* samples, int64_t count)
+{
+    std::array<float, 5> sizes{};
+    for (size_t i = 0; i < sizes.size(); i++) {
+        const float size = std::abs(samples[static_cast<int64_t>(i * i + 1) * count / 18].real());
+        sizes[i] = std::isfinite(size) ? size : 0;
+    }
+    std::sort(sizes.begin(), sizes.end());
+    if (const float size = sizes[sizes.size() / 2]; size > 0) {
+        const float limit = d_scale == 1 ? 0x1p44F : 0x1p32F;
+        d_scale = size > limit ? 0x1p-64F : size < 1 / limit ? 0x1p64F : 1;
+    }
+    for (int64_t i = 0; d_scale != 1 && i < count; i++) {
+        samples[i] *= d_scale;
+    }
 }
 
 void front_end::zero_spikes(sample* samples, int64_t count)

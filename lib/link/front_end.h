@@ -38,6 +38,7 @@ public:
 
 private:
     int64_t input_needed() const;
+    void bring_into_range(sample* samples, int64_t count);
     void zero_spikes(sample* samples, int64_t count);
 
     double d_input_sps;
@@ -47,7 +48,8 @@ private:
     notches d_notches;
     modem::history<sample> d_input, d_output;
     int64_t d_checked = 0; //!< input that has no spikes left
-    float d_level = 0;     //!< the mean square of a rail, in the last block
+    float d_scale = 1;
+    float d_level = 0; //!< the mean square of a rail, in the last block
 };
 
 } // namespace gr::burstfec::link

@@ -128,7 +128,7 @@ void slot_assembler::close(std::vector<received_frame>& out)
     } else {
         frame.missed = d_sequences.missed_before(header.sequence,
                                                  d_last->start / static_cast<double>(frame.symbols),
-                                                 frame.channel.offset);
+                                                 body ? frame.channel.offset : NAN);
     }
     give_up(out);
     if (frame.missed != 0 || !body) {

@@ -18,6 +18,7 @@ public:
      * Frames lost just before this one. It is negative when a sender goes on where it seemed to
      * break off: that jump was another sender's turn, and no loss.
      * \param time in frames
+     * \param carrier NaN if it is in doubt, as that of a failed frame is
      */
     int64_t missed_before(uint32_t sequence, double time, double carrier);
 

@@ -44,7 +44,9 @@ public:
     size_t available() const;
     size_t read(sample* samples, size_t limit);
 
+    //! The next frame's sequence number follows from it.
     uint64_t frames_sent() const { return d_frames; }
+    void set_frames_sent(uint64_t count) { d_frames = count; }
 
 private:
     void send_slots(bool pattern);

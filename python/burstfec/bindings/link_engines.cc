@@ -45,6 +45,7 @@ void bind_transmitter(py::module_& module)
         .def_property_readonly("waiting", &transmitter::waiting)
         .def_property_readonly("packet_size", &transmitter::packet_size)
         .def_property_readonly("frames_sent", &transmitter::frames_sent)
+        .def_property("sequence", &transmitter::frames_sent, &transmitter::set_frames_sent)
         .def_property_readonly("available", &transmitter::available)
         .def("add",
              [](transmitter& own, const py::bytes& packet) {
