@@ -7,7 +7,7 @@ import json
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import BinaryIO
 
@@ -34,24 +34,28 @@ class FramePrinter:
     def delivered(self) -> int:
         return self.counts.total() - self.counts["failed"]
 
-    def show(self, frames: Iterable[Frame]) -> None:
-        """Each is flushed, for a program that follows a live receiver."""
-        for frame in frames:
-            self.counts[frame.status] += 1
-            if frame.status != "failed":
-                self.last_delivery = time.monotonic()
-                if self._saved:
-                    self._saved.write(kiss(frame.data) if self._kiss else frame.data)
-                    self._saved.flush()
-            print(self._line(frame), file=self._lines, flush=True)
+    def show(self, frames: Sequence[Frame]) -> None:
+        """They are flushed, for a program that follows a live receiver."""
+        if not frames:
+            return
+        self.counts.update(frame.status for frame in frames)
+        if good := [frame.data for frame in frames if frame.status != "failed"]:
+            self.last_delivery = time.monotonic()
+            if self._saved:
+                self._saved.write(b"".join(map(kiss, good) if self._kiss else good))
+                self._saved.flush()
+        print("\n".join(map(self._line, frames)), file=self._lines, flush=True)
 
     def _line(self, frame: Frame) -> str:
         digits = None if frame.status == "failed" else frame.data.hex()
-        details = dict(sorted(frame.details.items()))
         if self._json:
+            details = dict(sorted(frame.details.items()))
             fields = {"pos": frame.pos, "status": frame.status, "hex": digits, **details}
             return json.dumps(fields, default=lambda value: value.tolist())
-        notes = " ".join(f"{key}={value}" for key, value in details.items() if value)
+        notes = ""
+        if any(frame.details.values()):
+            details = frame.details
+            notes = " ".join([f"{key}={details[key]}" for key in sorted(details) if details[key]])
         return f"{frame.pos:>9} {frame.status:<9} {digits or '-'}  {notes}".rstrip()
 
 

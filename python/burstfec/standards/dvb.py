@@ -18,10 +18,12 @@ from .signals import BitsOnly
 CODE = "rs(n=204, k=188, erasures=12)"
 FORNEY = "forney(branches=12, step=17, unit=8)"
 SIZE = 188
-PACKET = 8 * 204
+WORD = 204
+PACKET = 8 * WORD
 SPREAD = 12
 SYNC, INVERTED_SYNC = 0x47, 0xB8
 NULL_PACKET = bytes.fromhex("471fff10").ljust(SIZE, b"\xff")
+BYTE_WEIGHTS = np.array([byte.bit_count() for byte in range(256)])
 
 
 class Dvb(Synchronised):
@@ -43,6 +45,30 @@ class Dvb(Synchronised):
         got = self._code.decode(soft.ravel())
         accepted = got.data[0] in (SYNC, INVERTED_SYNC)
         return Reading([frame_of(got.data, got, accepted=accepted)], PACKET, (SPREAD - 1) * PACKET)
+
+    def read_run(self, window: Window, count: int) -> list[tuple[bytes, int]]:
+        """Soft values change nothing in a packet that has no erasure and that its bits can mend."""
+        if count < (SPREAD + 1) * PACKET or not np.abs(window.take(0, SPREAD * PACKET)).min() > 0:
+            return []
+        soft = window.take(0, count // PACKET * PACKET)
+        ones = soft > 0
+        known = ones | (soft < 0)
+        rows = len(soft) // PACKET if known.all() else int(np.argmin(known)) // PACKET
+        starts = WORD * np.arange(rows - SPREAD + 1)
+        words = np.packbits(ones).take(starts[:, None] + self._places)
+        got = self._code.decode(words.tobytes())
+        syncs = np.frombuffer(got.data, np.uint8)[::SIZE]
+        good = (syncs == SYNC) | (syncs == INVERTED_SYNC)
+        good[[failure.start // (8 * SIZE) for failure in got.failures]] = False
+        run = len(good) if good.all() else int(np.argmin(good))
+        corrected = [0] * run
+        if got.corrected_bits:
+            sent = np.frombuffer(self._code.encode(got.data), np.uint8).reshape(words.shape)
+            wrong = np.flatnonzero(sent != words)
+            weights = BYTE_WEIGHTS[(sent ^ words).ravel()[wrong]]
+            corrected = np.bincount(wrong // WORD, weights, run).astype(int).tolist()
+        data = got.data
+        return [(data[SIZE * i : SIZE * (i + 1)], corrected[i]) for i in range(run)]
 
     def sender(self) -> Sender:
         return DvbSender()

@@ -12,7 +12,7 @@ import math
 from collections.abc import Generator
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 
@@ -54,6 +54,17 @@ class Findable(Protocol):
     """Whether positions are reported as a byte, and a `bit` within it."""
 
     def read(self, window: Window) -> Reading: ...
+
+
+@runtime_checkable
+class ReadsRuns(Protocol):
+    """A format of one length, without puncturing, whose frames come too fast for a call each."""
+
+    def read_run(self, window: Window, count: int) -> list[tuple[bytes, int]]:
+        """The data and corrected bits of good frames that follow each other from here.
+
+        It may take `count` values, and stop at any frame, but must agree with `read`.
+        """
 
 
 class _NotYet(Exception):
@@ -160,6 +171,7 @@ class _Attempt(NamedTuple):
 class Synchroniser:
     def __init__(self, layout: Findable) -> None:
         self._layout = layout
+        self._runs = layout if isinstance(layout, ReadsRuns) else None
         self._memory = (max(layout.flywheel, 1) + 2) * layout.length
         self._paired = any(view.paired for view in layout.marker.views)
         self._restart()
@@ -196,7 +208,27 @@ class Synchroniser:
         while good := (yield from self._follow()) or (yield from self._search(math.inf)):
             for attempt in (yield from self._look_back(good)):
                 self._report(attempt)
+            if self._runs and not self._failures:
+                good = self._emit_run(self._runs, good)
             self._last, self._cursor = good, good.reach
+
+    def _emit_run(self, runs: ReadsRuns, good: _Attempt) -> _Attempt:
+        """Emits what the format can read in bulk behind `good`, and returns the last of it."""
+        length = good.reading.length
+        window = good.window.neighbour(1, length)
+        run = runs.read_run(window, self._stream.end - window.pos)
+        if not run:
+            return good
+        seen, pos, step = window.view.details(paired=self._paired), window.pos, length
+        if self._layout.counts_bytes:
+            (pos, seen["bit"]), step = divmod(pos, 8), length // 8
+        self._found += [
+            Frame(at, "corrected" if bits else "clean", data, {**seen, "corrected_bits": bits})
+            for at, (data, bits) in zip(range(pos, pos + step * len(run), step), run, strict=True)
+        ]
+        last = good._replace(window=good.window.neighbour(len(run), length))
+        self._latest, self._reported = last.pos, last.reach
+        return last
 
     def _follow(self) -> Waiting[_Attempt | None]:
         if self._last is None:
