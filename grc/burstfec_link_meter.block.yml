@@ -4,6 +4,17 @@ label: Link Meter
 category: '[Burst FEC]/Link'
 flags: [python]
 parameters:
+- id: panel
+  label: Qt Panel
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: gui_hint
+  label: GUI Hint
+  dtype: gui_hint
+  default: ''
+  hide: ${ 'part' if panel else 'all' }
 - id: trace
   label: Trace File
   dtype: file_save
@@ -30,12 +41,18 @@ outputs:
 asserts: ['${ guard > 0 }']
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.link_meter(${trace}, ${force}, ${guard})
+  make: |-
+    burstfec.link_meter(${trace}, ${force}, ${guard})
+    % if str(panel) == 'True':
+    self._${id}_win = self.${id}.panel()
+    ${gui_hint() % ('self._%s_win' % id)}
+    % endif
 documentation: |-
-  Measures frame loss, the error rate before and after decoding, and the lengths
-  of bursts and gaps, from the status port of a Link Receiver. A burst ends after
-  Guard clean bits.
+  Measures a link from the status port of a Link Receiver: frame loss, Es/N0 and
+  the margin left, echoes, carriers, the error rate before and after decoding, and
+  the lengths of bursts and gaps. A burst ends after Guard clean bits.
 
-  The readings leave as a dictionary after each frame. For a line of text, call
-  summary from a Function Probe. The Trace File is for burstfec advise.
+  In a QT GUI flowgraph, the Qt Panel shows them live with a picture of the
+  channel. They also leave as a dictionary after each frame. The Trace File is for
+  burstfec advise.
 file_format: 1

@@ -2,7 +2,7 @@
 id: burstfec_link_rx
 label: Link Receiver
 category: '[Burst FEC]/Link'
-flags: [python]
+flags: [python, cpp]
 parameters:
 - id: output
   label: Deliver
@@ -12,14 +12,26 @@ parameters:
   option_labels: [PDUs, Byte stream]
   option_attributes:
     stream: ['False', 'True']
-- id: spec
-  label: Spec
-  dtype: string
-  default: rs(n=255, k=223, depth=4) | conv(polys=[79, 109]) | matrix(rows=1024, cols=16)
 - id: sps
   label: Samples/Symbol
   dtype: real
   default: '4'
+- id: search
+  label: Search (symbol rates)
+  dtype: real
+  default: '0.25'
+- id: live
+  label: Live Input
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if live else 'part' }
+- id: spec
+  label: Spec
+  dtype: string
+  default: rs(n=255, k=223, depth=4) | conv(polys=[79, 109]) | matrix(rows=1024, cols=16)
+  hide: part
 - id: check
   label: Settings
   dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars()) }
@@ -42,14 +54,29 @@ outputs:
 - domain: message
   id: symbols
   optional: true
-asserts: ['${ 2 <= sps <= 256 }']
+asserts: ['${ 2 <= sps <= 256 }', '${ 0 <= search <= 30 }']
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.link_rx(${spec}, ${sps}, ${output.stream})
+  make: burstfec.link_rx(${spec}, ${sps}, ${output.stream}, ${search}, ${live})
+cpp_templates:
+  includes:
+  - '#include <gnuradio/burstfec/link.h>'
+  declarations: gr::burstfec::link_rx::sptr ${id};
+  make: this->${id} = gr::burstfec::link_rx::make(${spec}, ${sps}, ${output.stream}, ${search}, ${live});
+  link:
+  - gnuradio::gnuradio-burstfec
+  packages: [gnuradio-burstfec]
+  translations:
+    '''': '"'
+    'True': 'true'
+    'False': 'false'
 documentation: |-
-  Receives a Link Transmitter at any gain and phase, off tune, with a DC spike or
-  with I and Q swapped. Connect it straight to the radio. Samples/Symbol need not
-  be whole.
+  Receives a Link Transmitter in any mode: at any gain and phase, up to Search off
+  tune, through echoes, fades and carriers in the band, and with I and Q swapped.
+  Connect it straight to the radio. Samples/Symbol need not be whole.
+
+  Turn Live Input on behind a radio. If samples then pile up, it gives up on the
+  weakest frames and says so, and the radio drops nothing.
 
   Only data whose checksum holds is delivered. In a byte stream, the first byte
   after a loss is tagged link_lost with the number of frames.
@@ -57,7 +84,5 @@ documentation: |-
   Connect status to a Link Meter, and symbols to a QT GUI Constellation Sink of
   type Complex Message.
 
-  Give both ends the same Spec. The default is for weak signals and long fades.
-  For a strong signal with short bursts, rs(n=255, k=223, depth=8) is twice as
-  fast.
+  Only format 1 and the mode Custom use the Spec, which must be the sender's.
 file_format: 1

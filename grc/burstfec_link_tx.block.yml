@@ -1,8 +1,8 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_link_tx
-label: Link Transmitter
+label: Link Transmitter (format 1)
 category: '[Burst FEC]/Link'
-flags: [python]
+flags: [python, cpp]
 parameters:
 - id: source
   label: Send
@@ -48,7 +48,22 @@ asserts: ['${ 2 <= sps <= 256 }', '${ level > 0 }', '${ tail >= 0 }']
 templates:
   imports: from gnuradio import burstfec
   make: burstfec.link_tx(${spec}, ${sps}, "${source}", ${level}, ${tail})
+cpp_templates:
+  includes:
+  - '#include <gnuradio/burstfec/link.h>'
+  declarations: gr::burstfec::link_tx::sptr ${id};
+  make: this->${id} = gr::burstfec::link_tx::make(${spec}, ${sps}, "${source}", ${level}, ${tail});
+  link:
+  - gnuradio::gnuradio-burstfec
+  packages: [gnuradio-burstfec]
+  translations:
+    '''': '"'
+    'True': 'true'
+    'False': 'false'
 documentation: |-
+  Sends air format 1, for receivers that know no other. The plain Link Transmitter
+  reaches further, and sends short packets much sooner.
+
   Frames, codes and modulates data as DQPSK, 1.35 times as wide as the symbol
   rate. Peaks reach 1.6 times the RMS Level, and a radio clips at 1.
 
@@ -57,9 +72,9 @@ documentation: |-
   that fail.
 
   With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob,
-  which UHD heeds and Soapy ignores. It ends in one slot of silence, or in Tail
-  samples if that is more. A HackRF sends only full buffers: give it a Tail of
-  131072 for PDUs, and of 2621440 for a stream that ends.
+  which UHD heeds and Soapy ignores. It ends in enough silence for the receiver,
+  or in Tail samples if that is more. A HackRF sends only full buffers: give it a
+  Tail of 131072 for PDUs, and of 2621440 for a stream that ends.
 
   Give both ends the same Spec. The default is for weak signals and long fades.
   For a strong signal with short bursts, rs(n=255, k=223, depth=8) is twice as

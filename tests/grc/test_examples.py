@@ -83,12 +83,19 @@ def test_the_simulation_follows_its_sliders(run):
     shown = in_a_window(
         run,
         "link_simulation",
-        "wait_for(lambda: graph.meter.readings()['frames'] >= 5 and 'bursts' in graph.shown)",
-        "print(graph.shown)",
-        "graph.set_fade(5000)",
+        "panel = graph._meter_win",
+        "wait_for(lambda: 'Receiving' in panel.headline.text())",
+        "print(panel.headline.text(), *(each.text() for each in panel.values.values()), sep='; ')",
+        "print('echo at', round(panel.figure.axes[0].lines[1].get_xdata()[0], 1))",
+        "graph.set_mode('fast')",
+        "wait_for(lambda: 'fast mode' in panel.headline.text())",
+        "graph.set_fade(10_000)",
         "wait_for(lambda: graph.meter.readings()['lost_frames'])",
     )
-    assert re.search(r"Es/N0 1[345]\.\d dB; 0 of \d+ frames lost; .* 0 after; bursts", shown), shown
+    assert re.search(r"standard mode from sender 0; (9|1[0-3])\.\d dB; \+.*; 0 of \d+;", shown), (
+        shown
+    )
+    assert re.search(r"echo at 3\.[3-7]", shown), shown
 
 
 def test_the_transmitter_to_the_receiver(run):
@@ -148,13 +155,14 @@ def test_p25_from_i_and_q(run):
     assert [block[:10] for block in heard] == [block[:10] for block in blocks]
 
 
-def test_the_cpp_output_builds_and_runs(run):
-    prefix = run.folder / "prefix"
+@pytest.mark.parametrize("name", ["cpp_output", "cpp_link"])
+def test_the_cpp_output_builds_and_runs(run, name):
+    prefix, out = run.folder / "prefix", run.folder / f"{name}_build"
     run("cmake", f"-DCMAKE_INSTALL_PREFIX={prefix}", "-P", ROOT / "build/lib/cmake_install.cmake")
-    run("cmake", "-S", "cpp_output", "-B", "out", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
-    run("cmake", "--build", "out")
+    run("cmake", "-S", name, "-B", out, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", out)
     (run.folder / "sent.bin").write_bytes(data := random_bytes(10_001))
-    run(run.folder / "out" / "cpp_output")
+    run(out / name)
     assert (run.folder / "received.bin").read_bytes() == data
 
 
@@ -165,7 +173,11 @@ def test_a_radio_example_differs_from_its_twin_only_in_the_radio(name):
     def without_the_end(name):
         graph = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
         own = ("end", "recording", "freq", "gain", "needs_freq")
-        return [each for each in graph["blocks"] if each["name"] not in own], graph["connections"]
+        kept = [each for each in graph["blocks"] if each["name"] not in own]
+        for each in kept:
+            if each["id"] == "burstfec_link_rx":
+                assert (each["parameters"].pop("live", None) == "True") != ("recording" in name)
+        return kept, graph["connections"]
 
     assert without_the_end(name) == without_the_end(f"recording_{name.split('_')[1]}")
 

@@ -14,6 +14,7 @@ FRAME_BYTES = 255
 _SIDE = 64
 _CODED_BITS = 2 * (8 * FRAME_BYTES + 6)
 _ACCESS_CODE = np.array(list(digital.packet_utils.default_access_code), np.uint8)
+RATE = 8 * FRAME_BYTES / (_SIDE**2 + len(_ACCESS_CODE))
 _ACCESS_ERRORS = 12
 _TUNING_BYTES = 1000
 

@@ -3,9 +3,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..core.items import Array
 from ..files.traces import TraceWriter
 
 GUARD = 64
+HISTORY_FRAMES = 60
 _OF_THE_LAST_FRAME = (
     "snr_db",
     "margin_db",
@@ -26,6 +27,12 @@ _OF_THE_LAST_FRAME = (
 )
 Levels = Sequence[tuple[float, float]]
 """Of echoes or carriers: where each lies, and its level in dB."""
+
+
+class FrameReading(NamedTuple):
+    snr_db: float
+    margin_db: float | None
+    failed: bool
 
 
 def obstacles(echoes: Levels, carriers: Levels) -> list[str]:
@@ -53,6 +60,7 @@ class LinkStatistics:
         self.trace = trace
         self.trace_error: OSError | None = None
         """Why the trace ended early. The link goes on without it."""
+        self.history: deque[FrameReading] = deque(maxlen=HISTORY_FRAMES)
         self._guard = guard
         self._sums: Counter[str] = Counter()
         self._last: dict[str, Any] = dict.fromkeys(_OF_THE_LAST_FRAME)
@@ -70,8 +78,10 @@ class LinkStatistics:
         bits, missed, errors = report["coded_bits"], report["missed_frames"], report.get("errors")
         unknown = missed + (errors is None)
         self._last = {key: report.get(key) for key in _OF_THE_LAST_FRAME}
+        failed = report["status"] == "failed"
+        self.history.append(FrameReading(report["snr_db"], report.get("margin_db"), failed))
         unheard = missed - report.get("not_missed_frames", 0)
-        self._sums.update(frames=unheard + 1, lost=unheard + (report["status"] == "failed"))
+        self._sums.update(frames=unheard + 1, lost=unheard + failed)
         self._sums.update(given_up=report.get("given_up", False))
         if unknown:
             self.end_run()
@@ -160,7 +170,7 @@ class LinkStatistics:
             parts.append("{given_up_frames} given up for lack of time")
         if found["margin_db"] is not None:
             parts.append("margin {margin_db:.1f} dB" + " in {mode} mode" * bool(found["mode"]))
-        parts += obstacles(found["echoes"], found["carriers"])
+        parts += obstacles(found["echoes"] or [], found["carriers"] or [])
         if found["bits"]:
             parts.append(
                 "error rate {error_rate_before:.2g} before decoding, {error_rate_after:.2g} after"

@@ -106,5 +106,11 @@ class link_meter(KeptAlive, gr.basic_block):
         since = time.strftime("%H:%M:%S", time.localtime(self._heard))
         return f"no signal since {since} ({silent:.0f} s); until then {self._statistics.summary()}"
 
+    def panel(self) -> Any:
+        """A Qt widget that shows the readings live, with a picture of the channel."""
+        from .panel import LinkPanel, MeterView
+
+        return LinkPanel(lambda: MeterView(self.readings(), list(self._statistics.history)))
+
     def bad_inputs(self) -> int:
         return self._bad_inputs.count

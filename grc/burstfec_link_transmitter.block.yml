@@ -1,0 +1,100 @@
+# Written by tools/generate.py; change it there.
+id: burstfec_link_transmitter
+label: Link Transmitter
+category: '[Burst FEC]/Link'
+flags: [python, cpp]
+parameters:
+- id: source
+  label: Send
+  dtype: enum
+  default: pdu
+  options: [pdu, stream, pattern]
+  option_labels: [PDUs, Byte stream, Test pattern]
+- id: mode
+  label: Mode
+  dtype: string
+  default: standard
+  options: [standard, robust, fast, custom]
+  option_labels: [Standard, Robust, Fast, Custom]
+- id: spec
+  label: Spec
+  dtype: string
+  default: rs(n=255, k=223, depth=4) | conv(polys=[79, 109]) | matrix(rows=1024, cols=16)
+  hide: ${ 'none' if mode == 'custom' else 'part' }
+- id: sender
+  label: Sender
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if sender else 'part' }
+- id: sps
+  label: Samples/Symbol
+  dtype: int
+  default: '4'
+- id: level
+  label: RMS Level
+  dtype: real
+  default: '0.5'
+  hide: part
+- id: tail
+  label: Tail (samples)
+  dtype: int
+  default: '0'
+  hide: part
+- id: check
+  label: Settings
+  dtype: ${ __import__('gnuradio.burstfec').burstfec.runtime.check_code(vars()) }
+  default: '0'
+  hide: all
+inputs:
+- domain: stream
+  dtype: byte
+  hide: ${ source != 'stream' }
+- domain: message
+  id: in
+  optional: true
+  hide: ${ source != 'pdu' }
+outputs:
+- domain: stream
+  dtype: complex
+asserts:
+- ${ 2 <= sps <= 256 }
+- ${ level > 0 }
+- ${ tail >= 0 }
+- ${ mode in ('standard', 'robust', 'fast', 'custom') }
+- ${ 0 <= sender <= 255 }
+templates:
+  imports: from gnuradio import burstfec
+  make: burstfec.link_tx(${spec}, ${sps}, "${source}", ${level}, ${tail}, ${mode}, ${sender})
+  callbacks: ['set_mode(${mode})']
+cpp_templates:
+  includes:
+  - '#include <gnuradio/burstfec/link.h>'
+  declarations: gr::burstfec::link_tx::sptr ${id};
+  make: this->${id} = gr::burstfec::link_tx::make(${spec}, ${sps}, "${source}", ${level}, ${tail}, ${mode}, ${sender});
+  callbacks: ['set_mode(${mode})']
+  link:
+  - gnuradio::gnuradio-burstfec
+  packages: [gnuradio-burstfec]
+  translations:
+    '''': '"'
+    'True': 'true'
+    'False': 'false'
+documentation: |-
+  Frames, codes and modulates data as DQPSK, 1.35 times as wide as the symbol
+  rate. Peaks reach 1.6 times the RMS Level, and a radio clips at 1.
+
+  Standard suits most links. Robust is half as fast, for the weakest signals, and
+  Fast is for strong ones. A Link Receiver follows these unasked. Custom sends
+  with the Spec, which the receiver must then have too. The key mode in a PDU's
+  metadata sets the mode of that packet. Give stations that take turns different
+  Sender numbers.
+
+  A PDU goes out at once. A byte stream goes out a whole frame at a time, and the
+  rest when it ends. If it stalls, what has come goes out after a tenth of a
+  second.
+
+  With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob,
+  which UHD heeds and Soapy ignores. It ends in enough silence for the receiver,
+  or in Tail samples if that is more. A HackRF sends only full buffers: give it a
+  Tail of 131072 for PDUs, and of 2621440 for a stream that ends.
+file_format: 1
