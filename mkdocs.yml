@@ -19,11 +19,16 @@ nav:
       - block-codes.md
       - burst-codes.md
       - convolutional.md
+      - iterative.md
+      - ldpc.md
       - codes/index.md
   - Using them:
       - blocks.md
       - link.md
       - standards.md
+      - recordings.md
+      - own-modulator.md
+      - packet-format.md
       - python.md
       - commands.md
       - channels.md
