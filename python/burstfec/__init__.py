@@ -45,6 +45,7 @@ from .standards.blocks import deframer, framer
 from .standards.catalog import standard
 from .standards.framing.formats import FrameFormat
 from .standards.framing.standard import Frame, Setting, Standard
+from .standards.packet.packet_blocks import packet_decoder, packet_encoder
 from .tables.correction import CorrectionTable
 from .tables.inverse import ConvTables
 from .tables.selection import search_conv
@@ -96,6 +97,8 @@ __all__ = [
     "link_meter",
     "link_rx",
     "link_tx",
+    "packet_decoder",
+    "packet_encoder",
     "pdu_decoder",
     "pdu_encoder",
     "read_results",

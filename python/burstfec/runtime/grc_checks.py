@@ -20,7 +20,7 @@ _FIELD_TYPE = "raw"
 
 
 @contextmanager
-def _cause_alone() -> Iterator[None]:
+def cause_alone() -> Iterator[None]:
     """GRC puts the expression first. And lines that point into a spec need a fixed-width font."""
     try:
         yield
@@ -28,7 +28,7 @@ def _cause_alone() -> Iterator[None]:
         raise ValueError("\n" + str(error).splitlines()[0]) from None
 
 
-@_cause_alone()
+@cause_alone()
 def check_code(fields: dict[str, Any], family: str = "") -> str:
     """Raises the reason if the code is refused. Without `family`, the field `spec` names it."""
     keys = [key.name for each in families() if each.name == family for key in each.parameters]
@@ -43,7 +43,7 @@ def check_code(fields: dict[str, Any], family: str = "") -> str:
     return _FIELD_TYPE
 
 
-@_cause_alone()
+@cause_alone()
 def check_channel(fields: dict[str, Any], samples: bool) -> str:
     """Raises the reason if the field `model` is refused."""
     ChannelEngine(str(fields["model"]), 0).require(samples)

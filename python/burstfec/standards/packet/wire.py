@@ -65,8 +65,8 @@ def checksum(payload: bytes) -> bytes:
 class PacketFormat:
     """Where each bit of a packet goes. Lengths are in channel bits, and sizes in payload bytes."""
 
-    def __init__(self, spec: str, sync: str) -> None:
-        self.code, self.sync = Code(spec), bits_of(sync)
+    def __init__(self, spec: str | Code, sync: str) -> None:
+        self.code, self.sync = Code(spec), bits_of(str(sync))
         if len(self.sync) not in SYNC_BITS:
             raise ValueError(
                 f"sync must have {SYNC_BITS[0]} to {SYNC_BITS[-1]} bits, not {len(self.sync)}"
