@@ -6,10 +6,6 @@ namespace {
 
 constexpr double least_bins_per_rate = 16;
 
-//! A frame counts for at most this many usual ones: enough for a short packet to stand out, and
-//! too few for an impulse to swamp a signal.
-constexpr float loudest_frame = 8;
-
 //! A tone fills the bins closer than this, so a bin far above both of these neighbours is one.
 constexpr int tone_bins = 3;
 constexpr float tone_ratio = 2;
@@ -37,6 +33,7 @@ int fft_size(double sps)
 
 band_finder::band_finder(band_search search, double sps)
     : d_search(std::move(search)),
+      d_nyquist(sps / 2),
       d_periodogram(fft_size(sps), fft_size(sps)),
       d_bins_per_rate(d_periodogram.size() / sps),
       d_found{ d_search.offset, 0 }
@@ -64,13 +61,17 @@ void band_finder::measure(const sample* samples, int64_t count, std::vector<floa
     std::fill(spectrum.begin(), spectrum.end(), 0.0F);
     const int64_t size = d_periodogram.size();
     const int64_t frames = std::max<int64_t>((count + size / 2) / size, 2);
+    float total = least_power;
     for (int64_t frame = 0; frame < frames; frame++) {
         d_periodogram.take(samples + (count - size) * frame / (frames - 1));
-        const float level = d_periodogram.mean();
-        const float weight = 1 / std::max(d_usual_level.update(level), level / loudest_frame);
+        total += d_periodogram.mean();
         for (size_t i = 0; i < spectrum.size(); i++) {
-            spectrum[i] += weight * d_periodogram[d_first_bin + static_cast<int>(i)];
+            spectrum[i] += d_periodogram[d_first_bin + static_cast<int>(i)];
         }
+    }
+    // Every stretch counts alike. A short packet then stands out, and no impulse swamps a signal.
+    for (float& level : spectrum) {
+        level /= total;
     }
 }
 
@@ -104,16 +105,27 @@ band_finder::candidate band_finder::best_of_width(double half_width) const
     const int inside = bins(half_width);
     const int guard = bins(guard_width);
     // A trapezoid over the amplitudes, which uneven data tilts less than it does the powers.
-    const int top = inside - guard;
+    // PSK fills its band, and a wide top prefers both tones of its preamble to just one.
+    const bool fills_band = d_search.half_widths.size() == 1;
+    const int top = inside - (fills_band ? guard / 2 : guard);
     const int foot = inside + guard / 2;
     const auto fit = [&](int bin) {
         const double* sums = &d_amplitudes[bin];
         return (sums[foot] - sums[top]) - (sums[-top] - sums[-foot]);
     };
-    int best = bins(d_search.offset) - d_first_bin;
+    double lowest = d_search.offset - d_search.range;
+    double highest = d_search.offset + d_search.range;
+    if (d_search.mirrored && half_width > d_search.half_widths[0]) {
+        lowest = std::max(lowest, half_width);
+        highest = std::min(highest, d_nyquist - half_width);
+        if (lowest > highest) {
+            return { 0, 0, 0 };
+        }
+    }
+    int best = bins((lowest + highest) / 2) - d_first_bin;
     double best_fit = fit(best);
-    const int last = best + bins(d_search.range);
-    for (int bin = best - bins(d_search.range); bin <= last; bin++) {
+    const int last = bins(highest) - d_first_bin;
+    for (int bin = bins(lowest) - d_first_bin; bin <= last; bin++) {
         if (const double here = fit(bin); here > best_fit) {
             best = bin;
             best_fit = here;
@@ -130,9 +142,7 @@ band_finder::candidate band_finder::best_of_width(double half_width) const
         d_search.half_widths.size() > 1 ? std::max(below, above) : std::min(below, above);
     const double inside_power = *high - *low;
     const double contrast = inside_power / (2 * inside + 1) / (outside / guard + least_power);
-    return { std::clamp(peak / d_bins_per_rate,
-                        d_search.offset - d_search.range,
-                        d_search.offset + d_search.range),
+    return { std::clamp(peak / d_bins_per_rate, lowest, highest),
              static_cast<float>(std::min(contrast, 1e9)),
              static_cast<float>(inside_power) };
 }
@@ -146,6 +156,9 @@ void band_finder::choose()
     bool settled = false;
     for (size_t width = 0; width < widths.size(); width++) {
         const candidate next = best_of_width(widths[width]);
+        if (next.power == 0) {
+            return;
+        }
         bool better = next.contrast > best.contrast * (best.power > 0 ? widening_gain : 1);
         if (settled) {
             const bool clear = best.contrast > clear_contrast;

@@ -14,6 +14,7 @@ struct band_search {
     double offset;
     double range;                    //!< the centre lies within this of the offset
     std::vector<double> half_widths; //!< those that the signal may have, narrowest first
+    bool mirrored; //!< the samples are real, so a band must not reach into its own image
 };
 
 /*!
@@ -44,11 +45,11 @@ private:
     void choose();
 
     band_search d_search;
+    double d_nyquist;
     periodogram d_periodogram;
     double d_bins_per_rate;
     int d_first_bin;
     band d_found;
-    usual_level d_usual_level{ 32 };
     std::vector<std::vector<float>> d_recent; //!< a spectrum for each stretch, oldest first
     std::vector<float> d_spectrum;
     std::vector<double> d_powers;     //!< running sums over the bins

@@ -6,6 +6,9 @@ namespace {
 
 constexpr int cell_symbols = 8;
 
+//! High enough that the weak symbols, whose phase is the noisiest, count for less than the rest.
+constexpr float size_limit = 2.5F;
+
 //! Slips are then too rare to measure, and the jitter costs under 0.1 dB.
 constexpr float wanted_snr = 30;
 
@@ -23,7 +26,7 @@ constexpr int steady_cells = 32;
 //! The fourth power is much noisier than the square, and needs longer windows.
 std::vector<int> windows_for(int order)
 {
-    return order == 2 ? std::vector{ 64, 256, 1024 } : std::vector{ 128, 512, 2048 };
+    return order == 2 ? std::vector{ 64, 256, 1024 } : std::vector{ 256, 512, 2048 };
 }
 
 } // namespace
@@ -31,7 +34,7 @@ std::vector<int> windows_for(int order)
 carrier_recovery::carrier_recovery(int order, double rotation)
     : d_order(order),
       d_rotation(rotation),
-      d_tracker({ cell_symbols, windows_for(order), 0.5, wanted_snr }),
+      d_tracker({ cell_symbols, order, windows_for(order), 0.5, size_limit, wanted_snr, false }),
       d_middle(-cell_symbols / 2)
 {
 }

@@ -112,7 +112,8 @@ carrier_search search_of(const demodulation_settings& settings)
     const double edge = settings.sps / 2;
     if (settings.signal == "iq") {
         return { settings.offset.value_or(0),
-                 std::min(settings.search.value_or(usual_search), edge) };
+                 std::min(settings.search.value_or(usual_search), edge),
+                 false };
     }
     double low = audio_margin;
     double high = edge - audio_margin;
@@ -120,7 +121,7 @@ carrier_search search_of(const demodulation_settings& settings)
         low = std::max(low, *settings.offset - settings.search.value_or(usual_search));
         high = std::min(high, *settings.offset + settings.search.value_or(usual_search));
     }
-    return { (low + high) / 2, (high - low) / 2 };
+    return { (low + high) / 2, (high - low) / 2, true };
 }
 
 std::unique_ptr<receiver> receiver_for(const demodulation_settings& settings)

@@ -56,8 +56,8 @@ void differential_detector::against_previous(const sample* symbols,
     for (int i = 0; i < block; i++) {
         const sample product = times(times(symbols[i], std::conj(symbols[i - 1])), correction);
         // This gives it the scale of a symbol, and noise that is nearly Gaussian.
-        const float mean_power = (power(symbols[i]) + power(symbols[i - 1])) / 2;
-        const sample step = product * (1 / std::sqrt(mean_power + least_power));
+        const float larger = std::max(power(symbols[i]), power(symbols[i - 1]));
+        const sample step = product * (1 / std::sqrt(larger + least_power));
         if (d_order == 2) {
             values[i] = step.real();
         } else {

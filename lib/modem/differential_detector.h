@@ -12,9 +12,6 @@ namespace gr::burstfec::modem {
 class differential_detector
 {
 public:
-    //! Of its values in noise, as measured: see gaussian_evenness.
-    static constexpr float noise_evenness = 0.66F;
-
     explicit differential_detector(int order);
 
     //! \param symbol after carrier recovery

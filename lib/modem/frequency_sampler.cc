@@ -37,6 +37,14 @@ void measure_msk_timing(const sample* samples, stretch_measure& measure)
     }
 }
 
+//! The mean of a cell, weighted by its slope, so that long runs of one bit do not count.
+float centre_of(const float* cell)
+{
+    const auto slope = [cell](int i) { return std::abs(cell[i] - cell[i - 2]); };
+    return sum_of(cell_samples, [&](int i) { return slope(i) * cell[i - 1]; }) /
+           (sum_of(cell_samples, slope) + least_power);
+}
+
 } // namespace
 
 frequency_sampler::frequency_sampler(int bits_per_symbol) : d_limit(timing_limit * bits_per_symbol)
@@ -60,8 +68,7 @@ void frequency_sampler::time_stretch(const sample* samples,
     const float* at = d_frequencies.at(d_frequencies.end() - stretch_samples);
     for (int first = 0; first < stretch_samples; first += cell_samples) {
         // The frequency is furthest from the centre at a symbol's middle.
-        const float centre =
-            sum_of(cell_samples, [&](int i) { return at[first + i]; }) / cell_samples;
+        const float centre = centre_of(at + first);
         std::array<float, cell_samples> sizes;
         std::array<float, cell_samples> powers;
         for (int i = 0; i < cell_samples; i++) {

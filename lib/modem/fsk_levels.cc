@@ -25,6 +25,10 @@ constexpr float weight_of_noise = 0.05F;
 //! A value beyond this many times the mean size is a click, and says no more than one at the limit.
 constexpr float click_limit = 2.5F;
 
+// Audio that stays within this many deviations of zero for so many symbols has dropped out.
+constexpr float muted_level = 0.1F;
+constexpr int muted_symbols = 8;
+
 //! A preamble has no runs, so there the single symbols, which fall short, must do.
 constexpr float weight_outside_runs = 0.01F;
 
@@ -149,8 +153,9 @@ std::optional<fsk_levels::levels> fsk_levels::next()
     d_powers.forget_before(d_next * cell);
     d_weights.forget_before(d_next);
     d_centres.forget_before(d_next);
+    d_last_deviation = static_cast<float>(d_deviation.mean());
     const levels found{ d_centres[d_next],
-                        static_cast<float>(d_deviation.mean()),
+                        d_last_deviation,
                         d_weights[d_next] > clear_agreement * clear_agreement };
     d_next++;
     return found;
@@ -162,13 +167,22 @@ void fsk_levels::slice(float* values) const
     const float centre = d_centres[d_next - 1];
     float sum = 0;
     for (int i = 0; i < cell; i++) {
-        // Exactly zero is a gap in the input.
-        values[i] = frequencies[i] == 0 ? 0 : frequencies[i] - centre;
+        values[i] = frequencies[i] - centre;
         sum += std::abs(values[i]);
     }
     const float limit = click_limit * sum / cell;
     for (int i = 0; i < cell; i++) {
         values[i] = std::min(std::max(values[i], -limit), limit);
+    }
+    // Muted audio would pass for a clean run of one bit. It can be told from one unless a tone
+    // lies near zero.
+    const bool distinct = std::abs(std::abs(centre) - d_last_deviation) > d_last_deviation / 4;
+    const float muted = distinct ? muted_level * d_last_deviation : 0;
+    for (int first = 0; first < cell; first += muted_symbols) {
+        const auto quiet = [muted](float frequency) { return std::abs(frequency) <= muted; };
+        if (std::all_of(frequencies + first, frequencies + first + muted_symbols, quiet)) {
+            std::fill_n(values + first, muted_symbols, 0.0F);
+        }
     }
 }
 

@@ -87,6 +87,7 @@ private:
     sliding_mean d_centre;
     sliding_mean d_deviation;
     int64_t d_next = 0;
+    float d_last_deviation = 0;
 };
 
 } // namespace gr::burstfec::modem

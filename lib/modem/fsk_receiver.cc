@@ -21,7 +21,7 @@ constexpr int centre_reach = 12;
 
 tuner tuner_for(carrier_search where, double sps)
 {
-    band_search search{ where.offset, where.range, {} };
+    band_search search{ where.offset, where.range, {}, where.real };
     std::vector<pulse> filters;
     for (const double width : half_widths) {
         if (filters.empty() || width + guard_width <= sps / 2) {

@@ -15,7 +15,7 @@ constexpr double half_width = 0.6;
 
 tuner tuner_for(std::optional<double> rolloff, carrier_search where, double sps)
 {
-    return { { where.offset, where.range, { half_width } },
+    return { { where.offset, where.range, { half_width }, where.real },
              { rolloff ? root_raised_cosine(*rolloff) : low_pass(flat_cutoff) },
              sps };
 }
@@ -61,11 +61,6 @@ public:
     }
 
     std::optional<double> carrier() const override { return d_carrier.frequency(); }
-
-    float noise_evenness() const override
-    {
-        return d_format.differential ? differential_detector::noise_evenness : gaussian_evenness;
-    }
 
 private:
     void sample_symbols(std::vector<double>& times)

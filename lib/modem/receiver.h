@@ -38,6 +38,7 @@ struct psk_format {
 struct carrier_search {
     double offset;
     double range;
+    bool real; //!< the samples are audio
 };
 
 //! \param rolloff of the root-raised-cosine filter; without it, the filter is flat

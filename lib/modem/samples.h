@@ -76,28 +76,6 @@ inline double parabola_peak(double before, double at, double after)
     return curvature > 0 ? std::clamp(0.5 * (after - before) / curvature, -0.5, 0.5) : 0;
 }
 
-//! A running geometric mean, which neither a fade nor an impulse moves far. Silence is left out.
-class usual_level
-{
-public:
-    //! \param memory in updates
-    explicit usual_level(float memory) : d_pace(1 / memory) {}
-
-    float update(float level)
-    {
-        if (level > least_power) {
-            d_logarithm += (d_started ? d_pace : 1) * (std::log(level) - d_logarithm);
-            d_started = true;
-        }
-        return std::exp(d_logarithm);
-    }
-
-private:
-    float d_pace;
-    float d_logarithm = 0;
-    bool d_started = false;
-};
-
 //! The recent part of a stream, addressed by position in the stream.
 template <class Item>
 class history

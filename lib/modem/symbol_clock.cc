@@ -10,16 +10,24 @@ constexpr int value_symbols = 8;
 constexpr int cell_values = 4;
 constexpr int cell_symbols = value_symbols * cell_values;
 
+constexpr int least_reach = 4;
+
+//! In values. A clock's rate is steady, and a shorter window would take a step in time for a rate.
+constexpr int window = 256;
+
 //! Sound cards and the dividers in small transmitters stay well within this.
 constexpr double largest_clock_error = 0.01;
+
+//! It is low because the line is faint, and even noise of the same power hides it.
+constexpr float size_limit = 1.3F;
 
 //! It leaves a jitter of 3% of a symbol at most, which costs under 0.1 dB.
 constexpr float wanted_snr = 16;
 
 // A short packet holds too few symbols for a clear line, and the tracker takes it for an impulse.
-// It is known by being this much louder than a cell nearby, and is timed from its own cells.
+// It is known by being this much louder than a cell on each side, and is timed from its own cells.
 constexpr float packet_ratio = 2.2F;
-constexpr int nearby_cells = 8;
+constexpr int nearby_cells = 14;
 constexpr int packet_cells = 4;
 
 // That timing is used unless the tracker has a line this clear. Even then it is used if it has a
@@ -31,7 +39,13 @@ constexpr double disagreement = 0.1;
 } // namespace
 
 symbol_clock::symbol_clock()
-    : d_tracker({ cell_values, { 64, 256 }, largest_clock_error * value_symbols, wanted_snr }),
+    : d_tracker({ cell_values,
+                  least_reach,
+                  { window },
+                  largest_clock_error * value_symbols,
+                  size_limit,
+                  wanted_snr,
+                  true }),
       d_cells(nearby_cells),
       d_time(-cell_symbols / 2.0)
 {
@@ -61,14 +75,16 @@ void symbol_clock::measure_cell(const float* measure)
     d_cells.push(cell);
 }
 
-std::optional<double> symbol_clock::phase_for(const tone_estimate& estimate) const
+std::optional<double> symbol_clock::packet_phase(const tone_estimate& estimate) const
 {
     const cell_sums* at = d_cells.at(d_cell);
-    float quietest = at->size;
-    for (int i = -nearby_cells; i <= nearby_cells; i++) {
-        quietest = std::min(quietest, at[i].size);
+    float before = at->size;
+    float after = at->size;
+    for (int i = 1; i <= nearby_cells; i++) {
+        before = std::min(before, at[-i].size);
+        after = std::min(after, at[i].size);
     }
-    if (std::max({ at[-1].size, at->size, at[1].size }) > packet_ratio * quietest) {
+    if (std::max({ at[-1].size, at->size, at[1].size }) > packet_ratio * std::max(before, after)) {
         std::complex<double> tone = 0;
         double scatter = 0;
         for (int i = -packet_cells; i <= packet_cells; i++) {
@@ -82,7 +98,27 @@ std::optional<double> symbol_clock::phase_for(const tone_estimate& estimate) con
             return phase;
         }
     }
-    return estimate.found ? std::optional(estimate.phase) : std::nullopt;
+    return std::nullopt;
+}
+
+double symbol_clock::follow(const tone_estimate& estimate, double advance)
+{
+    double phase = d_phase + advance;
+    d_tracked += advance;
+    if (estimate.found) {
+        d_tracked += wrapped(estimate.phase - d_tracked);
+    }
+    if (const auto own = packet_phase(estimate)) {
+        d_lost = d_lost || !estimate.found;
+        return phase + wrapped(*own - phase);
+    }
+    // If the tracker saw through a burst, its count of symbols holds, for the burst may have been
+    // an impulse. If it did not, the burst was a lone packet, which may not have ended yet.
+    if (d_lost) {
+        d_tracked = estimate.found ? phase + wrapped(estimate.phase - phase) : phase;
+    }
+    d_lost = !estimate.found;
+    return d_tracked;
 }
 
 void symbol_clock::process(const float* measure, int symbols, std::vector<double>& times)
@@ -93,10 +129,7 @@ void symbol_clock::process(const float* measure, int symbols, std::vector<double
     // The tracker looks at least nearby_cells ahead.
     while (const auto estimate = d_tracker.next()) {
         const double drift = estimate->frequency / value_symbols;
-        double phase = d_phase + cell_symbols * (d_drift + drift) / 2;
-        if (const auto measured = phase_for(*estimate)) {
-            phase += wrapped(*measured - phase);
-        }
+        const double phase = follow(*estimate, cell_symbols * (d_drift + drift) / 2);
         if (d_cell++ == 0) {
             d_phase = phase - cell_symbols * drift;
             // The first symbol is the one nearest to the first sample.

@@ -37,15 +37,18 @@ private:
     };
 
     void measure_cell(const float* measure);
-    std::optional<double> phase_for(const tone_estimate& estimate) const;
+    std::optional<double> packet_phase(const tone_estimate& estimate) const;
+    double follow(const tone_estimate& estimate, double advance);
 
     tone_tracker d_tracker;
     history<cell_sums> d_cells;
     int64_t d_cell = 0;
-    double d_time;       //!< of the last estimate
-    double d_phase = 0;  //!< there: symbols fall where time plus phase is a whole number
-    double d_drift = 0;  //!< of the phase, in each symbol
-    double d_symbol = 0; //!< the next such whole number
+    double d_time;        //!< of the last estimate
+    double d_phase = 0;   //!< there: symbols fall where time plus phase is a whole number
+    double d_tracked = 0; //!< the same by the tracker alone
+    bool d_lost = true;   //!< the tracker has lost the line since the two were last equal
+    double d_drift = 0;   //!< of the phase, in each symbol
+    double d_symbol = 0;  //!< the next such whole number
 };
 
 } // namespace gr::burstfec::modem

@@ -8,10 +8,13 @@
 namespace gr::burstfec::modem {
 
 struct tone_search {
-    int cell;                 //!< values to an estimate
-    std::vector<int> windows; //!< in values, shortest first: powers of two, from 8 cells up
+    int cell;        //!< values to an estimate
+    int least_reach; //!< in cells either side: a power of two, from which the average grows
+    std::vector<int> windows; //!< in which to seek the frequency: powers of two, shortest first
     double range;             //!< of the frequency either side of zero, in cycles a value
+    float size_limit;         //!< in medians of the sizes, so that impulses count for little
     float wanted_snr;         //!< a window grows until the tone stands this far above its noise
+    bool steady; //!< the frequency outlasts gaps, so only a clearer line may replace it
 };
 
 struct tone_estimate {
@@ -33,7 +36,7 @@ class tone_tracker
 public:
     explicit tone_tracker(tone_search search);
 
-    //! A value counts by its size, up to a few times the usual size.
+    //! A value counts by its size, up to a limit.
     void push(sample direction, float size)
     {
         d_directions.push(direction);
@@ -56,12 +59,13 @@ private:
         int64_t first = 0; //!< the first value that it holds
         int64_t serves_until = 0;
         double frequency = 0;
+        int peaks = 0;                  //!< none, one, or 2 for several that rival each other
         std::vector<sums> twice_summed; //!< by cell; differences give triangular windows
     };
 
     bool move(view& seen, int64_t value);
     void weigh(int64_t first, int count);
-    std::optional<double> peak_of(const periodogram& spectrum, int window) const;
+    void find_peak(view& seen);
 
     tone_search d_search;
     std::vector<view> d_views;
@@ -70,6 +74,7 @@ private:
     std::vector<sample> d_weighted;
     int64_t d_next = 0; //!< the first value of the next cell
     double d_frequency = 0;
+    float d_evidence = 0; //!< for that frequency, as an SNR
 };
 
 } // namespace gr::burstfec::modem

@@ -97,3 +97,16 @@ def aligned(soft: Array, bits: Array, modulation: str) -> Array:
 def error_rate(soft: Array, bits: Array, modulation: str) -> float:
     """An erasure counts as half an error."""
     return float(np.mean(1 - np.sign(aligned(soft, bits, modulation)) * (2.0 * bits - 1)) / 2)
+
+
+def theory_db(modulation: str, rate: float) -> float:
+    """The Es/N0 at which ideal coherent detection of a kind of PSK has this bit error rate."""
+    # After differential decoding, a bit is wrong when just one of two decisions is.
+    differential = modulation in ("dbpsk", "dqpsk", "pi4dqpsk")
+    raw = (1 - np.sqrt(1 - 2 * rate)) / 2 if differential else rate
+    return float(10 * np.log10(special.erfcinv(2 * raw) ** 2 * BITS_PER_SYMBOL[modulation]))
+
+
+def discriminated(samples: Array) -> Array:
+    """What an FM receiver gives, in radians a sample."""
+    return np.angle(samples[1:] * samples[:-1].conj()).astype(np.float32)
