@@ -52,4 +52,4 @@ def psk_values(symbols: Array, modulation: str) -> Array:
     """Soft values in the order and with the signs of `demodulate`."""
     re, im = symbols.real, symbols.imag
     rails = {"qpsk": (re, im), "dqpsk": (-re - im, im - re), "pi4dqpsk": (-im, -re)}
-    return np.stack(rails.get(modulation, (re,)), axis=1).ravel()
+    return np.asarray(np.stack(rails.get(modulation, (re,)), axis=1).ravel())

@@ -39,7 +39,7 @@ def modulate(
         scale = 2 * np.pi * bt / np.sqrt(np.log(2))
         pulse = special.ndtr((time + 0.5) * scale) - special.ndtr((time - 0.5) * scale)
         phase = np.cumsum(signal.upfirdn(pulse / FINE, 2.0 * bits - 1, FINE)) * np.pi * index
-        return np.exp(1j * _resampled(phase, sps)).astype(np.complex64)
+        return np.asarray(np.exp(1j * _resampled(phase, sps)).astype(np.complex64))
     pulse = np.array(firdes.root_raised_cosine(1, FINE, 1, rolloff, length))
     fine = signal.upfirdn(pulse * np.sqrt(FINE / (pulse @ pulse)), _symbols(bits, modulation), FINE)
     if modulation == "oqpsk":
@@ -109,4 +109,4 @@ def theory_db(modulation: str, rate: float) -> float:
 
 def discriminated(samples: Array) -> Array:
     """What an FM receiver gives, in radians a sample."""
-    return np.angle(samples[1:] * samples[:-1].conj()).astype(np.float32)
+    return np.asarray(np.angle(samples[1:] * samples[:-1].conj()).astype(np.float32))
