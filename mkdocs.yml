@@ -6,14 +6,20 @@ theme:
   highlightjs: false
 validation:
   anchors: warn
+  omitted_files: warn
 not_in_nav: codes/*
 nav:
   - Start:
       - index.md
       - install.md
       - grc-tutorial.md
-      - on-the-air.md
       - choosing.md
+  - Sending and receiving:
+      - link.md
+      - on-the-air.md
+      - own-modulator.md
+      - standards.md
+      - recordings.md
   - Codes:
       - specs.md
       - block-codes.md
@@ -22,17 +28,13 @@ nav:
       - iterative.md
       - ldpc.md
       - codes/index.md
-  - Using them:
+  - Reference:
       - blocks.md
-      - link.md
-      - standards.md
-      - recordings.md
-      - own-modulator.md
-      - packet-format.md
       - python.md
       - commands.md
       - channels.md
       - formats.md
+      - packet-format.md
       - performance.md
   - Developing:
       - architecture.md
