@@ -20,6 +20,7 @@ nav:
       - own-modulator.md
       - standards.md
       - recordings.md
+      - demodulator.md
   - Codes:
       - specs.md
       - block-codes.md
