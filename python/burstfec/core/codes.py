@@ -116,26 +116,26 @@ class Code:
         given, array = classify(received, soft_allowed=True)
         if len(array) == 0 and self.sends_symbols:
             given = ItemFormat.SYMBOLS
-        if length is not None and given == ItemFormat.BYTES and length % 8:
-            given, array = ItemFormat.BITS, np.unpackbits(array)
-        engine, _ = open_engine(self._chain, given, decoding=True)
         packed = given == ItemFormat.BYTES
+        if packed and length is not None and length % 8:
+            given, array, packed = ItemFormat.BITS, np.unpackbits(array), False
+        engine, _ = open_engine(self._chain, given, decoding=True)
         unit = 8 if packed else 1
         array = array[: -(-self._frame_length(len(array) * unit, unit, length) // unit)]
 
         findings = engine.findings
         findings.list_failures = True
         output = run_frame(engine, array, np.uint8)[: None if length is None else length // unit]
-        end = len(output) * unit
+        end, failed_words = len(output) * unit, findings.failed_words
         failures = [
             range(min(first * unit, end), min((first + count) * unit, end))
-            for first, count in findings.events(EventKind.FAILED)
+            for first, count in (findings.events(EventKind.FAILED) if failed_words else ())
         ]
         may_end_in_fill = length is None and not self._keeps_length
         return Decoded(
             findings.status,
             findings.corrected_bits,
-            findings.failed_words,
+            failed_words,
             findings.mode_changes,
             findings.iterations,
             failures,
@@ -156,23 +156,27 @@ class Code:
     def _keeps_length(self) -> bool:
         return self._chain.keeps_length(ItemFormat.BITS)
 
+    @property
+    def _noun(self) -> str:
+        return "symbols" if self.sends_symbols else "bits"
+
     def _frame_length(self, received: int, unit: int, length: int | None) -> int:
         """The channel bits (or symbols) of the frame, without the padding of a last byte."""
-        noun = "symbols" if self.sends_symbols else "bits"
         if length is not None:
             sent = self.encoded_length(length)
             if not sent <= received < sent + 8:
                 raise ValueError(
-                    f"length={length} bits makes a frame of {sent} {noun}, but {received} came"
+                    f"length={length} bits makes a frame of {sent} {self._noun}, "
+                    f"but {received} came"
                 )
             # Packed frames are sent at the longest length that gives their number of bytes.
             return received if unit == 8 else sent
         held = self._chain.decoded_length(received) // unit * unit
-        shorter, longer = self.encoded_length(held), self.encoded_length(held + unit)
+        shorter = self._chain.encoded_length(held)
         if received >= shorter + unit:
             raise ValueError(
-                f"this code never sends a frame of {received} {noun}; "
-                f"the nearest lengths are {shorter} and {longer}"
+                f"this code never sends a frame of {received} {self._noun}; "
+                f"the nearest lengths are {shorter} and {self.encoded_length(held + unit)}"
             )
         return received
 
