@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import faulthandler
 import signal
+import sys
 
 import pytest
 from gnuradio.burstfec import burstfec_python as native
@@ -21,6 +23,14 @@ settings.register_profile(
     "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=1000
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def deadline():
+    """A hung flowgraph never returns to Python, so only ending the process frees the run."""
+    faulthandler.dump_traceback_later(1200, exit=True, file=sys.__stderr__)
+    yield
+    faulthandler.cancel_dump_traceback_later()
 
 
 @pytest.fixture

@@ -175,7 +175,8 @@ void equalizer::estimate_noise(float least_share)
             (mean_power(&d_arrived[0][i * block], block) - trust * signal) / stretch_blocks;
     }
     d_signal_power = signal_sum / static_cast<float>(blocks) + 1e-9F;
-    d_noise_power = std::max(quantile(rests, 0.5), least_share * d_signal_power);
+    d_measured_noise = std::max(quantile(rests, 0.5), least_noise_from_means / 4 * d_signal_power);
+    d_noise_power = std::max(d_measured_noise, least_share * d_signal_power);
 }
 
 void equalizer::combine_paths()

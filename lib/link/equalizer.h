@@ -36,7 +36,7 @@ public:
     std::vector<echo> echoes() const;
 
     //! Es/N0 over all paths, as a ratio. Known once there is noise().
-    double snr() const { return d_signal_power / d_noise_power; }
+    double snr() const { return d_signal_power / d_measured_noise; }
 
     //! What is left of that for the decoder with no help from the code.
     double equalized_snr() const { return d_equalized_snr; }
@@ -58,7 +58,8 @@ private:
     std::vector<float> d_trust; //!< below 1 where an impulse was turned down
     path_gains d_gains;
     float d_signal_power = 1;
-    float d_noise_power = 1;
+    float d_measured_noise = 1;
+    float d_noise_power = 1; //!< as the filter assumes it
     double d_equalized_snr = 0;
     std::vector<sample> d_combined, d_symbols;
     std::vector<float> d_noise;

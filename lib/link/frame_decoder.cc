@@ -43,11 +43,15 @@ double threshold_db(double rate, const std::optional<iterative::turbo_stages>& t
 double snr_of_known_steps(const std::vector<sample>& symbols, const air_plan& plan)
 {
     constexpr size_t most_steps = 1024, nearby = 16;
+    // Only an impulse, or a peak of Rayleigh fading, is so many times the median power.
+    constexpr float impulse = 2.5;
     std::vector<float> misses, powers;
     for (size_t i = 0; i < plan.known.size(); i += ceil_div(plan.known.size(), most_steps) | 1) {
         const known_step& each = plan.known[i];
         const float power =
-            mean_power(&symbols[std::min<size_t>(each.step, symbols.size() - nearby)], nearby);
+            mean_power(&symbols[std::min<size_t>(minus_or_zero(each.step, nearby / 2),
+                                                 symbols.size() - nearby)],
+                       nearby);
         // Silence is no sign of a clean signal.
         if (power > 0) {
             misses.push_back(
@@ -55,8 +59,31 @@ double snr_of_known_steps(const std::vector<sample>& symbols, const air_plan& pl
             powers.push_back(power);
         }
     }
+    const float loud = impulse * quantile(powers, 0.5);
+    size_t kept = 0;
+    for (size_t i = 0; i < powers.size(); i++) {
+        misses[kept] = misses[i];
+        powers[kept] = powers[i];
+        kept += powers[i] <= loud;
+    }
+    misses.resize(kept);
+    powers.resize(kept);
     const double noise = quantile(misses, 0.5) / (2 * std::log(2)) + 1e-9;
     return quantile(powers, 0.55) / noise - 1;
+}
+
+//! The share of a strong signal's stretches that are 6 dB fainter or 4 dB louder than the median.
+double share_in_bursts(const std::vector<sample>& symbols)
+{
+    constexpr size_t stretch = 16;
+    std::vector<float> powers(symbols.size() / stretch);
+    for (size_t i = 0; i < powers.size(); i++) {
+        powers[i] = mean_power(&symbols[i * stretch], stretch);
+    }
+    const float usual = quantile(powers, 0.5);
+    const auto is_burst = [&](float power) { return power < usual / 4 || power > 2.5F * usual; };
+    return static_cast<double>(std::count_if(powers.begin(), powers.end(), is_burst)) /
+           static_cast<double>(powers.size());
 }
 
 //! The symbols from the start of one burst to that of the next.
@@ -314,7 +341,9 @@ void frame_decoder::describe(const frame_task& task,
     report.echoes = last.echoes();
     report.snr_db = decibels(
         last.has_echoes() ? last.snr() : snr_of_known_steps(last.strongest_path(), burst.plan));
-    report.burst_share = channel.burst_share();
+    // The decoder looks for bursts only when it needs to.
+    report.burst_share =
+        channel.burst_share() > 0 ? channel.burst_share() : share_in_bursts(last.strongest_path());
     // What the bursts take, the rest of the frame must carry.
     const double rate = d_inner ? d_inner->rate() : d_code.stages().rate();
     const double usable_db = last.has_echoes() ? decibels(last.equalized_snr()) : report.snr_db;

@@ -94,6 +94,24 @@ std::vector<double> pursue(std::vector<by_lag> rows, double effective_rows)
     return delays;
 }
 
+//! The fourth power removes the data, so every symbol tells the frequency, within 1/32.
+void fit_fourth_power(const excerpt& cutting, track& along)
+{
+    constexpr size_t group = 4, piece = 64 * group;
+    std::vector<rotation> rotations;
+    std::array<sample, piece> symbols;
+    for (size_t first = 0; first + piece <= along.symbols; first += piece) {
+        cutting.read(static_cast<double>(first), 1, piece, symbols.data());
+        std::array<sample, piece / group> sums{};
+        for (size_t i = 0; i < piece; i++) {
+            sums[i / group] += modem::without_data(symbols[i], 4);
+        }
+        rotations.push_back({ static_cast<double>(first) + piece / 2.0,
+                              correlation(&sums[1], sums.data(), sums.size() - 1) });
+    }
+    fit_frequency(rotations, 4 * group, 2 * frequency_reach, along);
+}
+
 } // namespace
 
 std::vector<known_run> runs_of(const std::vector<known_step>& known)
@@ -143,15 +161,18 @@ std::vector<double> find_paths(excerpt& cutting, const std::vector<known_run>& r
     if (length >= least_run_for_frequency) {
         std::vector<rotation> rotations;
         for (size_t i = 0; i < runs.size(); i++) {
-            rotation seen{ static_cast<double>(runs[i].first + length / 2), 0 };
+            const size_t middle = runs[i].first + length / 2;
+            rotation& seen = rotations.emplace_back(rotation{ static_cast<double>(middle), 0 });
             for (const double delay : delays) {
                 const size_t lag = std::lround(delay * lags_per_symbol) + echo_lags;
                 seen.sum +=
                     modem::times(responses[i].late[lag], std::conj(responses[i].early[lag]));
             }
-            rotations.push_back(seen);
         }
         fit_frequency(rotations, static_cast<double>(length) / 2, frequency_reach, along);
+        cutting.cut(along);
+    } else if (delays.size() == 1) {
+        fit_fourth_power(cutting, along);
         cutting.cut(along);
     }
     return delays;

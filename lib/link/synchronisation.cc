@@ -149,7 +149,9 @@ std::vector<size_t> peaks_of(const delay_profile& profile, size_t patches)
     const double least = std::max((profile[top] - 1) / 5.0, 4 / std::sqrt(patches));
     std::vector<size_t> peaks{ top };
     for (size_t lag = 1; lag + 1 < profile.size(); lag++) {
-        if (lag != top && profile[lag] - 1 > least && profile[lag] > profile[lag - 1] &&
+        // Halfway to an echo, half turns leave a false peak.
+        const bool is_apart = lag + lags_per_symbol <= top || lag >= top + lags_per_symbol;
+        if (is_apart && profile[lag] - 1 > least && profile[lag] > profile[lag - 1] &&
             profile[lag] >= profile[lag + 1]) {
             peaks.push_back(lag);
         }

@@ -60,7 +60,9 @@ class Row:
             f"{self.share_of_copy:.0%}" if self.share_of_copy else "",
             self.peer,
             _speed_text(self.theirs),
-            f"{self.ratio:.1f}x" if self.ratio else "",
+            f"{self.ratio:.{1 if self.ratio >= 1 else 2 if self.ratio >= 0.1 else 3}f}x"
+            if self.ratio
+            else "",
             self.note,
         ]
 
