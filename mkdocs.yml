@@ -35,6 +35,7 @@ nav:
       - commands.md
       - channels.md
       - formats.md
+      - air-formats.md
       - packet-format.md
       - performance.md
   - Developing:

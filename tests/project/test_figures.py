@@ -18,9 +18,10 @@ def test_the_script_draws_every_figure_of_the_chapter(tmp_path, capsys):
     assert shown == {path.name for path in tmp_path.iterdir()}
     assert all((figures.FOLDER / name).exists() for name in shown)
     printed = capsys.readouterr().out
-    for method, stated in (("Method I", 2.1e-3), ("Method I, feedback", 5.4e-4)):
+    for method, row in (("Method I", "I"), ("Method I, feedback", "I, with feedback")):
+        stated = re.search(rf"^\| {row} \| `.+` \| (\S+) \|", PAGE, re.MULTILINE)
         found = re.search(rf"\| {method} \| (\S+)", printed)
-        assert float(found[1]) == pytest.approx(stated, rel=0.5)
+        assert float(found[1]) == pytest.approx(float(stated[1]), rel=0.5)
 
 
 def test_the_latencies_in_the_chapter():
