@@ -16,7 +16,7 @@ constexpr int reach = 12;
 constexpr int width = 2 * reach + 1;
 
 // Chances for each step. They describe bursts of about 130 bits, in which a clock loop wanders
-// and a carrier loop may fall over. Being wrong by a factor of three changes little.
+// and a carrier loop may fall over.
 constexpr float burst_starts = 0.01F;
 constexpr float burst_ends = 0.12F;
 constexpr std::array<float, 2> slips{ 1e-3F, 0.05F }; // each way: outside a burst, and in one

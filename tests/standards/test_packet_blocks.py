@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Packet Encoder and Decoder, and the fixed-size pair, alone and around stock modems."""
 
+import runpy
 import time
 
 import numpy as np
@@ -12,7 +13,8 @@ from gnuradio.pdu import tagged_stream_to_pdu
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.grc import new_block, own_errors
-from support.helpers import pdu, run_graph, soft, stored, stream, tags_of, unpack_pdu
+from support.helpers import pdu, run_graph, shared, soft, stored, stream, tags_of, unpack_pdu
+from support.standards import lost
 
 PACKET = burstfec.standard("packet")
 DEFAULT_SPEC = PACKET.settings["spec"].default
@@ -156,6 +158,19 @@ def test_the_length_tags_suit_the_stock_ofdm_transmitter():
 def test_every_packet_crosses_every_channel(modem):
     payloads = cut(data_of(30 * 64), 64)
     assert delivered(MODEMS[modem], DEFAULT_SPEC, payloads, list(CHANNELS)) == [30] * len(CHANNELS)
+
+
+@pytest.mark.parametrize(("modem", "modulation"), [("GMSK", "fsk"), ("BPSK", "bpsk")])
+def test_packets_cross_channels_that_we_did_not_write(modem, modulation):
+    tool = runpy.run_path(str(shared("tools/channel.py")))
+    rng = np.random.default_rng(2)
+    payloads = [rng.bytes(size) for size in rng.integers(48, 81, 400)]
+    modulator = MODEMS[f"{modem}, our Demodulator"].modulator()
+    signal = stream(np.packbits(PACKET.frame(payloads)), *modulator)
+    for name in ("quiet", "weak", "short_fades", "long_fades", "impulses"):
+        heard = tool["apply"](signal, 2, **tool["CHANNELS"][name])
+        frames = PACKET.deframe(burstfec.demodulate(heard, modulation, 4))
+        assert lost(payloads, frames) <= 4, name
 
 
 def test_over_ofdm_the_code_removes_nine_losses_in_ten():

@@ -20,7 +20,7 @@ CEILING = 2.0
 # The share of wrong bits that is expected outside bursts. A failed decoder's bits are less sure.
 PILOT_ERRORS = 0.04
 DECISION_ERRORS = 0.1
-# Later rounds rescue under one failed packet in a hundred.
+# Each round is a whole decoding, which a hopeless packet pays for in full.
 DECISION_ROUNDS = 3
 
 # A lone slip is sought this many bits to either side of where the pilots put it, unless more
