@@ -6,6 +6,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import math
+import os
 import shutil
 import sys
 import tempfile
@@ -48,7 +49,10 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    """Receive a file from burstfec tx. If some is missing, the rest is kept as FILE.partial."""
+    """Receive a file from burstfec tx. If some is missing, the rest is kept as FILE.partial.
+
+    Repair packets are kept too, and a later run with the same FILE adds to them.
+    """
     from ..link.file_rx import FileReception
 
     if options.trace:
@@ -58,7 +62,7 @@ def run(options: argparse.Namespace) -> int:
     try:
         with _seekable_output(options.file, options.force) as target:
             with closing(LinkStatistics()) as statistics:
-                reception = FileReception(options.code, target, statistics)
+                reception = FileReception(options.code, target, statistics, _keep_as(options.file))
                 sought = _listen(reception, options)
             if statistics.trace_error:
                 cause = statistics.trace_error.strerror
@@ -69,15 +73,24 @@ def run(options: argparse.Namespace) -> int:
         assert reception is not None
         _report(reception, False, options)
         raise
+    finally:
+        if reception:
+            reception.repair.close()
+    reception.repair.discard_pieces()
     _report(reception, True, options)
     return DONE
+
+
+def _keep_as(name: str) -> str | None:
+    """Nothing is kept beside a pipe or a device."""
+    return None if name == "-" or (os.path.exists(name) and not os.path.isfile(name)) else name
 
 
 def _listen(reception: FileReception, options: argparse.Namespace) -> str:
     """Returns what was looked for, in words."""
     from ..iq.inputs import open_source
 
-    given, search, incoming = speeds_of(options), options.search or 0, reception.incoming
+    given, search = speeds_of(options), options.search or 0
     least_rate, baud = given.settled()
     width = RECEIVED_WIDTH * baud + 2 * search
     with ExitStack() as stack:
@@ -90,7 +103,7 @@ def _listen(reception: FileReception, options: argparse.Namespace) -> str:
         update = stack.enter_context(progress("receiving"))
 
         def stop() -> bool:
-            update(completed=incoming.received, total=incoming.size)
+            update(completed=reception.incoming.received, total=reception.incoming.size)
             return interrupted() or reception.stale_seconds > (options.timeout or math.inf)
 
         rate, bauds = _likely_speeds(source, given, options.end)
@@ -104,7 +117,7 @@ def _listen(reception: FileReception, options: argparse.Namespace) -> str:
         f", {source.offset:+,.0f} Hz from the centre" if source.offset and not source.audio else ""
     )
     sought = f"at {speeds} Bd{place}{assumed} (--baud or --sps, --rate and --offset change that)"
-    if incoming.size is None and interrupted():
+    if reception.incoming.size is None and interrupted():
         remark(str(reception.problem(sought)))
         raise KeyboardInterrupt
     if source.doubt and not reception.heard_a_header:
@@ -148,9 +161,15 @@ def _report(reception: FileReception, intact: bool, options: argparse.Namespace)
     out = sys.stderr if options.file == "-" else sys.stdout
     if incoming.strangers and incoming.size is not None:
         remark(f"{incoming.strangers} packets of another transmission were ignored")
+    repair = reception.repair
+    if repair.damaged_pieces:
+        remark(f"{repair.damaged_pieces:,} of the pieces that an earlier run kept were damaged")
     if options.json:
         outcome = {"intact": intact, "bytes": incoming.size, "received": incoming.received}
+        if incoming is repair:
+            outcome |= {"heard": repair.heard, "earlier": repair.earlier}
         print_json({**outcome, "gaps": incoming.gaps, **statistics.readings()}, out)
     elif incoming.size is not None:
         verdict = "intact" if intact else f"of {incoming.size:,}"
+        verdict += f" ({repair.earlier:,} from earlier runs)" if repair.earlier else ""
         print(f"received {incoming.received:,} bytes {verdict}\n{statistics.summary()}", file=out)

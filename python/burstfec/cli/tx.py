@@ -6,11 +6,13 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import sys
+from contextlib import closing, suppress
 from typing import Any
 
 from ..files.output import reading
 from ..link import DEFAULT_SPEC, MODES
 from ..link.speeds import WIDTH, audio_carrier
+from ..packets.repair.sender import MOST_SHARE
 from .common import DONE, Commands, add_command, print_json, progress
 from .interrupts import remark
 from .iq_options import LIVE_ENDS, RECORDINGS, tuning_of
@@ -40,13 +42,21 @@ def register(commands: Commands) -> None:
         help="this station's, from 0 to 255, with --mode",
     )
     parser.add_argument(
+        "--repair",
+        metavar="SHARE",
+        type=_share,
+        help="with --mode, add so many repair packets for each of the file's, as in 0.3; "
+        "any packets that add up to the file's size rebuild it",
+    )
+    parser.add_argument(
         "--repeat",
         metavar="PASSES",
         type=_passes,
         nargs="?",
         default=1,
         const=_FOR_EVER,
-        help="send it again, so that a receiver can fill its gaps; "
+        help="send it again, so that a receiver can fill its gaps (with --mode, as fresh repair "
+        "packets); "
         "with no number, until stopped (twice to a recording)",
     )
     add_link_options(parser, sending=True)
@@ -56,6 +66,13 @@ def _passes(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 1 << 32:
         raise argparse.ArgumentTypeError(f"must be a count of passes, not {text!r}")
     return int(text)
+
+
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (share := float(text)) <= MOST_SHARE:
+            return share
+    raise argparse.ArgumentTypeError(f"must be from 0 to {MOST_SHARE}, as in 0.3, not {text!r}")
 
 
 def _sender(text: str) -> int:
@@ -69,6 +86,8 @@ def _air_format(options: argparse.Namespace) -> dict[str, Any]:
         raise ValueError(f"the mode {options.mode} has its own code; --code needs --mode custom")
     if options.sender is not None and not options.mode:
         raise ValueError("air format 1 has no sender's number; give a --mode")
+    if options.repair is not None and not options.mode:
+        raise ValueError("receivers of air format 1 know no repair packets; give a --mode")
     return {"spec": options.code, "mode": options.mode or "", "sender": options.sender or 0}
 
 
@@ -87,11 +106,11 @@ def run(options: argparse.Namespace) -> int:
         passes = None if live else _PASSES_TO_A_RECORDING
     with reading(options.file, seekable=True) as file:
         sink = Sink(options.end, tuning, rate=rate, width=WIDTH * baud, force=options.force)
-        sending = FileTransmission(file, sink, baud, passes, **air_format)
+        sending = FileTransmission(file, sink, baud, passes, repair=options.repair, **air_format)
         if not options.mode:
             remark("sending air format 1, for older receivers; --mode standard reaches further")
         try:
-            with progress("sending", sending.total_frames) as update:
+            with closing(sending), progress("sending", sending.total_frames) as update:
                 sending.run(lambda: update(advance=1))
         except KeyboardInterrupt:
             if not live:

@@ -15,15 +15,24 @@ from ..burstfec_python.link_blocks import frame_report
 from ..iq.radios import is_radio
 from ..iq.source import Source
 from ..iq.survey import Survey
+from ..packets.repair.layout import is_repair_packet
+from ..packets.repair.receiver import RepairReceiver
 from .baseband import Backlog, Baseband
 from .link_statistics import LinkStatistics
 from .losses import Losses
 from .pieces import Incoming
 
+_WRONG_CHECKSUM = "the file does not match its checksum; did it change while it was being sent?"
+
 
 class FileReception:
-    def __init__(self, spec: str, target: BinaryIO, statistics: LinkStatistics) -> None:
-        self.incoming = Incoming(target)
+    """`keep_as` starts the name of the file in which repair packets wait for a later run."""
+
+    def __init__(
+        self, spec: str, target: BinaryIO, statistics: LinkStatistics, keep_as: str | None = None
+    ) -> None:
+        self._plain = Incoming(target)
+        self.repair = RepairReceiver(target, keep_as)
         self.statistics = statistics
         self.losses = Losses()
         self.survey: Survey | None = None
@@ -31,6 +40,11 @@ class FileReception:
         # It refuses a wrong spec before any radio is opened.
         self._receiver = ReceiveEngine(spec)
         self._news = time.monotonic()
+
+    @property
+    def incoming(self) -> Incoming | RepairReceiver:
+        """Whichever has heard of a file first."""
+        return self._plain if self.repair.size is None else self.repair
 
     @property
     def stale_seconds(self) -> float:
@@ -74,21 +88,37 @@ class FileReception:
             self.statistics.add(pmt.to_python(frame_report(frame)))
             self.losses.add(frame)
             for packet in frame.packets:
-                if self.incoming.add(packet):
+                starts_repair = self.incoming.size is None and is_repair_packet(packet)
+                if (self.repair if starts_repair else self.incoming).add(packet):
                     self._news = time.monotonic()
 
     def problem(self, sought: str) -> str | None:
-        """Why the file is not whole. `sought` says what signal was looked for."""
+        """Ends the file, and says why it is not whole. `sought` is the signal looked for."""
         if self.incoming.size is None:
             return self._why_nothing(sought)
-        if self.incoming.gaps:
-            return self.losses.explain(self.incoming, self._receiver.counts.missed)
-        if not self.incoming.matches_its_digest():
-            return "the file does not match its checksum; did it change while it was being sent?"
-        return None
+        if self.incoming is self.repair:
+            return None if self.repair.finish() else self._why_not_rebuilt()
+        if self._plain.gaps:
+            return self.losses.explain(self._plain, self._receiver.counts.missed)
+        return None if self._plain.matches_its_digest() else _WRONG_CHECKSUM
+
+    def _why_not_rebuilt(self) -> str:
+        repair = self.repair
+        if repair.complete:
+            repair.discard_pieces()
+            return _WRONG_CHECKSUM
+        parts = [
+            f"it takes {(repair.size or 0) - repair.received:,} more bytes to rebuild the file"
+        ]
+        parts += self.losses.lost_frames(self._receiver.counts.missed)
+        if repair.kept_in:
+            parts.append(f"run rx again with the same FILE to add to {repair.kept_in}")
+        return "; ".join(parts)
 
     def _why_nothing(self, sought: str) -> str:
         counts = self._receiver.counts
+        if self.repair.newer_version:
+            return "the sender uses newer repair packets; upgrade gr-burstfec"
         if counts.intact:
             return "frames arrived, but they hold no file; is the sender burstfec tx?"
         if counts.failed:

@@ -11,6 +11,8 @@ from typing import BinaryIO
 
 from ..iq.outputs import Sink
 from ..iq.source import Chunks
+from ..packets.repair.layout import LEAST_PACKET_SIZE
+from ..packets.repair.sender import RepairSender
 from . import MOST_SPS
 from .pieces import Outgoing
 from .speeds import USUAL_SPS
@@ -28,6 +30,7 @@ class FileTransmission:
         spec: str,
         mode: str,
         sender: int,
+        repair: float | None = None,
     ) -> None:
         """With no number of `passes`, it goes round for ever."""
         whole = round(sink.rate / baud)
@@ -37,8 +40,13 @@ class FileTransmission:
         )
         self._transmitter = Transmitter(spec, mode, self._sps, sender=sender)
         self._sink, self._baud, self._passes = sink, baud, passes
-        # In format 2 a short piece makes a short frame, which needs a stronger signal.
-        self.outgoing = Outgoing(file, self._transmitter.packet_size, evenly=bool(mode))
+        packet_size = self._transmitter.packet_size
+        self.outgoing: Outgoing | RepairSender
+        if repair is not None or (mode and passes != 1 and packet_size >= LEAST_PACKET_SIZE):
+            self.outgoing = RepairSender(file, packet_size, repair or 0)
+        else:
+            # In format 2 a short piece makes a short frame, which needs a stronger signal.
+            self.outgoing = Outgoing(file, packet_size, evenly=bool(mode))
         self.frames_in_a_pass = self.outgoing.count
         self.total_frames = passes and passes * self.frames_in_a_pass
         self._ends: deque[int] = deque([0])
@@ -58,6 +66,10 @@ class FileTransmission:
             seconds=one_pass * (self._passes or math.inf),
             enough=one_pass if self._passes else math.inf,
         )
+
+    def close(self) -> None:
+        if isinstance(self.outgoing, RepairSender):
+            self.outgoing.close()
 
     def _samples(self, advance: Callable[[], None]) -> Chunks:
         transmitter = self._transmitter

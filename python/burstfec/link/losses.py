@@ -85,8 +85,16 @@ class Losses:
         advice = f", so try tx --mode {stronger}" if stronger else ""
         return f"at an Es/N0 of {snr_db:.1f} dB, the signal is too weak for this code{advice}"
 
-    def explain(self, incoming: Incoming, unheard: int) -> str:
+    def lost_frames(self, unheard: int) -> list[str]:
         """`unheard` counts the frames that only the sequence numbers show."""
+        parts = []
+        if self._damaged:
+            parts.append(f"{_frames(self._damaged)} damaged: {self.likely_cause()}")
+        if unheard:
+            parts.append(f"{_frames(unheard)} not heard at all, as in a deep fade or an overflow")
+        return parts
+
+    def explain(self, incoming: Incoming, unheard: int) -> str:
         gaps, size = incoming.gaps, incoming.size or 0
         listed = [f"{start}-{stop - 1}" for start, stop in gaps[:_LISTED_GAPS]]
         if more := len(gaps) - len(listed):
@@ -94,10 +102,7 @@ class Losses:
         parts = [
             f"{size - incoming.received:,} of {size:,} bytes are missing: bytes {', '.join(listed)}"
         ]
-        if self._damaged:
-            parts.append(f"{_frames(self._damaged)} damaged: {self.likely_cause()}")
-        if unheard:
-            parts.append(f"{_frames(unheard)} not heard at all, as in a deep fade or an overflow")
+        parts += self.lost_frames(unheard)
         if gaps[0][0] == 0 and gaps[0][1] > (self._damaged_at_the_start or 0) * self._frame_bytes:
             parts.append("the start of the file was not heard")
         if (
