@@ -37,6 +37,7 @@ from .core.registry import families
 from .files.traces import Trace, read_trace
 from .link.blocks import link_rx, link_tx
 from .link.meter import link_meter
+from .packets.arq.block import link_arq
 from .packets.cell_blocks import cell_decoder, cell_encoder
 from .proofs.verification import verify
 from .sim.results import read_results
@@ -94,6 +95,7 @@ __all__ = [
     "framer",
     "interleave",
     "interleaver",
+    "link_arq",
     "link_meter",
     "link_rx",
     "link_tx",

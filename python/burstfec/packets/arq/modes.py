@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chooses the link's mode from the margin that the far end reports."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+
+class ModeFacts(NamedTuple):
+    extra_db: float
+    """The signal that it needs beyond robust's, as link_rx reckons its margins."""
+    airtime: float
+    """Of a byte, beside standard's."""
+
+
+ROBUST = "robust"
+MODES = {ROBUST: ModeFacts(0, 2), "standard": ModeFacts(2.8, 1), "fast": ModeFacts(5.6, 2 / 3)}
+
+# One frame's margin is off by some tenths of a dB. The mean follows a change within a few frames.
+_SMOOTHING = 1 / 4
+# At a margin of 0, about half of the frames are lost.
+_SPARE_DB = 0.7
+# On some channels the margin flatters, so losses count too. Over so many frames, chance alone
+# hardly ever makes a loss of 10% look like the third at which a slower mode carries more.
+_LOSS_FRAMES = 16
+# A mode that was left is tried again after about so many, which wastes a window of frames.
+_FORGETTING_FRAMES = 256
+
+
+class ModeChoice:
+    """All margins here are those that robust would have."""
+
+    def __init__(self) -> None:
+        self.measured_db: float | None = None
+        """Of the far end's signal, for telling it."""
+        self.best = ROBUST
+        self._losses: dict[str, float] = {}
+
+    def measure(self, mode: str | None, margin_db: float | None) -> None:
+        """Takes what link_rx says of a frame."""
+        if mode is None or mode not in MODES or margin_db is None or not math.isfinite(margin_db):
+            return
+        margin_db += MODES[mode].extra_db
+        mean = margin_db if self.measured_db is None else self.measured_db
+        self.measured_db = mean + _SMOOTHING * (margin_db - mean)
+
+    def report(self, margin_db: float | None, fates: list[tuple[str | None, bool]]) -> None:
+        """Takes the far end's margin, and the modes of frames with whether they were lost."""
+        usable = max((margin_db or 0) - _SPARE_DB, 0)
+        # Where the margin rules a mode out, it explains that mode's losses too.
+        losses = {
+            mode: self._losses.get(mode, 0) for mode in MODES if MODES[mode].extra_db <= usable
+        }
+        for used, lost in fates:
+            for mode, loss in losses.items():
+                losses[mode] += (
+                    (lost - loss) / _LOSS_FRAMES if mode == used else -loss / _FORGETTING_FRAMES
+                )
+        self._losses = losses
+        self.best = max(losses, key=lambda mode: (1 - losses[mode]) / MODES[mode].airtime)
