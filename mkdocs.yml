@@ -16,6 +16,7 @@ nav:
       - choosing.md
   - Sending and receiving:
       - link.md
+      - long-outages.md
       - on-the-air.md
       - own-modulator.md
       - standards.md
