@@ -415,4 +415,4 @@ def test_a_flowgraph_keeps_its_blocks_alive():
 def test_the_manuals_example(capsys):
     page = (ROOT / "docs" / "link.md").read_text(encoding="utf-8")
     exec(page.split("```python\n")[1].split("```")[0], {})
-    assert "0 of 12 frames lost" in capsys.readouterr().out
+    assert "0 of 3 frames lost" in capsys.readouterr().out

@@ -4,7 +4,8 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+
+import numpy as np
 
 from ..burstfec_python.link import ReceivedFrame
 from .link_statistics import obstacles
@@ -26,7 +27,8 @@ class Losses:
         """How long the source went on after the last frame that was heard."""
         self._damaged = self._damaged_at_the_end = 0
         self._damaged_at_the_start: int | None = None
-        self._sums: Counter[str] = Counter()
+        self._sums = np.zeros(4)
+        """Over the damaged frames: Es/N0, margin, share in bursts, and those given up."""
         self._last_damaged: ReceivedFrame | None = None
         self._best_db = -math.inf
         self._frame_bytes = 0
@@ -43,12 +45,7 @@ class Losses:
         self._damaged += 1
         self._damaged_at_the_end += 1
         self._last_damaged = frame
-        self._sums.update(
-            snr_db=channel.snr_db,
-            margin_db=channel.margin_db,
-            burst_share=channel.burst_share,
-            given_up=frame.given_up,
-        )
+        self._sums += channel.snr_db, channel.margin_db, channel.burst_share, frame.given_up
 
     def likely_cause(self) -> str:
         """Of the frames that were heard but could not be decoded."""
@@ -62,10 +59,7 @@ class Losses:
         return f"{cause} (the receiver saw {' and '.join(seen)})" if seen else cause
 
     def _main_cause(self, mode: str) -> str:
-        snr_db, margin_db, burst_share, given_up = (
-            self._sums[key] / self._damaged
-            for key in ("snr_db", "margin_db", "burst_share", "given_up")
-        )
+        snr_db, margin_db, burst_share, given_up = self._sums / self._damaged
         if given_up >= 1 / 2:
             return "this computer had no time for them; lower the symbol rate, or record first"
         if burst_share > _TELLING_BURST_SHARE:
