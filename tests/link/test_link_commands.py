@@ -244,7 +244,7 @@ def test_a_whole_recording_whose_last_frame_is_lost(run, samples, harm, cause):
     if harm == "noise":
         samples[3 * SLOT :] += noise(SLOT, 0.75)
     elif harm == "fade":
-        samples[3 * SLOT : 3 * SLOT + SLOT * 58 // 100] = noise(SLOT * 58 // 100, 0.25)
+        samples[3 * SLOT : 3 * SLOT + SLOT * 52 // 100] = noise(SLOT * 52 // 100, 0.25)
     else:
         samples = np.r_[samples[: 3 * SLOT], np.zeros(4 * SLOT, np.complex64)]
     (samples + noise(len(samples), 0.01, seed=1)).tofile("air.cf32")
