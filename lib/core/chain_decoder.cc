@@ -106,6 +106,7 @@ public:
         for (size_t i = 0; i < d_coders.size(); i++) {
             finish_stretch(i);
         }
+        fail_if_too_little_came(length);
         bit_queue& out = d_pipes.back().bits;
         out.truncate(out.size() / units_per_item(d_out) * units_per_item(d_out));
         d_held.clear();
@@ -179,14 +180,19 @@ private:
                      d_held.begin() + static_cast<ptrdiff_t>(units * item_size(d_held_format)));
     }
 
-    void complete_cut_frame(uint64_t length)
+    void fail_bits(uint64_t first, uint64_t end)
     {
-        const uint64_t last = data_bits(d_received) / units_per_item(d_out);
         findings().failed_words++;
         if (findings().list_failures) {
-            const uint64_t end = data_bits(length) / units_per_item(d_out);
-            findings().events.push_back({ event::kind::failed, last, end - last });
+            const uint64_t item = first / units_per_item(d_out);
+            findings().events.push_back(
+                { event::kind::failed, item, end / units_per_item(d_out) - item });
         }
+    }
+
+    void complete_cut_frame(uint64_t length)
+    {
+        fail_bits(data_bits(d_received), data_bits(length));
         d_held.assign(slice_items * item_size(d_held_format), 0);
         while (d_fed < length) {
             feed_stages(
@@ -227,6 +233,7 @@ private:
              at = find_erasure(values, at + 1, count)) {
             if (d_in == item_format::soft) {
                 findings().erased_bits++;
+                d_erased_units++;
                 d_logs.back()->erase(first + at);
                 continue;
             }
@@ -242,6 +249,7 @@ private:
     void erase_turns_of(uint64_t symbol_index)
     {
         findings().erased_bits += 2;
+        d_erased_units++;
         d_next_turn_bit = std::max(d_next_turn_bit, 2 * minus_or_zero(symbol_index, 1));
         for (; d_next_turn_bit < 2 * symbol_index + 2; d_next_turn_bit++) {
             d_logs.back()->erase_output(d_next_turn_bit);
@@ -254,6 +262,20 @@ private:
         const size_t before = out.bits.size();
         d_coders[index]->process(in, out);
         log_of(index).produced(out.bits.size() - before, false);
+    }
+
+    //! Each stage judges its own erasures with some benefit of the doubt, and that can add up.
+    void fail_if_too_little_came(uint64_t length)
+    {
+        bool has_failed = length > d_received;
+        for (const auto& log : d_logs) {
+            has_failed |= log->take_failure();
+        }
+        const uint64_t erased = std::exchange(d_erased_units, 0);
+        const uint64_t came = minus_or_zero(length, erased) * (d_chain->sends_symbols() ? 2 : 1);
+        if (erased > 0 && !has_failed && came < data_bits(length)) {
+            fail_bits(0, data_bits(length));
+        }
     }
 
     void finish_stretch(size_t index)
@@ -290,6 +312,7 @@ private:
     std::vector<uint8_t> d_held;
     uint64_t d_received = 0;
     uint64_t d_fed = 0;
+    uint64_t d_erased_units = 0;
     bool d_follows_erasures = false;
     uint64_t d_next_turn_bit = 0; //!< the first that is not yet erased
 };

@@ -49,6 +49,7 @@ void chain_log::corrected(uint64_t position, uint64_t bits)
 void chain_log::failed(uint64_t position, uint64_t length)
 {
     d_frame.has_failed = true;
+    d_has_reported_failure |= d_has_last_word;
     (d_has_last_word ? d_findings.failed_words : d_findings.inner_failures)++;
     if (d_has_last_word && d_findings.list_failures) {
         const uint64_t first = d_chain.source_position(position, d_index);

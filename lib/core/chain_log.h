@@ -4,6 +4,8 @@
 #include "core/chain.h"
 #include "core/position_set.h"
 
+#include <utility>
+
 namespace gr::burstfec {
 
 /*!
@@ -43,6 +45,9 @@ public:
     //! Notes an erased bit of the decoder's output, for the codes further out.
     void erase_output(uint64_t position);
 
+    //! Whether it has failed a word of the chain's output since this was last asked.
+    bool take_failure() { return std::exchange(d_has_reported_failure, false); }
+
     //! Call when the decoder has added so many bits to its output, before they go further.
     void produced(uint64_t bits, bool frame_ends);
 
@@ -64,6 +69,7 @@ private:
     report& d_findings;
     const erasure_model d_model;
     bool d_has_last_word = true; //!< no outer code checks its output
+    bool d_has_reported_failure = false;
     bool d_is_under_code = false;
     uint64_t d_reorder_span = 0; //!< how far out of order erasures can arrive, if it must keep them
     double d_outer_rate = 1;

@@ -37,6 +37,10 @@ std::string turbo_stages::objection() const
         return concat(
             "the interleaver holds ", held, " bits, and the limit is ", max_interleaved_bits);
     }
+    // Round a short punctured frame, a wrong path that takes several laps can fit as well.
+    if (code->ending() == conv::termination::tailbiting && puncture) {
+        return "a tail-biting code must not be punctured";
+    }
     if (code->ending() == conv::termination::tailbiting && code->frame() < code->code().length) {
         return "a tail-biting frame must be at least as long as the register";
     }

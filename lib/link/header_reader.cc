@@ -13,6 +13,9 @@ constexpr std::array frequency_trials{ 0.0, -0.025, 0.025, -0.05, 0.05 };
 //! The symbols on either side of a header step by which an impulse is noticed.
 constexpr size_t neighbours = 4;
 
+//! Noise seldom scores so far above the threshold, so such a sighting is worth more guesses.
+constexpr float clear_over_threshold = 1.3F;
+
 } // namespace
 
 header_reader::header_reader(const signature& marks, std::function<bool(const bytes&)> is_sound)
@@ -32,22 +35,29 @@ std::optional<heard_header> header_reader::read(excerpt& cutting, const sighting
     const synchrony found =
         synchronise(cutting, d_marks.pilots, static_cast<double>(along.symbols) / 2, along);
     cutting.cut(along);
-    std::vector<std::vector<sample>> paths;
-    for (const double delay : found.delays) {
-        std::vector<sample>& path = paths.emplace_back(along.symbols + 2 * neighbours);
-        cutting.read(delay - neighbours, 1, path.size(), path.data());
+    // Two close paths in phase show as one between them, where the symbols overlap the most.
+    std::vector<std::vector<double>> guesses{ found.delays };
+    if (seen.score > clear_over_threshold * d_marks.threshold) {
+        guesses.insert(guesses.end(), { { -0.75, 0.75 }, { -0.75 }, { 0.75 } });
     }
-    for (const double offset : frequency_trials) {
-        std::vector<sample> turns(d_marks.header_steps.size());
-        for (const std::vector<sample>& path : paths) {
-            add_turns(path, offset, turns);
+    for (const std::vector<double>& delays : guesses) {
+        std::vector<std::vector<sample>> paths;
+        for (const double delay : delays) {
+            std::vector<sample>& path = paths.emplace_back(along.symbols + 2 * neighbours);
+            cutting.read(delay - neighbours, 1, path.size(), path.data());
         }
-        for (const bool swapped : { false, true }) {
-            if (bytes fields = decode(turns, swapped); d_is_sound(fields)) {
-                if (swapped) {
-                    along.swap_rails();
+        for (const double offset : frequency_trials) {
+            std::vector<sample> turns(d_marks.header_steps.size());
+            for (const std::vector<sample>& path : paths) {
+                add_turns(path, offset, turns);
+            }
+            for (const bool swapped : { false, true }) {
+                if (bytes fields = decode(turns, swapped); d_is_sound(fields)) {
+                    if (swapped) {
+                        along.swap_rails();
+                    }
+                    return heard_header{ std::move(fields), along };
                 }
-                return heard_header{ std::move(fields), along };
             }
         }
     }

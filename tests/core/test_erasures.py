@@ -77,6 +77,13 @@ def test_erasures_find_their_word_through_a_short_shuffled_block(words):
     assert got.failures == [range(45 * (words - 1), 45 * words)]
 
 
+@pytest.mark.parametrize("length", [1, 2, 9])
+def test_a_few_erased_bits_fail_behind_many_checks(length):
+    code = burstfec.code("rs(n=255, k=223) | conv() | puncture(pattern=1110^20+1100^6)")
+    got = code.decode(np.zeros(code.encoded_length(length), np.float32), length=length)
+    assert (got.status, got.failures) == ("failed", [range(length)])
+
+
 def test_a_block_tags_the_erased_word():
     code = burstfec.code("fire(burst=5, k=265) | matrix(rows=2, cols=279)")
     values = values_of(code, random_bits(4 * 265))

@@ -173,3 +173,11 @@ def test_only_the_code_on_the_air_must_match():
 def test_a_code_that_cannot_go_on_the_link_is_refused(spec, cause):
     with pytest.raises(ValueError, match=cause):
         burstfec.link_tx(spec)
+
+
+@pytest.mark.parametrize("degrees", range(0, 360, 45))
+def test_a_close_echo_may_have_any_phase(degrees):
+    packets = [random_bytes(800)]
+    sent = over_the_air(send(packets, mode="standard"), np.inf)
+    heard = sent + 0.89 * np.exp(1j * np.radians(degrees)) * np.roll(sent, 6)
+    assert packets_of(receive(heard + noise(len(heard), 0.2))) == packets

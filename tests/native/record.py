@@ -8,7 +8,14 @@ import pytest
 from gnuradio.burstfec.core import codes
 
 TESTS = Path(__file__).resolve().parent.parent
-LARGEST_INPUT = 200_000
+VECTOR_KERNELS = (
+    "conv/test_viterbi.py::test_every_instruction_set_agrees",
+    "conv/test_viterbi.py::test_the_largest_values_overflow_no_metric",
+    "conv/test_syndrome_steps.py",
+    "block_codes/test_reed_solomon.py::test_every_instruction_set_weighs_soft_values_alike",
+    "block_codes/test_compound_codes.py",
+)
+LARGEST_INPUT = 400_000
 MOST_CALLS_PER_SPEC = 200
 
 
@@ -35,6 +42,7 @@ def main(path):
     files = [*TESTS.glob("*/test_*_vectors.py")]
     files += [TESTS / name for name in ("dqpsk/test_dqpsk.py", "interleave/test_interleavers.py")]
     chosen = [*map(str, files), f"{TESTS}/core/test_contract.py::test_every_instruction_set_agrees"]
+    chosen += [f"{TESTS}/{name}" for name in VECTOR_KERNELS]
     status = pytest.main(["-n0", *chosen])
     Path(path).write_bytes(b"".join(call for known in calls.values() for call in known))
     return status

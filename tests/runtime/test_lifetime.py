@@ -19,6 +19,12 @@ def resident_megabytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 1e6
 
 
+def mapped_buffers():
+    """Their pages count as resident only once they are used, so they are counted too."""
+    gc.collect()
+    return sum(" rw-s " in line for line in Path("/proc/self/maps").read_text().splitlines())
+
+
 def run_and_drop(make, item_size):
     graph, block = gr.top_block(), make()
     graph.connect(blocks.null_source(item_size), blocks.head(item_size, 100), block)
@@ -33,11 +39,12 @@ def run_and_drop(make, item_size):
 def test_a_thousand_blocks_leave_memory_flat(name):
     for _ in range(50):
         run_and_drop(*MAKERS[name])
-    before = resident_megabytes()
+    before, buffers = resident_megabytes(), mapped_buffers()
     dropped = [run_and_drop(*MAKERS[name]) for _ in range(500)]
     MAKERS[name][0]()
     # One block's buffers alone are 2 MB.
     assert resident_megabytes() - before < 20
+    assert mapped_buffers() <= buffers
     assert not any(block() for block in dropped)
 
 

@@ -79,8 +79,11 @@ class HierBlock(gr.hier_block2):
         return self._impl if point is self else point
 
     def __del__(self) -> None:
-        # A constructor that refused its arguments has not made the attribute.
-        for wire in vars(self).get("_wires", ()):
+        # A constructor that refused its arguments has made nothing.
+        if "_impl" not in vars(self):
+            return
+        for wire in self._wires:
             # For its own input port, GNU Radio removes the wire and then fails to unsubscribe.
             with suppress(RuntimeError):
                 super().msg_disconnect(*wire)
+        self._impl.disconnect_all()
