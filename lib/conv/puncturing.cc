@@ -58,6 +58,7 @@ public:
     bool any_closed() const
     {
         std::vector<uint64_t> gaps;
+        gaps.reserve(d_basis.size());
         for (const uint64_t path : d_basis) {
             gaps.push_back((path >> 32) ^ (path & register_bits));
         }

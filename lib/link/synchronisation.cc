@@ -121,23 +121,34 @@ double refine_clock(const std::vector<patch>& patches, double clock, double anch
         slopes[lag] = on_a_path ? (profile[lag + 1] - profile[lag - 1]) / 2 : 0;
         steepness += slopes[lag] * slopes[lag];
     }
-    double middle = 0;
+    // A patch counts by its strength on the paths, so that one in a fade has no say.
+    std::vector<double> strengths;
+    double middle = 0, total = modem::least_power;
     for (const patch& each : patches) {
-        middle += each.symbol / static_cast<double>(patches.size());
+        const float* powers = &each.powers[first_lag(each, clock, anchor)];
+        double own = 0, usual = modem::least_power;
+        for (size_t lag = 0; lag < profile.size(); lag++) {
+            own += slopes[lag] != 0 ? (powers[lag] - 1) * (profile[lag] - 1) : 0;
+            usual += slopes[lag] != 0 ? (profile[lag] - 1) * (profile[lag] - 1) : 0;
+        }
+        total += strengths.emplace_back(std::max(own / usual, 0.0));
+        middle += strengths.back() * each.symbol;
     }
+    middle /= total;
     // One patch is timed to about half a lag, and most clocks are within 100 ppm.
     constexpr double prior = 0.5 / (100e-6 * lags_per_symbol);
     double trend = -clock * prior * prior, spread = prior * prior;
-    for (const patch& each : patches) {
+    for (size_t i = 0; i < patches.size(); i++) {
+        const patch& each = patches[i];
         const size_t first = first_lag(each, clock, anchor);
         const double rounded_by =
             static_cast<double>(first) - (each.reach - echo_lags) - drift_of(each, clock, anchor);
         const double late =
-            rounded_by -
+            strengths[i] * rounded_by -
             std::inner_product(slopes.begin(), slopes.end(), &each.powers[first], 0.0F) /
                 (steepness + modem::least_power);
         trend += (each.symbol - middle) * late / lags_per_symbol;
-        spread += (each.symbol - middle) * (each.symbol - middle);
+        spread += strengths[i] * (each.symbol - middle) * (each.symbol - middle);
     }
     return std::clamp(clock + trend / spread, -1.5 * most_clock_error, 1.5 * most_clock_error);
 }
@@ -171,8 +182,10 @@ synchronise(excerpt& cutting, const std::vector<known_step>& known, double ancho
         patches.push_back(correlate(
             cutting, &known[first], std::min(patch_steps, known.size() - first), anchor, work));
     }
-    const double clock =
-        refine_clock(patches, refine_clock(patches, search_clock(patches, anchor), anchor), anchor);
+    double clock = search_clock(patches, anchor);
+    for (int round = 0; round < 3; round++) {
+        clock = refine_clock(patches, clock, anchor);
+    }
     const delay_profile profile = profile_for(patches, clock, anchor);
     const std::vector<size_t> peaks = peaks_of(profile, patches.size());
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio.burstfec.burstfec_python.link import ReceiveEngine, TransmitEngine
 from gnuradio.burstfec.link import DEFAULT_SPEC
+from gnuradio.burstfec.sim.air import over_the_air
 from hypothesis import given
 from hypothesis import strategies as st
 from support.helpers import shared
@@ -80,6 +81,13 @@ def test_each_mode_works_at_its_weakest_signal(mode, size, esn0_db, rate):
 def test_format_1_gains_from_iterating():
     packets, samples = sent([882] * 8, mode="")
     assert packets_of(receive(on_the_air(samples, 3.5))) == packets
+
+
+@pytest.mark.parametrize("first", range(0, 8720 - 3750, 450))
+def test_format_1_outlasts_a_long_fade_anywhere_in_its_slot(first):
+    packets, samples = sent([882], mode="")
+    samples[4 * first : 4 * (first + 3750)] *= 0.03
+    assert packets_of(receive(over_the_air(samples, 14, seed=first % 7))) == packets
 
 
 def test_a_strong_signal_needs_no_iteration():
