@@ -45,7 +45,7 @@ acquisition::acquisition(const std::vector<const signature*>& formats, double se
 
 double acquisition::searched(const signature& marks) const
 {
-    return static_cast<double>(d_turned / 2 - lag_symbols) -
+    return static_cast<double>(d_tuned - lag_symbols) -
            static_cast<double>(marks.steps() + marks.wait) - peak_width - 1;
 }
 

@@ -125,8 +125,8 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
                 plan.symbols(),
                 open.marker.frequency_at(static_cast<double>(open.marker.symbols) / 2));
     along.swapped = open.marker.swapped;
-    const auto anchor =
-        static_cast<double>(open.outline.markers[open.header.marker] + open.marker.symbols / 2);
+    const size_t middle = open.outline.markers[open.header.marker] + open.marker.symbols / 2;
+    const auto anchor = static_cast<double>(middle);
     if (synchronise(d_cutting, plan.known, anchor, along).evidence < least_evidence) {
         d_counts.other_code += open.header.mode == mode::custom && open.score > clear_score;
         return;

@@ -150,6 +150,7 @@ void equalizer::estimate_noise(float least_share)
     std::vector<float> overlap(paths * paths);
     for (int time = -2 * echo_reach - 4; time <= 2 * echo_reach + 4; time++) {
         std::vector<float> pulses;
+        pulses.reserve(paths);
         for (const double delay : d_delays) {
             pulses.push_back(static_cast<float>(raised_cosine(time + d_delays[0] - delay)));
         }

@@ -139,6 +139,7 @@ std::vector<double> find_paths(excerpt& cutting, const std::vector<known_run>& r
     cutting.cut(along);
     std::vector<response> responses;
     std::vector<float> powers;
+    powers.reserve(runs.size());
     std::vector<sample> work;
     for (const known_run& run : runs) {
         powers.push_back(responses.emplace_back(respond(cutting, run, work)).power);

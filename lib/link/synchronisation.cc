@@ -99,7 +99,7 @@ double search_clock(const std::vector<patch>& patches, double anchor)
                                      std::abs(patches.back().symbol - anchor));
     const double step = 0.5 / (farthest + 1);
     std::pair<float, double> best{ 0, 0 };
-    const auto steps = static_cast<int>(most_clock_error / step + 0.5);
+    const auto steps = static_cast<int>(std::lround(most_clock_error / step));
     for (int i = -steps; i <= steps; i++) {
         const delay_profile profile = profile_for(patches, i * step, anchor);
         best = std::max(best,

@@ -25,6 +25,14 @@ fft::fft(size_t size) : d_size(size), d_places(size), d_values(2 * size), d_spar
     }
 }
 
+void fft::transform_rails()
+{
+    for (size_t pass = 0; pass < d_twiddles.size(); pass += d_size) {
+        fft_pass(d_values.data(), &d_twiddles[pass], d_size, d_spare.data());
+        d_values.swap(d_spare);
+    }
+}
+
 // The backward transform is the forward one between two conjugations.
 void fft::transform(sample* values, float sign)
 {
@@ -32,10 +40,7 @@ void fft::transform(sample* values, float sign)
         d_values[i] = values[i].real();
         d_values[d_size + i] = sign * values[i].imag();
     }
-    for (size_t pass = 0; pass < d_twiddles.size(); pass += d_size) {
-        fft_pass(d_values.data(), &d_twiddles[pass], d_size, d_spare.data());
-        d_values.swap(d_spare);
-    }
+    transform_rails();
     for (size_t bin = 0; bin < d_size; bin++) {
         values[bin] = { d_values[d_places[bin]], sign * d_values[d_size + d_places[bin]] };
     }

@@ -19,13 +19,20 @@ public:
     void forward(sample* values) { transform(values, 1); }
     void backward(sample* values) { transform(values, -1); }
 
+    //! For callers that keep the rails apart: all real parts, then all imaginary ones.
+    float* rails() { return d_values.data(); }
+
+    //! Transforms rails() forward, and leaves each bin at its place_of().
+    void transform_rails();
+    size_t place_of(size_t bin) const { return d_places[bin]; }
+
 private:
     void transform(sample* values, float sign);
 
     size_t d_size;
     std::vector<float> d_twiddles; //!< `size` for each pass
     std::vector<size_t> d_places;  //!< the passes leave the bins in bit-reversed order
-    std::vector<float> d_values;   //!< real parts, then imaginary ones
+    std::vector<float> d_values;
     std::vector<float> d_spare;
 };
 

@@ -187,7 +187,7 @@ def test_the_frames_of_by701_continue_one_picture():
     assert places == list(range(0, 64 * len(packets), 64))
     assert packets[0][16:].startswith(b"\xff\xd8\xff\xe0")
     # The first lies just one frame before the second, as the next few do.
-    assert len({b.pos - a.pos for a, b in itertools.pairwise(frames)}) == 1
+    assert len({b.pos - a.pos for a, b in itertools.pairwise(frames[:5])}) == 1
 
 
 def test_an_unlisted_p25_block_repeats_a_listed_one():

@@ -18,6 +18,7 @@ CHAINS = [
     "crc(block=64) | hagelbarger(n=2, spread=4)",
 ]
 NEEDS_A_CODE = (
+    "golden",
     "matrix",
     "forney",
     "ramsey",

@@ -37,7 +37,7 @@ def _not_negative(text: str) -> float:
 
 def add_tuning(parser: argparse.ArgumentParser, *, sending: bool) -> None:
     # argparse would take -300k for an option, and has no public way to be told otherwise.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # noqa: SLF001
     add = parser.add_argument_group(
         "recordings and radios (in Hz, such as 48k or 2.4M)"
     ).add_argument

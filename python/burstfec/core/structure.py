@@ -13,7 +13,7 @@ __all__ = ["Chain", "Stage", "chain_of", "stages_of"]
 
 def chain_of(code: str | Code) -> Chain:
     """The engine behind a spec or a `Code`."""
-    return code._chain if isinstance(code, Code) else _parsed(code)
+    return code._chain if isinstance(code, Code) else _parsed(code)  # noqa: SLF001
 
 
 def stages_of(code: str | Code) -> list[Stage]:
