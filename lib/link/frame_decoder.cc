@@ -292,6 +292,15 @@ bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_
         // On a steady path with no echo, the decoder learns all that there is by itself.
         if (!has_echoes && !any_burst(task, &equalizer::is_fading)) {
             report.iterations += d_turbo->run(iterative::usual_passes, accepts).passes;
+            // Early passes that were sure and wrong about the carrier can leave it stuck. What
+            // they have learnt of the carrier since gives a fresh start a better chance.
+            if (!intact && !must_give_up(report)) {
+                iterative::channel_hints hints = gather(task);
+                hints.carrier.drift = d_turbo->channel().carrier().drift;
+                hints.carrier.wander = 2 * carrier.wander;
+                d_turbo->load(d_symbols.data(), hints);
+                report.iterations += d_turbo->run(iterative::usual_passes / 2, accepts).passes;
+            }
             break;
         }
         iterative::channel_hints hints = gather(task);

@@ -58,7 +58,7 @@ estimate estimate_at(const std::vector<rotation>& seen, double symbol, double la
     const double doubt = trend_noise / (spread * spread + 1e-9);
     const double usual = std::pow(2 * modem::pi * lag * usual_sweep, 2);
     const double trust =
-        std::min(slope * slope / (slope * slope + 3 * doubt + 1e-30), usual / (usual + doubt));
+        std::min(std::max(1 - 6 * doubt / (slope * slope + 1e-30), 0.0), usual / (usual + doubt));
     return { std::arg(total) + trust * slope * (symbol - centre),
              std::norm(total) > least_contrast * noise };
 }

@@ -22,6 +22,9 @@ constexpr size_t least_run_for_frequency = 8;
 //! At the threshold a dozen runs on either side give the frequency to half a degree a symbol.
 constexpr double frequency_reach = 2600;
 
+//! A run of three symbols stands this far above the other delays at an Es/N0 of about 8 dB.
+constexpr float clear_path = 2.9F;
+
 using by_lag = std::array<sample, lags>;
 
 //! A run's correlation with what arrived, in two halves.
@@ -94,22 +97,25 @@ std::vector<double> pursue(std::vector<by_lag> rows, double effective_rows)
     return delays;
 }
 
-//! The fourth power removes the data, so every symbol tells the frequency, within 1/32.
-void fit_fourth_power(const excerpt& cutting, track& along)
+/*
+ * The fourth power removes the data, so every symbol tells the frequency. Sums over longer groups
+ * tell it better, but only within 1/8 of a turn for each group.
+ */
+void fit_fourth_power(const excerpt& cutting, size_t group, track& along)
 {
-    constexpr size_t group = 4, piece = 64 * group;
+    constexpr size_t piece = 256;
     std::vector<rotation> rotations;
     std::array<sample, piece> symbols;
     for (size_t first = 0; first + piece <= along.symbols; first += piece) {
         cutting.read(static_cast<double>(first), 1, piece, symbols.data());
-        std::array<sample, piece / group> sums{};
+        std::vector<sample> sums(piece / group);
         for (size_t i = 0; i < piece; i++) {
             sums[i / group] += modem::without_data(symbols[i], 4);
         }
         rotations.push_back({ static_cast<double>(first) + piece / 2.0,
                               correlation(&sums[1], sums.data(), sums.size() - 1) });
     }
-    fit_frequency(rotations, 4 * group, 2 * frequency_reach, along);
+    fit_frequency(rotations, 4.0 * static_cast<double>(group), 2 * frequency_reach, along);
 }
 
 } // namespace
@@ -156,6 +162,8 @@ std::vector<double> find_paths(excerpt& cutting, const std::vector<known_run>& r
         sum += weight * weight * powers[i];
         sum_of_squares += std::pow(weight * weight * powers[i], 2);
     }
+    const std::vector<float> profile = power_by_lag(rows);
+    const float clarity = profile[echo_lags] / (quantile(profile, 0.5) + modem::least_power);
     std::vector<double> delays = pursue(std::move(rows), std::max(1.0, sum * sum / sum_of_squares));
 
     const size_t length = runs[0].symbols.size();
@@ -173,8 +181,12 @@ std::vector<double> find_paths(excerpt& cutting, const std::vector<known_run>& r
         fit_frequency(rotations, static_cast<double>(length) / 2, frequency_reach, along);
         cutting.cut(along);
     } else if (delays.size() == 1) {
-        fit_fourth_power(cutting, along);
-        cutting.cut(along);
+        // A strong signal has no use for the second round.
+        const bool is_weak = clarity < clear_path;
+        for (size_t group = 4; group <= (is_weak ? 8 : 4); group *= 2) {
+            fit_fourth_power(cutting, group, along);
+            cutting.cut(along);
+        }
     }
     return delays;
 }
