@@ -30,7 +30,7 @@ RATES = {
 }
 HARD_INPUT = ("rds", "gsm_bcch", "dabplus", "pocsag", "dvb")
 # The profiles with the weakest checks, and the one that costs most to search for.
-VARIANTS = [
+VARIANTS: list[tuple[str, dict[str, object]]] = [
     ("ccsds", {"conv": "none", "rs": 239}),
     ("ccsds", {"conv": "none", "rs": "none", "frame_size": 223}),
     ("ccsds", {"conv": "7/8"}),
@@ -41,7 +41,7 @@ PIECE = 1 << 20
 
 
 def run(bench: Bench) -> Iterator[Row]:
-    for name, settings in [*((name, {}) for name in RATES), *VARIANTS]:
+    for name, settings in [(name, {}) for name in RATES] + VARIANTS:
         rate = RATES[name]
         total = bench.bits if bench.quick else int(600 * rate)
         finder, frames, seconds = configure(STANDARDS[name], settings).finder(), [], 0.0

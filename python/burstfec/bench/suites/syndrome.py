@@ -11,6 +11,7 @@ import numpy as np
 from ...core.codes import Code
 from ...core.items import Array
 from ...core.structure import stages_of
+from ...sim.soft_channels import gaussian
 from .. import gr_fec
 from ..measure import Bench, Row, equals
 from . import conv
@@ -68,7 +69,7 @@ def trellis_decoders(bench: Bench) -> Iterator[Row]:
     for spec, decibels, target in (("dqpsk_dv(m=4)", 5, 5), ("dqpsk_threshold()", 5, 0.3)):
         code = Code(f"{spec} | dqpsk()")
         rails = code.encode(bits).view(np.float32) * np.float32(np.sqrt(2))
-        received = conv.gaussian(decibels, bench.rng, rails, code.rate).view(np.complex64)
+        received = gaussian(decibels, bench.rng, rails, code.rate).view(np.complex64)
         speed, errors = conv.call(bench, code, received, bits)
         case = f"{spec}, trellis, {decibels} dB"
         yield Row(case, speed, "gr-trellis call, K=7", peer, target, f"BER {errors}")
