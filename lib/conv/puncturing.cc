@@ -48,6 +48,15 @@ public:
         keep_silent(step);
     }
 
+    //! Labels each path with the state that it is in now.
+    void relabel()
+    {
+        for (uint64_t& path : d_basis) {
+            path = labelled(path & register_bits);
+        }
+        reduce(d_basis);
+    }
+
     bool any_labelled() const
     {
         return std::any_of(
@@ -180,6 +189,21 @@ uint64_t ambiguous_length(const conv_stage& stage, const holes& left_out)
 }
 
 } // namespace
+
+bool is_catastrophic(const conv_code& code, const holes& left_out)
+{
+    // Such a path is away from the zero state in the middle of a silence of any length.
+    const size_t half = look_ahead(code);
+    silent_paths paths(code, left_out);
+    paths.start_anywhere();
+    for (size_t step = 0; step < 2 * half; step++) {
+        if (step == half) {
+            paths.relabel();
+        }
+        paths.advance(step);
+    }
+    return paths.any_labelled();
+}
 
 std::string why_not_punctured(const conv_stage& code, const holes& left_out)
 {

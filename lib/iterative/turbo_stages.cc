@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "iterative/turbo_stages.h"
 
+#include "conv/puncturing.h"
 #include "iterative/conv_siso.h"
 
 namespace gr::burstfec::iterative {
@@ -40,6 +41,10 @@ std::string turbo_stages::objection() const
     // Round a short punctured frame, a wrong path that takes several laps can fit as well.
     if (code->ending() == conv::termination::tailbiting && puncture) {
         return "a tail-biting code must not be punctured";
+    }
+    // The decoder's windows start in an unknown state, and must find it from the values alone.
+    if (puncture && conv::is_catastrophic(code->code(), holes({ puncture }))) {
+        return "this pattern makes the code catastrophic";
     }
     if (code->ending() == conv::termination::tailbiting && code->frame() < code->code().length) {
         return "a tail-biting frame must be at least as long as the register";

@@ -220,8 +220,23 @@ def test_no_iterations_turns_it_off():
         ("conv(octal=[2335, 3661]) | shuffle(size=99) | dqpsk()", "11 bits.*iterations=0"),
         ("conv() | matrix(rows=2000, cols=2000) | dqpsk(iterations=3)", "limit is 1048576"),
         ("conv(termination=tailbiting, frame=3) | shuffle(size=99) | dqpsk()", "as the register"),
+        # The data 1010... is sent as zeros.
+        ("conv(octal=[7, 5]) | puncture(pattern=2/3) | shuffle(size=99) | dqpsk()", "catastrophic"),
     ],
 )
 def test_what_cannot_be_iterated_is_refused_with_the_cause(spec, cause):
     with pytest.raises(burstfec.SpecError, match=cause):
         burstfec.code(spec)
+
+
+@pytest.mark.parametrize("octal", [[7, 5], [5, 7], [15, 17], [23, 35], [171, 133], [561, 753]])
+@pytest.mark.parametrize("kept", range(2, 8))
+def test_a_punctured_code_is_refused_or_decodes_a_perfect_channel(octal, kept):
+    outer = f"conv(octal={octal}) | puncture(pattern={kept}/{kept + 1}) | shuffle(size=4096)"
+    try:
+        code = burstfec.code(f"{outer} | dqpsk()")
+    except burstfec.SpecError as error:
+        assert "catastrophic" in str(error)
+        code = burstfec.code(f"{outer} | dqpsk(iterations=0)")
+    data = np.random.default_rng(kept).integers(0, 2, 12_000, np.uint8)
+    assert np.array_equal(code.decode(code.encode(data)).bits[: len(data)], data)
