@@ -85,6 +85,12 @@ std::string why_holes_harm(const std::vector<const stage*>& stages)
     if (last_code == stages.rend() || stages.back()->rate() == 1) {
         return {};
     }
+    if (std::any_of(last_code.base(), stages.end(), [](const stage* each) {
+            return each->shortened_block() > 0;
+        })) {
+        return "this interleaver gives a short last block an order of its own, so any of the "
+               "code's bits could be left out; put puncture before the interleaver";
+    }
     const stage& code = **last_code;
     const holes left_out({ last_code.base(), stages.end() });
     if (const auto* convolutional = dynamic_cast<const conv::conv_stage*>(&code)) {

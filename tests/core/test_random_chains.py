@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 import pytest
+from gnuradio import burstfec
 from gnuradio.burstfec.core.structure import chain_of, stages_of
 from support.bursts import assert_guarantee_holds
 from support.helpers import soft
@@ -82,3 +83,10 @@ def test_every_family_is_drawn():
     chains = [random_chain(np.random.default_rng(seed)) for seed in range(2 * BATCH)]
     drawn = {stage.family for code in chains for stage in stages_of(code)}
     assert drawn == {family.name for family in FAMILIES}
+
+
+@pytest.mark.parametrize("order", ["golden(size=45)", "shuffle(size=1024)"])
+@pytest.mark.parametrize("outer", ["conv()", "rs(n=12, k=1)"])
+def test_puncture_is_refused_behind_an_order_that_depends_on_the_length(outer, order):
+    with pytest.raises(burstfec.SpecError, match="put puncture before the interleaver"):
+        burstfec.code(f"{outer} | {order} | puncture(pattern=5/6)")
