@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import bisect
-import hashlib
 import itertools
 import math
 import os
@@ -12,19 +11,11 @@ import struct
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from ..files.protected import chunks
+from ..files.digest import digest_of
 
 LARGEST_FILE = (1 << 32) - 1
 _KIND = b"F"
 _HEAD = struct.Struct(">c8sII")
-
-
-def _digest(file: BinaryIO) -> bytes:
-    file.seek(0)
-    digest = hashlib.sha256()
-    for chunk in chunks(file):
-        digest.update(chunk)
-    return digest.digest()[:8]
 
 
 class Outgoing:
@@ -37,7 +28,7 @@ class Outgoing:
         if (piece_size := packet_size - _HEAD.size) < 1:
             raise ValueError("this code leaves no room in a frame; choose a smaller interleaver")
         self._file = file
-        self._digest = _digest(file)
+        self._digest = digest_of(file)
         self.count = max(math.ceil(self.size / piece_size), 1)
         self._span = self.size if evenly else self.count * piece_size
 
@@ -95,4 +86,4 @@ class Incoming:
         return self.received > before
 
     def matches_its_digest(self) -> bool:
-        return _digest(self._target) == self._digest
+        return digest_of(self._target) == self._digest

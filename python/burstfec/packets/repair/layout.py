@@ -6,12 +6,10 @@ docs/long-outages.md states both.
 
 from __future__ import annotations
 
-import hashlib
 import struct
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from ...burstfec_python.erasure import ErasureCode
-from ...files.protected import chunks
 
 KIND, VERSION = b"R", 1
 HEAD = struct.Struct(">cB8sIHH")  # kind, version, digest, file size, block, first number
@@ -25,14 +23,6 @@ BLOCK_PIECES = 8192
 
 class NewerFormat(ValueError):
     """A later release made it."""
-
-
-def digest_of(file: BinaryIO) -> bytes:
-    file.seek(0)
-    digest = hashlib.sha256()
-    for chunk in chunks(file):
-        digest.update(chunk)
-    return digest.digest()[:8]
 
 
 class Layout:

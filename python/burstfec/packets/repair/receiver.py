@@ -10,7 +10,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .layout import Layout, NewerFormat, digest_of, unpack
+from ...files.digest import digest_of
+from .layout import Layout, NewerFormat, unpack
 from .store import PieceStore
 
 

@@ -12,7 +12,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .layout import HEAD, LEAST_PACKET_SIZE, Layout, digest_of
+from ...files.digest import digest_of
+from .layout import HEAD, LEAST_PACKET_SIZE, Layout
 
 MOST_SHARE = 100
 # An outage also costs the packets that it only touches, which is much if a file has few.
