@@ -41,19 +41,8 @@ gf2_poly tabulated_generator(const arguments& values)
 size_t read_limit(arguments& values, const cyclic_layout& layout, size_t capability)
 {
     if (values.has("burst")) {
-        const size_t limit = values.size("burst");
-        if (2 * limit > layout.checks()) {
-            values.refuse("burst",
-                          "burst=",
-                          limit,
-                          " is beyond the Reiger bound of ",
-                          layout.checks() / 2,
-                          " for ",
-                          layout.checks(),
-                          " check bits; this code corrects up to ",
-                          capability);
-        }
-        return limit;
+        check_reiger_bound(values, layout, capability);
+        return values.size("burst");
     }
     if (capability == 0) {
         values.refuse("n",

@@ -139,4 +139,20 @@ double count_bursts(const burst_search& search)
     return search.limit == 0 ? 0 : patterns - !search.wrap;
 }
 
+void check_reiger_bound(const arguments& values, const cyclic_layout& layout, size_t capability)
+{
+    const size_t limit = values.size("burst");
+    if (2 * limit > layout.checks()) {
+        values.refuse("burst",
+                      "burst=",
+                      limit,
+                      " is beyond the Reiger bound of ",
+                      layout.checks() / 2,
+                      " for ",
+                      layout.checks(),
+                      " check bits; this code corrects up to ",
+                      capability);
+    }
+}
+
 } // namespace gr::burstfec

@@ -83,4 +83,7 @@ bool read_wrap(const arguments& values, const cyclic_layout& layout);
 //! How many bursts a search accepts.
 double count_bursts(const burst_search& search);
 
+//! Refuses a `burst` that no code with so many check bits corrects, and offers \p capability.
+void check_reiger_bound(const arguments& values, const cyclic_layout& layout, size_t capability);
+
 } // namespace gr::burstfec

@@ -75,17 +75,7 @@ size_t read_limit(arguments& values, size_t c, const cyclic_layout& layout)
         values.settle("burst", std::min<size_t>(most, minus_or_zero(c + 1, detect)));
     }
     const size_t limit = values.size("burst");
-    if (2 * limit > layout.checks()) {
-        values.refuse("burst",
-                      "burst=",
-                      limit,
-                      " is beyond the Reiger bound of ",
-                      layout.checks() / 2,
-                      " for ",
-                      layout.checks(),
-                      " check bits; this code corrects up to ",
-                      most);
-    }
+    check_reiger_bound(values, layout, most);
     if (limit > most) {
         values.refuse("burst",
                       "this c and p guarantee bursts up to ",
