@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "interleave/interleaver_stage.h"
+#include "interleave/shortening_stage.h"
 
 #include <cstring>
 #include <numeric>
@@ -87,13 +87,10 @@ private:
     byte_queue d_held;
 };
 
-class golden_stage : public interleaver_stage
+class golden_stage : public shortening_stage
 {
 public:
-    explicit golden_stage(size_t size) : interleaver_stage(1), d_size(size) {}
-
-    uint64_t latency() const override { return 2 * d_size; }
-    uint64_t shortened_block() const override { return d_size; }
+    explicit golden_stage(size_t size) : shortening_stage(size) {}
 
     std::unique_ptr<permuter> make_permuter(direction way, size_t cell_size) const override
     {
@@ -117,22 +114,6 @@ public:
         }
     }
 
-protected:
-    uint64_t period() const override { return d_size; }
-
-    // The last block of a frame may be too short to spread anything.
-    std::optional<protection> spread_bursts(const protection& /*outer*/) const override
-    {
-        return std::nullopt;
-    }
-
-    uint64_t cells_sent(uint64_t cells) const override { return cells; }
-    uint64_t cell_sent_at(uint64_t cell) const override { return coded_position_in(cell, endless); }
-    uint64_t cell_came_from(uint64_t cell) const override
-    {
-        return source_position_in(cell, endless);
-    }
-
 private:
     uint64_t moved(uint64_t position, uint64_t frame, uint64_t (*stride)(uint64_t)) const
     {
@@ -143,8 +124,6 @@ private:
         const uint64_t size = std::min<uint64_t>(d_size, frame - start);
         return start + (position - start) * stride(size) % size;
     }
-
-    size_t d_size;
 };
 
 const registration<stage> golden(

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/lazy.h"
-#include "interleave/interleaver_stage.h"
+#include "interleave/shortening_stage.h"
 #include "interleave/spread_order.h"
 
 #include <cstring>
@@ -127,16 +127,13 @@ private:
     byte_queue d_partial;
 };
 
-class shuffle_stage : public interleaver_stage
+class shuffle_stage : public shortening_stage
 {
 public:
     shuffle_stage(size_t size, uint64_t seed)
-        : interleaver_stage(1), d_size(size), d_orders(std::make_shared<block_orders>(size, seed))
+        : shortening_stage(size), d_orders(std::make_shared<block_orders>(size, seed))
     {
     }
-
-    uint64_t latency() const override { return 2 * d_size; }
-    uint64_t shortened_block() const override { return d_size; }
 
     std::unique_ptr<permuter> make_permuter(direction way, size_t cell_size) const override
     {
@@ -169,29 +166,12 @@ public:
         }
     }
 
-protected:
-    uint64_t period() const override { return d_size; }
-
-    // The last block of a frame may be too short to spread anything.
-    std::optional<protection> spread_bursts(const protection& /*outer*/) const override
-    {
-        return std::nullopt;
-    }
-
-    uint64_t cells_sent(uint64_t cells) const override { return cells; }
-    uint64_t cell_sent_at(uint64_t cell) const override { return coded_position_in(cell, endless); }
-    uint64_t cell_came_from(uint64_t cell) const override
-    {
-        return source_position_in(cell, endless);
-    }
-
 private:
     std::shared_ptr<const block_order> order_at(uint64_t start, uint64_t frame) const
     {
         return d_orders->of(std::min<uint64_t>(d_size, frame - start));
     }
 
-    size_t d_size;
     std::shared_ptr<const block_orders> d_orders;
 };
 
