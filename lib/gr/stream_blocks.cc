@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "align/self_aligner.h"
 #include "gr/coder_adapter.h"
 #include "interleave/item_interleaver.h"
-#include "sync/self_aligner.h"
 
 #include <gnuradio/burstfec/decoder.h>
 #include <gnuradio/burstfec/dqpsk.h>

@@ -11,7 +11,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from gnuradio.burstfec.burstfec_python.erasure import ErasureCode
+from gnuradio.burstfec.burstfec_python.repair import ErasureCode
 from gnuradio.burstfec.packets.repair import layout
 from gnuradio.burstfec.packets.repair.receiver import RepairReceiver
 from gnuradio.burstfec.packets.repair.sender import RepairSender

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_codes/reed_solomon/erasure_trials.h"
 
-#include "block_codes/reed_solomon/soft_sizes.h"
 #include "core/packing.h"
+#include "soft/sizes.h"
 
 #include <cmath>
 #include <limits>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "align/self_aligner.h"
 #include "bindings.h"
 #include "channel/channel.h"
 #include "core/chain.h"
 #include "core/vector_targets.h"
 #include "interleave/item_interleaver.h"
-#include "sync/self_aligner.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>

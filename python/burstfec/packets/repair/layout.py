@@ -9,7 +9,7 @@ from __future__ import annotations
 import struct
 from typing import NamedTuple
 
-from ...burstfec_python.erasure import ErasureCode
+from ...burstfec_python.repair import ErasureCode
 
 KIND, VERSION = b"R", 1
 HEAD = struct.Struct(">cB8sIHH")  # kind, version, digest, file size, block, first number

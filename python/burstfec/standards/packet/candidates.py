@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...burstfec_python import packet_sync
+from ...burstfec_python import framing
 from ...core.items import Array
 from ..framing.bits import signs_of
 from ..framing.standard import Frame
@@ -95,7 +95,7 @@ class PacketFinder:
         self._wire = wire
         words = length_words() @ (1 << np.arange(LENGTH_BITS // 2)[::-1])
         sync = int("".join(map(str, wire.sync)), 2)
-        self._search = packet_sync.MarkerSearch(
+        self._search = framing.MarkerSearch(
             sync, len(wire.sync), words.ravel().tolist(), WORTH_TRYING
         )
         longest = wire.span(SIZES[-1])
@@ -126,7 +126,7 @@ class PacketFinder:
         self._history.end, self._delivered_to, self._found = 0, 0, []
         return found
 
-    def _add_head(self, seen: packet_sync.Sighting, now: int) -> None:
+    def _add_head(self, seen: framing.Sighting, now: int) -> None:
         if len(self._waiting) == MOST_CANDIDATES:
             self._stop_waiting(min(self._waiting, key=lambda each: (each.sure, each.start)))
         head = Anchor(now - self._wire.marker_length, seen.inverted)
@@ -134,7 +134,7 @@ class PacketFinder:
         new.due = new.stop - self._wire.marker_length
         self._waiting.append(new)
 
-    def _add_tail(self, seen: packet_sync.Sighting, now: int) -> None:
+    def _add_tail(self, seen: framing.Sighting, now: int) -> None:
         span = self._wire.span(seen.length)
         if now - span // 2 < self._delivered_to:
             return

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...burstfec_python import packet_sync
+from ...burstfec_python import framing
 from ...core.items import Array
 from ..framing.bits import finite
 from .wire import CHECK_BYTES, PacketFormat, checksum
@@ -117,10 +117,10 @@ class Mender:
             # From a tail, time is run backwards.
             start = anchor.start if way > 0 else len(received) - anchor.start - self._span
             values = received[::way] * np.float32(-1 if anchor.inverted else 1)
-            soft, steps = packet_sync.track_slips(
+            soft, steps = framing.track_slips(
                 values, start, np.ascontiguousarray(expected[::way]), FAINT, errors
             )
-            offsets = way * np.repeat(steps, packet_sync.STEP_BITS)[: self._span][::way]
+            offsets = way * np.repeat(steps, framing.STEP_BITS)[: self._span][::way]
             readings.append((soft[::way], offsets + anchor.start - self._anchor.start))
         # After a jump too long to follow, each marker still vouches for its own side.
         (soft, offsets), (other, other_offsets) = readings[0], readings[-1]

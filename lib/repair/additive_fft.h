@@ -11,7 +11,7 @@
  * them then takes point(n) to point(n >> i), and its derivative is 1.
  */
 
-namespace gr::burstfec::erasure {
+namespace gr::burstfec::repair {
 
 constexpr size_t points = size_t{ 1 } << 16;
 
@@ -53,4 +53,4 @@ private:
     std::vector<uint16_t> d_cells;
 };
 
-} // namespace gr::burstfec::erasure
+} // namespace gr::burstfec::repair

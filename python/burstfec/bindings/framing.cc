@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "packet/marker_search.h"
-#include "packet/slip_tracker.h"
+#include "framing/marker_search.h"
+#include "framing/slip_tracker.h"
 
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
@@ -12,7 +12,7 @@ namespace {
 template <class T>
 using array = py::array_t<T, py::array::c_style>;
 
-std::vector<packet::sighting> find(const packet::marker_search& search, const array<float>& soft)
+std::vector<framing::sighting> find(const framing::marker_search& search, const array<float>& soft)
 {
     const float* values = soft.data();
     const size_t count = soft.size();
@@ -28,35 +28,35 @@ std::pair<array<float>, array<int32_t>> track_slips(const array<float>& received
 {
     const size_t count = expected.size();
     const size_t received_count = received.size();
-    const packet::tracker_input in{ received.data(), received_count, start,     expected.data(),
-                                    count,           faint,          error_rate };
+    const framing::tracker_input in{ received.data(), received_count, start,     expected.data(),
+                                     count,           faint,          error_rate };
     array<float> restored(count);
-    array<int32_t> offsets((count + packet::step_bits - 1) / packet::step_bits);
+    array<int32_t> offsets((count + framing::step_bits - 1) / framing::step_bits);
     float* values = restored.mutable_data();
     int32_t* steps = offsets.mutable_data();
     {
         const py::gil_scoped_release unlocked;
-        packet::track_slips(in, values, steps);
+        framing::track_slips(in, values, steps);
     }
     return { restored, offsets };
 }
 
 void bind(py::module_& module)
 {
-    py::class_<packet::sighting>(module, "Sighting")
-        .def_readonly("place", &packet::sighting::place)
-        .def_readonly("kind", &packet::sighting::kind)
-        .def_readonly("length", &packet::sighting::length)
-        .def_readonly("inverted", &packet::sighting::inverted)
-        .def_readonly("strength", &packet::sighting::strength);
-    py::class_<packet::marker_search>(module, "MarkerSearch")
+    py::class_<framing::sighting>(module, "Sighting")
+        .def_readonly("place", &framing::sighting::place)
+        .def_readonly("kind", &framing::sighting::kind)
+        .def_readonly("length", &framing::sighting::length)
+        .def_readonly("inverted", &framing::sighting::inverted)
+        .def_readonly("strength", &framing::sighting::strength);
+    py::class_<framing::marker_search>(module, "MarkerSearch")
         .def(py::init<uint64_t, size_t, std::vector<uint32_t>, float>())
         .def("find", &find);
     module.def("track_slips", &track_slips);
-    module.attr("STEP_BITS") = packet::step_bits;
+    module.attr("STEP_BITS") = framing::step_bits;
 }
 
-const submodule registered("packet_sync", &bind);
+const submodule registered("framing", &bind);
 
 } // namespace
 } // namespace gr::burstfec

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "erasure/erasure_code.h"
+#include "repair/erasure_code.h"
 
-#include "erasure/additive_fft.h"
+#include "repair/additive_fft.h"
 
 #include <algorithm>
 #include <map>
 #include <stdexcept>
 
-namespace gr::burstfec::erasure {
+namespace gr::burstfec::repair {
 namespace {
 
 constexpr uint32_t order = points - 1;
@@ -139,4 +139,4 @@ void erasure_code::rebuild(const std::vector<size_t>& numbers,
     }
 }
 
-} // namespace gr::burstfec::erasure
+} // namespace gr::burstfec::repair

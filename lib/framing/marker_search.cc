@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/marker_search.h"
+#include "framing/marker_search.h"
 
 #include "core/bits.h"
 
@@ -8,7 +8,7 @@
 #include <cmath>
 #include <stdexcept>
 
-namespace gr::burstfec::packet {
+namespace gr::burstfec::framing {
 namespace {
 
 constexpr size_t word_bits = marker_search::word_bits;
@@ -140,4 +140,4 @@ sighting marker_search::read(const float* soft, size_t place, bool inverted) con
     return best;
 }
 
-} // namespace gr::burstfec::packet
+} // namespace gr::burstfec::framing

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "erasure/erasure_code.h"
+#include "repair/erasure_code.h"
 
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
@@ -8,7 +8,7 @@
 namespace gr::burstfec {
 namespace {
 
-using erasure::erasure_code;
+using repair::erasure_code;
 using byte_array = py::array_t<uint8_t, py::array::c_style>;
 
 const uint8_t* whole_block(const erasure_code& code, const byte_array& pieces)
@@ -55,7 +55,7 @@ void bind(py::module_& module)
         .def("rebuild", &rebuild);
 }
 
-const submodule registered("erasure", &bind);
+const submodule registered("repair", &bind);
 
 } // namespace
 } // namespace gr::burstfec

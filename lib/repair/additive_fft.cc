@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "erasure/additive_fft.h"
+#include "repair/additive_fft.h"
 
 #include <algorithm>
 #include <array>
 
-namespace gr::burstfec::erasure {
+namespace gr::burstfec::repair {
 namespace {
 
 constexpr uint32_t field_polynomial = 0x1100b;
@@ -149,4 +149,4 @@ void polynomials::inverse(size_t start, size_t count, size_t first, size_t used)
     add_multiple(row(start), row(start + half), half * d_columns, point((first + start) / half));
 }
 
-} // namespace gr::burstfec::erasure
+} // namespace gr::burstfec::repair

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace gr::burstfec::packet {
+namespace gr::burstfec::framing {
 
 //! A marker that was found: a sync word, and behind it two words that each carry a length byte.
 struct sighting {
@@ -46,4 +46,4 @@ private:
     float d_least_strength;
 };
 
-} // namespace gr::burstfec::packet
+} // namespace gr::burstfec::framing

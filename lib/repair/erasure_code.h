@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace gr::burstfec::erasure {
+namespace gr::burstfec::repair {
 
 /*!
  * A Reed-Solomon code over GF(2^16) for lost pieces. The source pieces have the first numbers,
@@ -44,4 +44,4 @@ private:
     size_t d_span = 1; //!< the sources, and the zero pieces that fill them up to a power of two
 };
 
-} // namespace gr::burstfec::erasure
+} // namespace gr::burstfec::repair

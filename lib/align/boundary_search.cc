@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/boundary_search.h"
+#include "align/boundary_search.h"
 
 #include "core/formats.h"
 

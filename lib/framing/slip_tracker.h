@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace gr::burstfec::packet {
+namespace gr::burstfec::framing {
 
 //! The tracker takes so many bits as one step.
 constexpr size_t step_bits = 16;
@@ -31,4 +31,4 @@ struct tracker_input {
  */
 BURSTFEC_API void track_slips(const tracker_input& in, float* restored, int32_t* offsets);
 
-} // namespace gr::burstfec::packet
+} // namespace gr::burstfec::framing

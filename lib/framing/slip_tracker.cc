@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/slip_tracker.h"
+#include "framing/slip_tracker.h"
 
 #include "core/bits.h"
 
@@ -8,7 +8,7 @@
 #include <cmath>
 #include <vector>
 
-namespace gr::burstfec::packet {
+namespace gr::burstfec::framing {
 namespace {
 
 //! Offsets are followed this far on either side of a centre, which moves with them.
@@ -215,4 +215,4 @@ void track_slips(const tracker_input& in, float* restored, int32_t* offsets)
     }
 }
 
-} // namespace gr::burstfec::packet
+} // namespace gr::burstfec::framing

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/self_aligner.h"
+#include "align/self_aligner.h"
 
+#include "align/boundary_search.h"
 #include "core/bit_places.h"
 #include "core/formats.h"
-#include "sync/boundary_search.h"
 
 #include <cmath>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "block_codes/reed_solomon/soft_sizes.h"
+#include "soft/sizes.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "block_codes/reed_solomon/soft_sizes.cc"
+#define HWY_TARGET_INCLUDE "soft/sizes.cc"
 #include <hwy/foreach_target.h>
 
 #include "core/vector_ops-inl.h"

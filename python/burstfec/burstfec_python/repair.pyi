@@ -4,7 +4,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 class ErasureCode:
-    """lib/erasure/erasure_code.h explains it."""
+    """lib/repair/erasure_code.h explains it."""
 
     sources: int
     pieces: int
