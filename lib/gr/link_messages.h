@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/reports.h"
+#include "link/receiver/reports.h"
 
 #include <pmt/pmt.h>
 

@@ -2,8 +2,8 @@
 #include "core/bits.h"
 #include "gr/end_of_stream.h"
 #include "gr/link_messages.h"
-#include "link/format1.h"
-#include "link/receiver.h"
+#include "link/format1/format1.h"
+#include "link/receiver/receiver.h"
 
 #include <gnuradio/burstfec/link.h>
 #include <gnuradio/io_signature.h>

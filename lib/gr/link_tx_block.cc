@@ -2,7 +2,7 @@
 #include "core/bits.h"
 #include "core/text.h"
 #include "gr/end_of_stream.h"
-#include "link/transmitter.h"
+#include "link/air/transmitter.h"
 
 #include <gnuradio/burstfec/link.h>
 #include <gnuradio/io_signature.h>

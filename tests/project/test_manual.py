@@ -82,7 +82,7 @@ def test_the_tutorial_lists_the_examples():
 
 
 def test_the_architecture_shows_every_folder_of_the_engines():
-    folders = {f"lib/{path.parent.name}" for path in (ROOT / "lib").glob("*/*.h")}
+    folders = {f"lib/{path.name}" for path in (ROOT / "lib").iterdir() if path.is_dir()}
     assert quoted("architecture.md", r"lib/\w+") == folders
 
 

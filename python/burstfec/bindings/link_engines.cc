@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "link/receiver.h"
-#include "link/transmitter.h"
+#include "link/air/transmitter.h"
+#include "link/receiver/receiver.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/functional.h>

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/air/air_plan.h"
+
+namespace gr::burstfec::link {
+
+void air_plan::add_known(uint8_t first_bit, uint8_t second_bit)
+{
+    known.push_back({ static_cast<uint32_t>(steps()), quarters_of(first_bit, second_bit) });
+    mask.insert(mask.end(), { first_bit, second_bit });
+}
+
+void air_plan::add_data(const uint8_t* whitening, size_t steps)
+{
+    data.push_back({ mask.size(), 2 * steps });
+    mask.insert(mask.end(), whitening, whitening + 2 * steps);
+}
+
+void air_plan::append_symbols(const uint8_t* coded, size_t count, std::vector<sample>& out) const
+{
+    std::vector<uint8_t> bits = mask;
+    for (const bit_run& run : data) {
+        for (size_t i = 0; i < run.count && count > 0; i++, count--) {
+            bits[run.first + i] ^= *coded++;
+        }
+    }
+    const sample reference = modem::phasor(1.0 / 8);
+    out.push_back(reference);
+    for (size_t bit = 0, phase = 0; bit < bits.size(); bit += 2) {
+        phase += quarters_of(bits[bit], bits[bit + 1]);
+        out.push_back(turned(reference, phase));
+    }
+}
+
+std::vector<uint8_t> signature::header_bits(const bytes& header) const
+{
+    std::vector<uint8_t> bits = header_whitening;
+    const std::vector<uint8_t> coded = header_code.encode(header);
+    for (size_t i = 0; i < coded.size(); i++) {
+        bits[i * header_stride % bits.size()] ^= coded[i];
+    }
+    return bits;
+}
+
+std::vector<uint8_t> recurrence(const std::vector<size_t>& delays, size_t count)
+{
+    std::vector<uint8_t> bits(delays.back(), 1);
+    while (bits.size() < count) {
+        uint8_t sum = 0;
+        for (const size_t delay : delays) {
+            sum ^= bits[bits.size() - delay];
+        }
+        bits.push_back(sum);
+    }
+    return bits;
+}
+
+} // namespace gr::burstfec::link

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/air/transmitter.h"
+
+#include "modem/pulses.h"
+
+namespace gr::burstfec::link {
+namespace {
+
+constexpr size_t pulse_symbols = 2 * ramp_symbols + 1;
+
+//! A receiver works in blocks of 16 symbols, and its first filter looks 4 ahead.
+constexpr size_t closing_symbols = 20;
+
+} // namespace
+
+transmitter::transmitter(const transmitter_settings& settings)
+    : d_code(settings.spec),
+      d_format2(d_code),
+      d_sender(settings.sender),
+      d_symbols(pulse_symbols - 1)
+{
+    check_sps(settings.sps);
+    d_sps = static_cast<size_t>(settings.sps);
+    if (static_cast<double>(d_sps) != settings.sps) {
+        throw std::invalid_argument(
+            concat("a transmitter needs whole samples per symbol, not ", settings.sps));
+    }
+    if (!(settings.level > 0 && settings.level < 1e15)) {
+        throw std::invalid_argument(
+            concat("the level must be above 0 and finite, not ", settings.level));
+    }
+    if (settings.sender != d_sender) {
+        throw std::invalid_argument(
+            concat("the sender's number must be from 0 to 255, not ", settings.sender));
+    }
+    set_mode(settings.mode);
+
+    const modem::pulse shape = modem::root_raised_cosine(roll_off);
+    double energy = 0;
+    d_taps.resize(d_sps * pulse_symbols);
+    for (size_t i = 0; i <= 2 * ramp_symbols * d_sps; i++) {
+        const double tap = shape.at(static_cast<double>(i) / settings.sps - ramp_symbols);
+        d_taps[i % d_sps * pulse_symbols + pulse_symbols - 1 - i / d_sps] = static_cast<float>(tap);
+        energy += tap * tap;
+    }
+    for (float& tap : d_taps) {
+        tap = static_cast<float>(tap * settings.level * std::sqrt(settings.sps / energy));
+    }
+}
+
+void transmitter::set_mode(link::mode which)
+{
+    // A frame must have room for a record's head and a byte.
+    constexpr size_t least_capacity = 3;
+    if (which == mode::format1 && !d_format1) {
+        d_format1.emplace(d_code);
+    } else if (which != mode::format1 && d_format2.capacity(which) < least_capacity) {
+        throw std::invalid_argument("this code's blocks or delay do not fit the link's longest "
+                                    "frame, 223,648 channel bits; choose a smaller interleaver");
+    }
+    d_mode = which;
+}
+
+void transmitter::add(bytes packet) { d_packer.add(std::move(packet)); }
+
+size_t transmitter::packet_size() const
+{
+    return d_mode == mode::format1 ? packer::largest_in(d_format1->capacity())
+                                   : d_format2.capacity(d_mode);
+}
+
+void transmitter::send_frame(bool pattern)
+{
+    if (d_mode == mode::format1) {
+        send_slots(pattern);
+    } else if (pattern || waiting() > 0) {
+        send_burst(pattern);
+    }
+}
+
+void transmitter::send_slots(bool pattern)
+{
+    const auto sequence = static_cast<uint32_t>(d_frames++);
+    const std::vector<uint8_t> coded =
+        d_code.encode(pattern ? d_format1->test_body(sequence)
+                              : d_format1->body(sequence, d_packer.take(d_format1->capacity())));
+    for (size_t index = 0; index < d_format1->slots(); index++) {
+        const format1::header slot{
+            format1::version, static_cast<uint8_t>(index), pattern, d_format1->code_id(), sequence
+        };
+        const size_t first = std::min(coded.size(), index * format1::slot_bits);
+        send(
+            format1::plan(slot), coded.data() + first, coded.size() - first, format1::slot_symbols);
+    }
+}
+
+void transmitter::send_burst(bool pattern)
+{
+    // Only the first frame is number 0, so a receiver can tell a restart from an outage.
+    const uint64_t count = d_frames++;
+    const auto sequence =
+        static_cast<uint16_t>(count ? 1 + (count - 1) % (format2::sequences - 1) : 0);
+    const size_t capacity = d_format2.capacity(d_mode);
+    format2::label about{ d_sender, format2::content::pattern, sequence };
+    bytes content;
+    if (pattern) {
+        content = format2::test_content(sequence, capacity);
+    } else if (std::optional<bytes> packet = d_packer.take_alone(capacity)) {
+        about.kind = format2::content::one_packet;
+        content = std::move(*packet);
+    } else {
+        about.kind = format2::content::records;
+        content = d_packer.take(capacity);
+    }
+    const std::vector<uint8_t> coded =
+        d_format2.code(d_mode, content.size()).encode(format2::body(d_mode, about, content));
+    const air_plan plan = d_format2.plan({ d_mode, static_cast<uint16_t>(content.size()) });
+    send(plan, coded.data(), coded.size(), plan.symbols() + 2 * ramp_symbols);
+}
+
+void transmitter::send(const air_plan& plan, const uint8_t* coded, size_t count, size_t symbols)
+{
+    const size_t end = d_symbols.size() + symbols;
+    plan.append_symbols(coded, count, d_symbols);
+    d_symbols.resize(end);
+    d_last_burst = symbols;
+}
+
+void transmitter::send_silence()
+{
+    // The receiver waits for where the end would be if its clock were fast.
+    const auto slack = static_cast<size_t>(most_clock_error * static_cast<double>(d_last_burst));
+    d_symbols.resize(d_symbols.size() +
+                     (d_mode == mode::format1 ? format1::slot_symbols : closing_symbols + slack));
+}
+
+size_t transmitter::available() const
+{
+    return (d_symbols.size() - (pulse_symbols - 1)) * d_sps - d_read;
+}
+
+size_t transmitter::read(sample* samples, size_t limit)
+{
+    const size_t count = std::min(limit, available());
+    const sample* symbols = d_symbols.data() + d_read / d_sps;
+    for (size_t i = 0, phase = d_read % d_sps; i < count; i++) {
+        const float* taps = &d_taps[phase * pulse_symbols];
+        sample sum = 0;
+        for (size_t tap = 0; tap < pulse_symbols; tap++) {
+            sum += symbols[tap] * taps[tap];
+        }
+        samples[i] = sum;
+        if (++phase == d_sps) {
+            phase = 0;
+            symbols++;
+        }
+    }
+    d_read += count;
+    if (const size_t done = d_read / d_sps; 2 * done > d_symbols.size()) {
+        d_symbols.erase(d_symbols.begin(), d_symbols.begin() + static_cast<ptrdiff_t>(done));
+        d_read -= done * d_sps;
+    }
+    return count;
+}
+
+} // namespace gr::burstfec::link

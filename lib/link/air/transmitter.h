@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/air/format2.h"
+#include "link/air/packing.h"
+#include "link/format1/format1.h"
+
+namespace gr::burstfec::link {
+
+struct transmitter_settings {
+    std::string spec; //!< of format 1 and of mode::custom
+    link::mode mode = mode::format1;
+    double sps = 4;
+    double level = 0.5; //!< the RMS size of the samples
+    int sender = 0;
+};
+
+//! Packets to samples. Each burst rises from silence and falls back to it.
+class BURSTFEC_API transmitter
+{
+public:
+    //! \throws std::invalid_argument
+    explicit transmitter(const transmitter_settings& settings);
+
+    //! For the frames that follow. \throws std::invalid_argument
+    void set_mode(link::mode which);
+    link::mode mode() const { return d_mode; }
+
+    //! \throws std::invalid_argument for an empty or overlong packet
+    void add(bytes packet);
+
+    //! Bytes that wait for a frame.
+    size_t waiting() const { return d_packer.waiting(); }
+
+    //! A packet of this size fills the longest frame.
+    size_t packet_size() const;
+
+    //! Makes a frame of what waits, or a test frame, and puts it behind any unread samples.
+    void send_frame(bool pattern = false);
+
+    //! Adds enough silence to carry the last frame through a receiver that hears nothing else.
+    void send_silence();
+
+    size_t available() const;
+    size_t read(sample* samples, size_t limit);
+
+    //! The next frame's sequence number follows from it.
+    uint64_t frames_sent() const { return d_frames; }
+    void set_frames_sent(uint64_t count) { d_frames = count; }
+
+private:
+    void send_slots(bool pattern);
+    void send_burst(bool pattern);
+    void send(const air_plan& plan, const uint8_t* coded, size_t count, size_t symbols);
+
+    frame_code d_code;
+    std::optional<format1> d_format1;
+    format2 d_format2;
+    link::mode d_mode = mode::format1;
+    size_t d_sps;
+    uint8_t d_sender;
+    std::vector<float> d_taps; //!< a row of them for each sample of a symbol
+    packer d_packer;
+    uint64_t d_frames = 0;
+    size_t d_last_burst = 0; //!< in symbols
+
+    std::vector<sample>
+        d_symbols;     //!< with zeros for silence, from a pulse's length before the next
+    size_t d_read = 0; //!< samples
+};
+
+} // namespace gr::burstfec::link

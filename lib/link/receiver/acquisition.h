@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/air/air_plan.h"
+#include "link/receiver/front_end.h"
+#include "link/receiver/kernels.h"
+
+namespace gr::burstfec::link {
+
+//! A place where a format's pilots may be.
+struct sighting {
+    const signature* marks;
+    double start; //!< the time of the symbol before the first step
+    double frequency;
+    float score; //!< noise scores 1 on average
+};
+
+/*!
+ * Looks for pilots in the turns from symbol to symbol, which no gain, phase or small offset of the
+ * carrier changes. A wide search is a row of such searches, side by side.
+ */
+class acquisition
+{
+public:
+    acquisition(const std::vector<const signature*>& formats, double search, int sps);
+
+    //! Call after each block of the front end. Returns what is new, best first.
+    std::vector<sighting> advance(const front_end& samples);
+
+    //! No later sighting of \p marks will start before this.
+    double searched(const signature& marks) const;
+
+private:
+    struct pattern {
+        const signature* marks;
+        signed_offsets offsets; //!< in half symbols
+        int64_t span;
+    };
+
+    struct channel {
+        double frequency;
+        modem::history<sample> tuned, directions;
+        modem::history<int8_t> turns;              //!< two rails for each half symbol
+        std::vector<std::optional<sighting>> best; //!< for each pattern, until it is passed
+    };
+
+    void extend_turns(channel& own, const front_end& samples);
+    void search(channel& own, size_t index, std::vector<sighting>& found);
+
+    int d_sps;
+    modem::resampler<sample> d_matched;
+    std::vector<pattern> d_patterns;
+    std::vector<channel> d_channels;
+    int64_t d_longest_span = 0;
+    int64_t d_tuned = 0;  //!< symbols
+    int64_t d_turned = 0; //!< half symbols
+};
+
+} // namespace gr::burstfec::link

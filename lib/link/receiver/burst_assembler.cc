@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/receiver/burst_assembler.h"
+
+#include "link/receiver/synchronisation.h"
+
+#include <utility>
+
+namespace gr::burstfec::link {
+namespace {
+
+//! Bounds the work that headers from the air can ask for.
+constexpr size_t most_open_frames = 8;
+
+//! Noise that passed for a marker never scores this much.
+constexpr float clear_score = 22;
+
+//! How clearly a frame's known steps must be there for it to be decoded. See synchronise().
+constexpr double least_evidence = 6;
+
+//! The symbols after a frame's last that its pulse still needs.
+constexpr double trailing_symbols = 3;
+
+double slack(double symbols) { return most_clock_error * std::abs(symbols); }
+
+//! Whether two frames share over half of the longer, and so are guesses at one.
+bool same_frame(double start, double symbols, const received_frame& other)
+{
+    const auto other_symbols = static_cast<double>(other.symbols);
+    const double shared =
+        std::min(start + symbols, other.start + other_symbols) - std::max(start, other.start);
+    return symbols == other_symbols && shared > symbols / 2;
+}
+
+} // namespace
+
+bool burst_assembler::open_frame::overlaps(const received_frame& other) const
+{
+    return same_frame(start(), static_cast<double>(outline.steps + 1), other);
+}
+
+burst_assembler::burst_assembler(format2 format,
+                                 std::function<bool()> is_overloaded,
+                                 excerpt& cutting,
+                                 receiver_counts& counts)
+    : d_format(std::move(format)),
+      d_is_overloaded(std::move(is_overloaded)),
+      d_headers(format2::marks(),
+                [](const bytes& fields) { return format2::header::unpacked(fields).has_value(); }),
+      d_cutting(cutting),
+      d_counts(counts)
+{
+}
+
+bool burst_assembler::is_expected(const sighting& seen)
+{
+    for (open_frame& open : d_open) {
+        for (size_t index = 0; index < open.outline.markers.size(); index++) {
+            const double time = open.start() + static_cast<double>(open.outline.markers[index]);
+            const double doubt = slack(time - open.marker.start);
+            if (std::abs(seen.start - time) <= echo_reach + doubt) {
+                open.markers_seen += index != open.header.marker;
+                open.score = std::max(open.score, seen.score);
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+void burst_assembler::take(const sighting& seen)
+{
+    if (is_expected(seen)) {
+        return;
+    }
+    const std::optional<heard_header> heard = d_headers.read(d_cutting, seen);
+    if (!heard) {
+        d_counts.unread_headers += seen.score > clear_score;
+        return;
+    }
+    const format2::header header = *format2::header::unpacked(heard->fields);
+    const bool fits = header.size <= d_format.capacity(header.mode);
+    format2::outline outline = fits ? d_format.outline_of(header) : format2::outline{};
+    if (header.marker >= outline.markers.size()) {
+        d_counts.other_code += header.mode == mode::custom && seen.score > clear_score;
+        return;
+    }
+    d_open.push_back({ header, std::move(outline), heard->along, seen.score });
+    if (seen.score > clear_score) {
+        d_heard_until = std::max(d_heard_until, d_open.back().end());
+    }
+    if (d_open.size() > most_open_frames) {
+        d_open.erase(std::min_element(
+            d_open.begin(), d_open.end(), [](const open_frame& a, const open_frame& b) {
+                return a.score < b.score;
+            }));
+    }
+}
+
+void burst_assembler::wait_until(double time, std::vector<received_frame>& out)
+{
+    for (open_frame& open : d_open) {
+        if (!open.is_closed &&
+            time >= open.end() + trailing_symbols + slack(open.end() - open.marker.start)) {
+            open.is_closed = true;
+            decode(open, out);
+        }
+    }
+    // A frame's last marker is sighted a little after its end.
+    constexpr double lingers = 2 * places_at_once;
+    d_open.remove_if(
+        [&](const open_frame& open) { return open.is_closed && time > open.end() + lingers; });
+    const auto may_save_it = [&](const open_frame& open) {
+        return !open.is_closed && open.overlaps(*d_failed);
+    };
+    if (d_failed && std::none_of(d_open.begin(), d_open.end(), may_save_it)) {
+        release_failure(out);
+    }
+}
+
+void burst_assembler::decode(const open_frame& open, std::vector<received_frame>& out)
+{
+    std::vector<heard_burst> burst{ { d_format.plan(open.header), {} } };
+    const air_plan& plan = burst[0].plan;
+    track along(open.start(),
+                plan.symbols(),
+                open.marker.frequency_at(static_cast<double>(open.marker.symbols) / 2));
+    along.swapped = open.marker.swapped;
+    const size_t middle = open.outline.markers[open.header.marker] + open.marker.symbols / 2;
+    const auto anchor = static_cast<double>(middle);
+    if (synchronise(d_cutting, plan.known, anchor, along).evidence < least_evidence) {
+        d_counts.other_code += open.header.mode == mode::custom && open.score > clear_score;
+        return;
+    }
+    received_frame frame;
+    frame.mode = open.header.mode;
+    frame.start = along.start;
+    frame.symbols = plan.symbols();
+    burst[0].symbols.emplace(d_cutting, plan, along);
+
+    const frame_code& code = d_format.code(frame.mode, open.header.size);
+    frame_decoder& decoder = d_decoders.try_emplace(&code, code, d_is_overloaded).first->second;
+    const std::optional<bytes> body = decoder.decode(
+        { burst, format2::body_size(open.header), format2::context(open.header) }, frame);
+    const bool is_second_guess = d_last_intact && open.overlaps(*d_last_intact);
+    if (d_failed && open.overlaps(*d_failed)) {
+        d_failed.reset();
+    }
+    if (body) {
+        const format2::label about = format2::label::of(*body);
+        if (is_second_guess && about.sender == d_last_intact->sender &&
+            about.sequence == d_last_intact->sequence) {
+            return;
+        }
+        release_failure(out);
+        d_stations.take(*body, frame);
+        d_last_intact.emplace();
+        d_last_intact->start = frame.start;
+        d_last_intact->symbols = frame.symbols;
+        d_last_intact->sender = frame.sender;
+        d_last_intact->sequence = frame.sequence;
+        out.push_back(std::move(frame));
+    } else if (!is_second_guess && (open.score > clear_score || open.markers_seen > 1)) {
+        release_failure(out);
+        d_failed = std::move(frame);
+    }
+}
+
+void burst_assembler::release_failure(std::vector<received_frame>& out)
+{
+    if (d_failed) {
+        d_stations.note_failure();
+        out.push_back(*std::exchange(d_failed, std::nullopt));
+    }
+}
+
+} // namespace gr::burstfec::link

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/receiver/frame_decoder.h"
+#include "link/receiver/header_reader.h"
+#include "link/receiver/stations.h"
+
+#include <list>
+#include <map>
+
+namespace gr::burstfec::link {
+
+/*!
+ * Follows the frames of format 2 from their first marker that is heard to their end. Several may be
+ * open at once, so a false header holds up nothing.
+ */
+class burst_assembler
+{
+public:
+    burst_assembler(format2 format,
+                    std::function<bool()> is_overloaded,
+                    excerpt& cutting,
+                    receiver_counts& counts);
+
+    void take(const sighting& seen);
+
+    //! Decodes the frames that have ended by \p time.
+    void wait_until(double time, std::vector<received_frame>& out);
+
+    //! The end of the last frame whose header was clear, which may lie ahead.
+    double heard_until() const { return d_heard_until; }
+
+private:
+    struct open_frame {
+        format2::header header;
+        format2::outline outline;
+        track marker; //!< the one that was read
+        float score;
+        int markers_seen = 1;
+        bool is_closed = false;
+
+        double start() const
+        {
+            return marker.start - static_cast<double>(outline.markers[header.marker]);
+        }
+        double end() const { return start() + static_cast<double>(outline.steps); }
+        bool overlaps(const received_frame& other) const;
+    };
+
+    bool is_expected(const sighting& seen);
+    void decode(const open_frame& open, std::vector<received_frame>& out);
+    void release_failure(std::vector<received_frame>& out);
+
+    format2 d_format;
+    std::function<bool()> d_is_overloaded;
+    std::map<const frame_code*, frame_decoder> d_decoders; //!< made when first needed
+    header_reader d_headers;
+    excerpt& d_cutting;
+    receiver_counts& d_counts;
+    std::list<open_frame> d_open;
+    stations d_stations;
+    double d_heard_until = 0;
+
+    //! Held while another guess at the same frame is open, as after dropped samples.
+    std::optional<received_frame> d_failed;
+    std::optional<received_frame> d_last_intact; //!< without its packets and errors
+};
+
+} // namespace gr::burstfec::link

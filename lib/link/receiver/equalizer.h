@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/receiver/path_gains.h"
+#include "link/receiver/reports.h"
+
+namespace gr::burstfec::link {
+
+/*!
+ * One burst's symbols, freed of their echoes. It adds up the paths, cancels what the decoder
+ * already expects of the neighbouring symbols, and filters out the rest with the least mean-square
+ * error (Tüchler, Singer and Koetter, 2002). With one path and no help it changes nothing.
+ */
+class equalizer
+{
+public:
+    //! \param along synchronised
+    equalizer(excerpt& cutting, const air_plan& plan, track along);
+
+    //! Learns the channel anew from what the decoder expects of each symbol, and equalizes again.
+    void refine(const sample* means);
+
+    const std::vector<sample>& symbols() const
+    {
+        return d_noise.empty() ? d_arrived[0] : d_symbols;
+    }
+
+    //! The noise power of each symbol, which then has a gain of 1; or empty.
+    const std::vector<float>& noise() const { return d_noise; }
+
+    bool has_echoes() const { return d_delays.size() > 1; }
+
+    //! Whether the gains, as last learnt, rise and fall.
+    bool is_fading() const;
+
+    std::vector<echo> echoes() const;
+
+    //! Es/N0 over all paths, as a ratio. Known once there is noise().
+    double snr() const { return d_signal_power / d_measured_noise; }
+
+    //! What is left of that for the decoder with no help from the code.
+    double equalized_snr() const { return d_equalized_snr; }
+
+    const std::vector<sample>& strongest_path() const { return d_arrived[0]; }
+    const track& along() const { return d_along; }
+
+private:
+    void find_impulses();
+    void drop_faint_paths(const std::vector<known_run>& runs);
+    void estimate_noise(float least_share);
+    void combine_paths();
+    void equalize(const sample* means);
+    void remove_gain();
+
+    track d_along;
+    std::vector<double> d_delays;
+    by_path d_arrived;
+    std::vector<float> d_trust; //!< below 1 where an impulse was turned down
+    path_gains d_gains;
+    float d_signal_power = 1;
+    float d_measured_noise = 1;
+    float d_noise_power = 1; //!< as the filter assumes it
+    double d_equalized_snr = 0;
+    std::vector<sample> d_combined, d_symbols;
+    std::vector<float> d_noise;
+    by_path d_cross_spectra; //!< for each pair of paths
+};
+
+} // namespace gr::burstfec::link

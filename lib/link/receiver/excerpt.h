@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/receiver/front_end.h"
+
+namespace gr::burstfec::link {
+
+//! Where a burst lies in time and frequency.
+struct track {
+    //! The frequency is given at knots this many symbols apart, from the first symbol on.
+    static constexpr size_t knot_symbols = 256;
+
+    track(double start, size_t symbols, double frequency);
+
+    double start;     //!< the time of its first symbol, by its strongest path
+    double clock = 0; //!< its symbols last this share longer than ours
+    size_t symbols;
+    std::vector<double> knots;
+    bool swapped = false; //!< the samples are to be conjugated; frequencies are of those then
+
+    double frequency_at(double symbol) const;
+    double time_of(double symbol) const { return start + symbol * (1 + clock); }
+
+    //! The same signal, with I and Q exchanged.
+    void swap_rails();
+};
+
+//! One burst, cut from the front end's output, tuned along its track and scaled to a power near 1.
+class excerpt
+{
+public:
+    //! How far outside the burst read() can go, in symbols.
+    static constexpr int margin = 40;
+
+    excerpt(const front_end& source, int sps);
+
+    void cut(const track& along);
+
+    //! The matched filter's output at \p count times from symbol \p first on, \p rate to a symbol.
+    void read(double first, int rate, size_t count, sample* out) const;
+
+private:
+    const front_end& d_source;
+    int d_sps;
+    modem::resampler<sample> d_matched;
+    modem::history<sample> d_samples;
+    double d_start = 0; //!< of the burst, in symbols from the first sample
+    double d_clock = 0;
+};
+
+} // namespace gr::burstfec::link

@@ -1,0 +1,376 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/receiver/frame_decoder.h"
+
+#include "link/format1/format1.h"
+#include "link/receiver/kernels.h"
+#include "link/receiver/statistics.h"
+
+namespace gr::burstfec::link {
+namespace {
+
+//! Passes between two estimates of the channel. The decoder learns bursts and phase in the second.
+constexpr size_t passes_per_round = 2;
+constexpr size_t most_rounds = 16;
+
+//! It gives up after so many rounds that leave over this share of the fewest errors yet expected.
+constexpr size_t patience = 3;
+constexpr double progress = 0.98;
+
+//! A code that gives nothing back lets the equalizer learn only from the constellation.
+constexpr size_t rounds_without_code = 3;
+
+//! With no more than this share of its bits in doubt, a frame's decisions can train the equalizer.
+constexpr double nearly_right = 0.005;
+
+//! The decoder takes it as the most that it can follow.
+constexpr double most_wander = 90 * iterative::degree;
+
+constexpr size_t steps_shown = 1024;
+
+/*!
+ * The Es/N0 at which a code of this rate stops working, in dB. The line goes through the three
+ * named modes. Larger codes, as that of format 1, gain less from iterating, and others nothing.
+ */
+double threshold_db(double rate, const std::optional<iterative::turbo_stages>& turbo)
+{
+    return -4 + 11.2 * rate + (!turbo ? 5 : turbo->code->code().memory() > 2 ? 1.5 : 0);
+}
+
+/*!
+ * Es/N0 outside bursts, as a ratio, from how far the known steps missed. Medians leave out the
+ * bursts, and steps need no phase.
+ */
+double snr_of_known_steps(const std::vector<sample>& symbols, const air_plan& plan)
+{
+    constexpr size_t most_steps = 1024, nearby = 16;
+    // Only an impulse, or a peak of Rayleigh fading, is so many times the median power.
+    constexpr float impulse = 2.5;
+    std::vector<float> misses, powers;
+    for (size_t i = 0; i < plan.known.size(); i += ceil_div(plan.known.size(), most_steps) | 1) {
+        const known_step& each = plan.known[i];
+        const float power =
+            mean_power(&symbols[std::min<size_t>(minus_or_zero(each.step, nearby / 2),
+                                                 symbols.size() - nearby)],
+                       nearby);
+        // Silence is no sign of a clean signal.
+        if (power > 0) {
+            misses.push_back(
+                modem::power(symbols[each.step + 1] - turned(symbols[each.step], each.quarters)));
+            powers.push_back(power);
+        }
+    }
+    const float loud = impulse * quantile(powers, 0.5);
+    size_t kept = 0;
+    for (size_t i = 0; i < powers.size(); i++) {
+        misses[kept] = misses[i];
+        powers[kept] = powers[i];
+        kept += powers[i] <= loud;
+    }
+    misses.resize(kept);
+    powers.resize(kept);
+    const double noise = quantile(misses, 0.5) / (2 * std::log(2)) + 1e-9;
+    return quantile(powers, 0.55) / noise - 1;
+}
+
+//! The share of a strong signal's stretches that are 6 dB fainter or 4 dB louder than the median.
+double share_in_bursts(const std::vector<sample>& symbols)
+{
+    constexpr size_t stretch = 16;
+    std::vector<float> powers(symbols.size() / stretch);
+    for (size_t i = 0; i < powers.size(); i++) {
+        powers[i] = mean_power(&symbols[i * stretch], stretch);
+    }
+    const float usual = quantile(powers, 0.5);
+    const auto is_burst = [&](float power) { return power < usual / 4 || power > 2.5F * usual; };
+    return static_cast<double>(std::count_if(powers.begin(), powers.end(), is_burst)) /
+           static_cast<double>(powers.size());
+}
+
+//! The symbols from the start of one burst to that of the next.
+size_t period_of(const frame_task& task)
+{
+    return task.bursts.size() > 1 ? format1::slot_symbols : task.bursts[0].plan.symbols();
+}
+
+bool any_burst(const frame_task& task, bool (equalizer::*test)() const)
+{
+    return std::any_of(task.bursts.begin(), task.bursts.end(), [&](const heard_burst& burst) {
+        return burst.symbols && ((*burst.symbols).*test)();
+    });
+}
+
+} // namespace
+
+frame_decoder::frame_decoder(frame_code code, std::function<bool()> is_overloaded)
+    : d_code(std::move(code)),
+      d_is_overloaded(std::move(is_overloaded)),
+      d_whole(d_code.stages().decoder(item_format::soft, item_format::bytes))
+{
+    std::vector<const stage*> stages;
+    for (const chain::link& each : d_code.stages().links()) {
+        stages.push_back(each.product.get());
+    }
+    const auto inner = iterative::turbo_stages::at_end_of(stages);
+    if (inner && inner->order && inner->objection().empty()) {
+        d_inner = inner;
+        d_turbo.emplace(*inner);
+        d_outer =
+            std::make_shared<chain>(spec_of_first(d_code.stages(), stages.size() - inner->count()))
+                ->decoder(item_format::bytes, item_format::bytes);
+    }
+}
+
+std::optional<bytes> frame_decoder::decode(const frame_task& task, received_frame& report)
+{
+    lay_out(task);
+    const iterative::channel_hints hints = gather(task);
+    d_channel.load(d_symbols.data(), d_symbols.size(), hints);
+    const std::vector<float> detected = coded_values(d_channel.detect());
+    report.intact = try_values(task, detected);
+    const iterative::dqpsk_siso* channel = &d_channel;
+    if (!report.intact && !must_give_up(report)) {
+        const bool has_echoes = any_burst(task, &equalizer::has_echoes);
+        report.intact =
+            d_turbo ? try_turbo(task, has_echoes, report) : try_trellis(task, has_echoes, report);
+        channel = d_turbo ? &d_turbo->channel() : channel;
+    }
+    describe(task, *channel, report.channel);
+
+    report.coded_bits = d_coded_bits;
+    report.data_bits = 8 * task.size;
+    if (report.intact || task.known) {
+        const bytes& sent = task.known ? *task.known : d_body;
+        const std::vector<uint8_t> coded = d_code.encode(sent);
+        std::vector<uint32_t>& errors = report.errors.emplace();
+        for (uint32_t i = 0; i < coded.size(); i++) {
+            if ((detected[i] > 0) != (coded[i] == 1)) {
+                errors.push_back(i);
+            }
+        }
+        for (size_t i = 0; i < sent.size(); i++) {
+            report.data_errors += count_ones(sent[i] ^ d_body[i]);
+        }
+    }
+    return report.intact ? std::optional(d_body) : std::nullopt;
+}
+
+void frame_decoder::lay_out(const frame_task& task)
+{
+    d_coded_bits = d_code.coded_bits(task.size);
+    d_mask.clear();
+    d_data.clear();
+    d_others.clear();
+    size_t left = d_coded_bits, next = 0;
+    const auto add_others = [&](size_t end, float prior) {
+        for (; next < end; next++) {
+            d_others.push_back({ next, prior });
+        }
+    };
+    for (size_t index = 0; index < task.bursts.size(); index++) {
+        const air_plan& plan = task.bursts[index].plan;
+        const size_t first = 2 * index * period_of(task);
+        add_others(first, 0);
+        d_mask.resize(first);
+        d_mask.insert(d_mask.end(), plan.mask.begin(), plan.mask.end());
+        // Under its mask, every bit that is not the code's is a zero.
+        for (const bit_run& run : plan.data) {
+            add_others(first + run.first, -iterative::certain);
+            d_data.push_back({ next, std::min(left, run.count) });
+            next += d_data.back().count;
+            left -= d_data.back().count;
+        }
+        add_others(d_mask.size(), -iterative::certain);
+    }
+}
+
+iterative::channel_hints frame_decoder::gather(const frame_task& task)
+{
+    d_symbols.assign(d_mask.size() / 2 + 1, 0);
+    d_noise.assign(d_symbols.size(), 1);
+    bool knows_noise = true;
+    for (size_t index = 0; index < task.bursts.size(); index++) {
+        if (const std::optional<equalizer>& own = task.bursts[index].symbols) {
+            std::copy(
+                own->symbols().begin(), own->symbols().end(), &d_symbols[index * period_of(task)]);
+            std::copy(own->noise().begin(), own->noise().end(), &d_noise[index * period_of(task)]);
+            knows_noise &= !own->noise().empty();
+        }
+    }
+    iterative::channel_hints hints;
+    hints.noise = knows_noise ? d_noise.data() : nullptr;
+    hints.inverted = d_mask.data();
+    return hints;
+}
+
+/*
+ * The trellis's own means carry the phase that it has followed, so gains that are learnt from
+ * them cannot help it where a fade swings the phase faster than it can follow. These carry none.
+ */
+void frame_decoder::decide_symbols()
+{
+    const iterative::loop& beliefs = d_turbo->exchange();
+    // The code's word alone, since the channel's is wrong just where help is needed.
+    const auto sent = [&](size_t bit) -> uint8_t {
+        return d_mask[bit] ^ (beliefs.channel_prior[bit] > 0);
+    };
+    d_means[0] = 1;
+    for (size_t step = 0; step + 1 < d_means.size(); step++) {
+        d_means[step + 1] = turned(d_means[step], quarters_of(sent(2 * step), sent(2 * step + 1)));
+    }
+}
+
+void frame_decoder::refine(const frame_task& task)
+{
+    for (size_t index = 0; index < task.bursts.size(); index++) {
+        if (std::optional<equalizer>& own = task.bursts[index].symbols) {
+            own->refine(&d_means[index * period_of(task)]);
+        }
+    }
+}
+
+std::vector<float> frame_decoder::coded_values(const float* llrs) const
+{
+    std::vector<float> soft;
+    soft.reserve(d_coded_bits);
+    for (const bit_run& run : d_data) {
+        soft.insert(soft.end(), llrs + run.first, llrs + run.first + run.count);
+    }
+    return soft;
+}
+
+bool frame_decoder::try_values(const frame_task& task, const std::vector<float>& soft)
+{
+    d_body = decode_bytes(*d_whole, soft.data(), soft.size(), task.size);
+    return seal_holds(d_body, task.context);
+}
+
+bool frame_decoder::must_give_up(received_frame& report) const
+{
+    report.given_up = d_is_overloaded && d_is_overloaded();
+    return report.given_up;
+}
+
+bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_frame& report)
+{
+    if (std::exchange(d_laid_out_bits, d_coded_bits) != d_coded_bits) {
+        d_turbo->lay_out_frame(d_coded_bits, d_others);
+    }
+    bool intact = false;
+    const auto accepts = [&] {
+        bit_queue bits;
+        d_turbo->append_bits(bits);
+        bits.append_zeros(round_up(bits.size(), 8) - bits.size());
+        bytes inner(bits.size() / 8);
+        bits.take_bytes(inner.data(), inner.size());
+        d_body = decode_bytes(*d_outer, inner.data(), inner.size(), task.size);
+        intact = seal_holds(d_body, task.context);
+        return intact || must_give_up(report);
+    };
+    d_turbo->load(d_symbols.data(), gather(task));
+    d_means.resize(d_symbols.size());
+    double fewest = HUGE_VAL;
+    for (size_t round = 0, idle = 0; round < most_rounds && idle < patience; round++) {
+        double expected = 0;
+        // One at a time, since a longer run may begin with differential detection.
+        for (size_t pass = 0; pass < passes_per_round && !intact; pass++, report.iterations++) {
+            expected = d_turbo->run(1, accepts).expected_errors;
+        }
+        if (intact || must_give_up(report)) {
+            break;
+        }
+        idle = expected < progress * fewest ? 0 : idle + 1;
+        fewest = std::min(fewest, expected);
+        iterative::carrier_model carrier = d_turbo->channel().carrier();
+        const bool is_nearly_right = expected < nearly_right * static_cast<double>(8 * task.size);
+        if (is_nearly_right && (has_echoes ? idle > 0 : round > 0)) {
+            decide_symbols();
+            carrier = { 0, most_wander };
+        } else {
+            d_turbo->soft_symbols(true, d_means.data());
+        }
+        refine(task);
+        // On a steady path with no echo, the decoder learns all that there is by itself.
+        if (!has_echoes && !any_burst(task, &equalizer::is_fading)) {
+            report.iterations += d_turbo->run(iterative::usual_passes, accepts).passes;
+            // Early passes that were sure and wrong about the carrier can leave it stuck. What
+            // they have learnt of the carrier since gives a fresh start a better chance.
+            if (!intact && !must_give_up(report)) {
+                iterative::channel_hints hints = gather(task);
+                hints.carrier.drift = d_turbo->channel().carrier().drift;
+                hints.carrier.wander = 2 * carrier.wander;
+                d_turbo->load(d_symbols.data(), hints);
+                report.iterations += d_turbo->run(iterative::usual_passes / 2, accepts).passes;
+            }
+            break;
+        }
+        iterative::channel_hints hints = gather(task);
+        hints.carrier = carrier;
+        d_turbo->reload(d_symbols.data(), hints);
+    }
+    report.given_up &= !intact;
+    return intact;
+}
+
+bool frame_decoder::try_trellis(const frame_task& task, bool has_echoes, received_frame& report)
+{
+    std::vector<float> prior(d_mask.size()), llrs(d_mask.size());
+    for (const iterative::other_bit& each : d_others) {
+        prior[each.position] = each.prior;
+    }
+    d_means.resize(d_symbols.size());
+    for (size_t round = 0; round < (has_echoes ? rounds_without_code : 1) && !must_give_up(report);
+         round++) {
+        if (round > 0) {
+            d_channel.soft_symbols(prior.data(), true, d_means.data());
+            refine(task);
+            d_channel.load(d_symbols.data(), d_symbols.size(), gather(task));
+        }
+        for (size_t pass = 0; pass < passes_per_round; pass++, report.iterations++) {
+            d_channel.update(prior.data(), llrs.data());
+        }
+        if (try_values(task, coded_values(llrs.data()))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void frame_decoder::describe(const frame_task& task,
+                             const iterative::dqpsk_siso& channel,
+                             channel_report& report) const
+{
+    const auto was_heard = [](const heard_burst& burst) { return burst.symbols.has_value(); };
+    const heard_burst& burst = *std::find_if(task.bursts.rbegin(), task.bursts.rend(), was_heard);
+    const equalizer& last = *burst.symbols;
+    const track& along = last.along();
+    report.offset =
+        along.frequency_at(static_cast<double>(along.symbols) / 2) * (along.swapped ? -1 : 1);
+    report.clock_ppm = 1e6 * along.clock;
+    report.swapped = along.swapped;
+    report.echoes = last.echoes();
+    report.snr_db = decibels(
+        last.has_echoes() ? last.snr() : snr_of_known_steps(last.strongest_path(), burst.plan));
+    // The decoder looks for bursts only when it needs to.
+    report.burst_share =
+        channel.burst_share() > 0 ? channel.burst_share() : share_in_bursts(last.strongest_path());
+    // What the bursts take, the rest of the frame must carry.
+    const double rate = d_inner ? d_inner->rate() : d_code.stages().rate();
+    const double usable_db = last.has_echoes() ? decibels(last.equalized_snr()) : report.snr_db;
+    report.margin_db =
+        usable_db - threshold_db(rate / std::max(1 - report.burst_share, rate), d_inner);
+
+    const std::vector<sample>& symbols = last.symbols();
+    report.steps.resize(std::min(steps_shown, symbols.size() - 1));
+    multiply_by_earlier(&symbols[(symbols.size() - report.steps.size() + 1) / 2],
+                        report.steps.size(),
+                        1,
+                        report.steps.data());
+    std::vector<float> powers(report.steps.size());
+    std::transform(report.steps.begin(), report.steps.end(), powers.begin(), modem::power);
+    const float usual = std::sqrt(quantile(std::move(powers), 0.5)) + 1e-9F;
+    for (sample& step : report.steps) {
+        step /= usual;
+    }
+}
+
+} // namespace gr::burstfec::link

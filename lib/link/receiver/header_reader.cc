@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/receiver/header_reader.h"
+
+#include "link/receiver/statistics.h"
+#include "link/receiver/synchronisation.h"
+
+namespace gr::burstfec::link {
+namespace {
+
+//! A weak marker leaves its frequency this uncertain, in symbol rates, so neighbours are tried.
+constexpr std::array frequency_trials{ 0.0, -0.025, 0.025, -0.05, 0.05 };
+
+//! The symbols on either side of a header step by which an impulse is noticed.
+constexpr size_t neighbours = 4;
+
+//! Noise seldom scores so far above the threshold, so such a sighting is worth more guesses.
+constexpr float clear_over_threshold = 1.3F;
+
+} // namespace
+
+header_reader::header_reader(const signature& marks, std::function<bool(const bytes&)> is_sound)
+    : d_marks(marks),
+      d_is_sound(std::move(is_sound)),
+      d_decoder(marks.header_code.stages().decoder(item_format::soft, item_format::bytes)),
+      d_pilot_signs(marks.steps() + 1)
+{
+    for (const known_step& pilot : marks.pilots) {
+        d_pilot_signs[pilot.step] = pilot.quarters ? -1 : 1;
+    }
+}
+
+std::optional<heard_header> header_reader::read(excerpt& cutting, const sighting& seen)
+{
+    track along(seen.start, d_marks.steps() + 1, seen.frequency);
+    const synchrony found =
+        synchronise(cutting, d_marks.pilots, static_cast<double>(along.symbols) / 2, along);
+    cutting.cut(along);
+    // Two close paths in phase show as one between them, where the symbols overlap the most.
+    std::vector<std::vector<double>> guesses{ found.delays };
+    if (seen.score > clear_over_threshold * d_marks.threshold) {
+        guesses.insert(guesses.end(), { { -0.75, 0.75 }, { -0.75 }, { 0.75 } });
+    }
+    for (const std::vector<double>& delays : guesses) {
+        std::vector<std::vector<sample>> paths;
+        for (const double delay : delays) {
+            std::vector<sample>& path = paths.emplace_back(along.symbols + 2 * neighbours);
+            cutting.read(delay - neighbours, 1, path.size(), path.data());
+        }
+        for (const double offset : frequency_trials) {
+            std::vector<sample> turns(d_marks.header_steps.size());
+            for (const std::vector<sample>& path : paths) {
+                add_turns(path, offset, turns);
+            }
+            for (const bool swapped : { false, true }) {
+                if (bytes fields = decode(turns, swapped); d_is_sound(fields)) {
+                    if (swapped) {
+                        along.swap_rails();
+                    }
+                    return heard_header{ std::move(fields), along };
+                }
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+void header_reader::add_turns(const std::vector<sample>& path,
+                              double offset,
+                              std::vector<sample>& sums) const
+{
+    const sample* symbols = path.data() + neighbours;
+    const sample back = modem::phasor(-offset);
+    std::vector<sample> turns;
+    std::vector<float> powers;
+    for (const size_t step : d_marks.header_steps) {
+        sample before = symbols[step], after = symbols[step + 1], by = 1;
+        for (size_t at = step; at > 0 && d_pilot_signs[at - 1]; at--) {
+            by = modem::times(by, std::conj(back)) * static_cast<float>(d_pilot_signs[at - 1]);
+            before += modem::times(symbols[at - 1], by);
+        }
+        by = 1;
+        for (size_t at = step + 1; d_pilot_signs[at]; at++) {
+            by = modem::times(by, back) * static_cast<float>(d_pilot_signs[at]);
+            after += modem::times(symbols[at + 1], by);
+        }
+        turns.push_back(modem::times(modem::times(after, std::conj(before)), back));
+        powers.push_back(mean_power(symbols + step + 1 - neighbours, 2 * neighbours));
+    }
+    // A turn's own size tells of a fade. But noise must not count for more by being loud.
+    const float loud = 2 * quantile(powers, 0.5) + modem::least_power;
+    for (size_t i = 0; i < turns.size(); i++) {
+        const float excess = std::max(powers[i] / loud, 1.0F);
+        sums[i] += turns[i] / (excess * excess);
+    }
+}
+
+bytes header_reader::decode(const std::vector<sample>& turns, bool swapped)
+{
+    std::vector<float> soft(d_marks.header_code.coded_bits(d_marks.header_size));
+    for (size_t i = 0; i < soft.size(); i++) {
+        const size_t place = i * d_marks.header_stride % (2 * turns.size());
+        const sample turn = swapped ? std::conj(turns[place / 2]) : turns[place / 2];
+        const float value = (place % 2 ? turn.imag() : -turn.imag()) - turn.real();
+        soft[i] = d_marks.header_whitening[place] ? -value : value;
+    }
+    return decode_bytes(*d_decoder, soft.data(), soft.size(), d_marks.header_size);
+}
+
+} // namespace gr::burstfec::link
