@@ -53,8 +53,8 @@ def pattern_frames(sequences, offset=0):
     return (samples * np.exp(0.5j * np.pi * offset * np.arange(len(samples)))).astype(np.complex64)
 
 
-def receive(samples, spec=DEFAULT_SPEC, chunk=1 << 30):
-    receiver, samples = ReceiveEngine(spec), samples.astype(np.complex64)
+def receive(samples, spec=DEFAULT_SPEC, chunk=1 << 30, sps=4):
+    receiver, samples = ReceiveEngine(spec, sps), samples.astype(np.complex64)
     pieces = (samples[at : at + chunk] for at in range(0, len(samples), chunk))
     return [frame for piece in pieces for frame in receiver.process(piece)] + receiver.finish()
 
