@@ -43,7 +43,19 @@ cpp_templates:
 documentation: |-
   A seeded channel. Models may be joined with |.
 
+  adc(bits=8, full_scale=3, dc=0.03, imbalance=0.03): A cheap radio's converter,
+  which rounds and clips each rail; put it last.
+
   awgn(snr_db=12): White Gaussian noise.
+
+  carrier(frequency=0.05, power_db=10): Adds someone else's carrier at a random
+  phase, or a signal of some width.
+
+  drift(offset=0.002, rate=1e-7, phase_noise_deg=1): The signal's own carrier is
+  off tune, drifts, and has phase noise.
+
+  echo(delays=[0, 6], gains_db=[0, -3]): Rays whose powers add up to 1, the later
+  ones at random phases; put awgn after it.
 
   fades(length=40, guard=3000, jitter=1500): The signal drops for a while; put
   awgn after it.

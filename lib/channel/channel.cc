@@ -9,6 +9,22 @@ registry<channel_model>& channel_model::families()
     return all;
 }
 
+std::vector<double>
+read_reals(const arguments& values, const std::string& key, double min, double max)
+{
+    std::vector<double> numbers;
+    for (const spec_value& item : values.value(key).items) {
+        std::istringstream text(item.atom);
+        text.imbue(std::locale::classic());
+        double& number = numbers.emplace_back();
+        if (!(text >> number) || !text.eof() || number < min || number > max) {
+            values.refuse(
+                key, key, " must hold numbers from ", min, " to ", max, ", not ", item.text());
+        }
+    }
+    return numbers;
+}
+
 channel::channel(const std::string& spec, uint64_t seed)
 {
     uint32_t stream = 0;

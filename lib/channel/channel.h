@@ -34,6 +34,12 @@ public:
     virtual void join_at_random() {}
 };
 
+inline float amplitude(double decibels) { return static_cast<float>(std::pow(10, decibels / 20)); }
+
+//! The numbers in the list given for \p key.
+std::vector<double>
+read_reals(const arguments& values, const std::string& key, double min, double max);
+
 //! One stage of a channel spec. It has just one of the two factories.
 struct BURSTFEC_API channel_model {
     static registry<channel_model>& families();

@@ -47,20 +47,6 @@ private:
     size_t d_state;
 };
 
-std::vector<double> read_reals(const arguments& values, const std::string& key)
-{
-    std::vector<double> numbers;
-    for (const spec_value& item : values.value(key).items) {
-        std::istringstream text(item.atom);
-        text.imbue(std::locale::classic());
-        double& number = numbers.emplace_back();
-        if (!(text >> number) || !text.eof() || number < 0 || number > longest_stretch) {
-            values.refuse(key, key, " must hold numbers from 0 to 1e12, not ", item.text());
-        }
-    }
-    return numbers;
-}
-
 const registration<channel_model> fritchman(
     { "fritchman",
       "Fritchman",
@@ -72,8 +58,8 @@ const registration<channel_model> fritchman(
       { parameter::list("weights", "Relative chance of each clean state after an error."),
         parameter::list("gaps", "Mean clean bits before the next error, in each state.") } },
     [](arguments& values) {
-        const std::vector<double> weights = read_reals(values, "weights");
-        const std::vector<double> gaps = read_reals(values, "gaps");
+        const std::vector<double> weights = read_reals(values, "weights", 0, longest_stretch);
+        const std::vector<double> gaps = read_reals(values, "gaps", 0, longest_stretch);
         if (weights.size() != gaps.size()) {
             values.refuse("gaps", "give one gap for each of the ", weights.size(), " weights");
         }

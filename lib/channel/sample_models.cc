@@ -73,8 +73,6 @@ std::shared_ptr<const channel_model> model_of(const disturbance::shape& shape)
     return std::make_shared<channel_model>(channel_model{ nullptr, make });
 }
 
-float amplitude(double decibels) { return static_cast<float>(std::pow(10, decibels / 20)); }
-
 const registration<channel_model>
     awgn({ "awgn",
            "Gaussian noise",

@@ -21,9 +21,8 @@ def test_the_seed_alone_decides_the_damage(model):
     spec, on_bits = model.examples[0], model.group == "Bits"
     sent = np.ones(60_000, np.uint8 if on_bits else np.complex64)
     whole = burstfec.channel(spec, 7).apply(sent)
-    assert (
-        not np.array_equal(whole, burstfec.channel(spec, 8).apply(sent)) or model.name == "bursts"
-    )
+    same = np.array_equal(whole, burstfec.channel(spec, 8).apply(sent))
+    assert same == (model.name == "adc")
     assert np.all(sent == 1) and np.any(whole != 1)
     running = burstfec.channel(str(burstfec.channel(spec)), 7)
     assert np.array_equal(

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.sim.soft_channels import fades, gaussian, hard_bursts, in_burst
+from gnuradio.burstfec.bench.soft_channels import fades, gaussian, hard_bursts, in_burst
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support.helpers import bits, random_bits, soft, text

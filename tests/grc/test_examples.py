@@ -12,7 +12,7 @@ import pytest
 import soundfile
 import yaml
 from gnuradio import burstfec
-from gnuradio.burstfec.sim.air import over_the_air
+from gnuradio.burstfec.bench.air import over_the_air
 from scipy import signal
 from support.grc import compile_with_grcc
 from support.helpers import ROOT, random_bits
@@ -100,7 +100,7 @@ def test_the_transmitter_to_the_receiver(run):
     data, air = random_bytes(3000), run.folder / "air.cf32"
     (run.folder / "sent").write_bytes(data)
     run(sys.executable, "recording_transmitter.py", "--file", "sent")
-    heard = over_the_air(np.fromfile(air, np.complex64), 12, bursts="fades(length=800, guard=9000)")
+    heard = over_the_air(np.fromfile(air, np.complex64), 12, "fades(length=800, guard=9000)")
     heard.tofile(air)
     in_a_window(run, "recording_receiver", "wait_for(lambda: graph.sink.nitems_read(0) >= 3000)")
     assert (run.folder / "received.bin").read_bytes() == data

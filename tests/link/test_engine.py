@@ -5,9 +5,9 @@ import importlib.util
 
 import numpy as np
 import pytest
+from gnuradio.burstfec.bench.air import over_the_air
 from gnuradio.burstfec.burstfec_python.link import ReceiveEngine, TransmitEngine
 from gnuradio.burstfec.link import DEFAULT_SPEC
-from gnuradio.burstfec.sim.air import over_the_air
 from hypothesis import given
 from hypothesis import strategies as st
 from support.helpers import shared

@@ -6,8 +6,8 @@ import hashlib
 import numpy as np
 import pytest
 from gnuradio import burstfec
+from gnuradio.burstfec.bench.air import through
 from gnuradio.burstfec.link import DEFAULT_SPEC
-from gnuradio.burstfec.sim.air import through
 from support.helpers import ROOT, cli
 from support.link import receive
 

@@ -4,8 +4,8 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec
+from gnuradio.burstfec.bench.air import over_the_air
 from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC
-from gnuradio.burstfec.sim.air import over_the_air
 from support.link import (
     SLOT,
     full_frames,
@@ -63,7 +63,7 @@ def test_spikes_of_any_size_are_blanked():
 def test_bursts_become_erasures(burst):
     """Unmarked, the code corrects 128 bytes, which is 512 symbols."""
     packets, sent = full_frames(4, FAST_SPEC)
-    heard = over_the_air(sent, 17, bursts=burst.format(4 * 750))
+    heard = over_the_air(sent, 17, burst.format(4 * 750))
     assert packets_of(receive(heard, FAST_SPEC)) == packets
 
 

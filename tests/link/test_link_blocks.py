@@ -13,11 +13,11 @@ import pmt
 import pytest
 from gnuradio import blocks, burstfec, gr
 from gnuradio import pdu as pdu_blocks
+from gnuradio.burstfec.bench.air import over_the_air, through
 from gnuradio.burstfec.files.traces import read_trace
 from gnuradio.burstfec.link.link_statistics import LinkStatistics
 from gnuradio.burstfec.runtime.flowgraphs import ChunkSource
 from gnuradio.burstfec.runtime.pdus import QUEUE_LIMIT
-from gnuradio.burstfec.sim.air import over_the_air, through
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal

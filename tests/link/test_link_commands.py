@@ -15,12 +15,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 import soundfile
+from gnuradio.burstfec.bench.air import over_the_air
 from gnuradio.burstfec.files.traces import read_trace
 from gnuradio.burstfec.iq.inputs import open_source
 from gnuradio.burstfec.iq.source import Tuning
 from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC, MODES
 from gnuradio.burstfec.link.baseband import Backlog
-from gnuradio.burstfec.sim.air import over_the_air
 from scipy.signal import firwin, hilbert, resample_poly
 from support.helpers import cli, shared
 from support.link import SLOT, noise, packets_of, random_bytes, receive, wait_for
@@ -130,7 +130,7 @@ def test_a_backlog_is_overload_until_it_is_made_up(monkeypatch):
 
 
 def test_rayleigh_fading_and_a_trace(run, samples):
-    over_the_air(samples, 14, doppler=0.002).tofile("air.cf32")
+    over_the_air(samples, 14, "rayleigh(doppler=0.0005, carrier=drifting)").tofile("air.cf32")
     report = json.loads(run("rx", "got", "--from", "air.cf32", "--trace", "trace", "--json").out)
     assert contents("got") == DATA and report["intact"] and report["gaps"] == []
     assert len(read_trace("trace").positions) == report["errors"] > 500

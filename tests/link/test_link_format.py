@@ -8,11 +8,11 @@ import struct
 import numpy as np
 import pytest
 from gnuradio import burstfec
+from gnuradio.burstfec.bench.air import over_the_air
 from gnuradio.burstfec.burstfec_python.link import ReceiveEngine
 from gnuradio.burstfec.link import DEFAULT_SPEC
 from gnuradio.burstfec.link.pieces import Incoming, Outgoing
 from gnuradio.burstfec.link.transmitter import Transmitter
-from gnuradio.burstfec.sim.air import over_the_air
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import reference_link as reference

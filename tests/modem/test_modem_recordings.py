@@ -14,9 +14,9 @@ import pytest
 import soundfile
 from gnuradio import burstfec
 from gnuradio.burstfec.bench import stock_demodulators as stock
+from gnuradio.burstfec.bench.air import through
 from gnuradio.burstfec.bench.waveforms import BITS_PER_SYMBOL, shifted
 from gnuradio.burstfec.core.modem import Demodulator
-from gnuradio.burstfec.sim.air import through
 from scipy import signal as dsp
 from support.helpers import shared
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import digital
 from gnuradio.burstfec import code, demodulate
+from gnuradio.burstfec.bench.air import through
 from gnuradio.burstfec.bench.suites.modem import CUTOFFS, gmsk_demod_error_rate
 from gnuradio.burstfec.bench.waveforms import (
     BITS_PER_SYMBOL,
@@ -20,7 +21,6 @@ from gnuradio.burstfec.bench.waveforms import (
     theory_db,
 )
 from gnuradio.burstfec.core.modem import MODULATIONS, Demodulator
-from gnuradio.burstfec.sim.air import through
 from hypothesis import given
 from hypothesis import strategies as st
 from support.helpers import random_bits, shared

@@ -6,11 +6,11 @@ import struct
 import zlib
 
 import pytest
+from gnuradio.burstfec.bench.two_way import Arrival, TwoWayLink
 from gnuradio.burstfec.packets.arq.frames import WINDOW, ArqFrame, FrameCodec, Greeting
 from gnuradio.burstfec.packets.arq.modes import MODES
 from gnuradio.burstfec.packets.arq.session import ArqSettings
 from gnuradio.burstfec.packets.arq.station import ArqStation
-from gnuradio.burstfec.sim.two_way import Arrival, TwoWayLink
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.helpers import ROOT

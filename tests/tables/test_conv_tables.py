@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.sim.soft_channels import gaussian
+from gnuradio.burstfec.bench.soft_channels import gaussian
 from hypothesis import given
 from hypothesis import strategies as st
 from support.helpers import cli, random_bits, soft

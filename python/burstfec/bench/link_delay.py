@@ -14,7 +14,7 @@ from ..core.items import Array
 from ..link.blocks import link_rx, link_tx
 from ..runtime.flowgraphs import PduCallback
 from ..runtime.pdus import make_pdu
-from ..sim.air import SPS
+from .air import SPS
 
 PACKET_BYTES = 32
 # About as long as the buffers in which a sound card or a radio hands over its samples.

@@ -7,7 +7,7 @@ import numpy as np
 from gnuradio import analog, blocks, digital, fec, filter
 
 from ..core.items import Array
-from ..sim.air import SPS, through
+from .air import SPS, through
 from .gr_fec import POLYS
 
 FRAME_BYTES = 255

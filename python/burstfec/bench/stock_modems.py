@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, digital, fft, filter, gr
 
-from ..sim.air import SPS
+from .air import SPS
 
 FFT_LENGTH, PREFIX = 64, 16
 PILOT_CARRIERS = [[-21, -7, 7, 21]]

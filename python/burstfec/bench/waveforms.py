@@ -7,7 +7,9 @@ import numpy as np
 from gnuradio.filter import firdes
 from scipy import signal, special
 
+from ..core.channels import channel
 from ..core.items import Array
+from .soft_channels import damaged
 
 BITS_PER_SYMBOL = {
     "fsk": 1,
@@ -65,15 +67,15 @@ def _resampled(fine: Array, sps: float) -> Array:
 
 def shifted(samples: Array, sps: float, offset: float, sweep: float = 0) -> Array:
     """With a carrier that starts at `offset` symbol rates and gains `sweep` in each symbol."""
-    time = np.arange(len(samples)) / sps
-    turns = np.exp(2j * np.pi * (offset + sweep * time / 2) * time)
-    return np.asarray(samples * turns, np.complex64)
+    model = f"drift(offset={offset / sps}, rate={sweep / sps**2})"
+    return np.asarray(channel(model).apply(samples.astype(np.complex64)))
 
 
 def noisy(samples: Array, sps: float, esn0_db: float, rng: np.random.Generator) -> Array:
     """With the noise that gives a signal of unit power this Es/N0."""
-    noise = rng.standard_normal(2 * len(samples), np.float32).view(np.complex64)
-    return np.asarray(samples + noise * np.float32(np.sqrt(sps / 2 * 10 ** (-esn0_db / 10))))
+    return damaged(
+        f"awgn(snr_db={esn0_db - 10 * np.log10(sps)})", rng, samples.astype(np.complex64)
+    )
 
 
 def aligned(soft: Array, bits: Array, modulation: str) -> Array:

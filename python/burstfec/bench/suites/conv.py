@@ -13,9 +13,9 @@ from gnuradio import digital, fec, trellis
 from ... import burstfec_python as native
 from ...core.codes import Code
 from ...core.items import Array
-from ...sim.soft_channels import fades, gaussian, hard_bursts
 from .. import gr_fec
 from ..measure import Bench, Row
+from ..soft_channels import fades, gaussian, hard_bursts
 
 K7 = f"conv(polys={gr_fec.POLYS}, frame={gr_fec.FRAME}, decoder=%s)"
 OTHER_CODES = {

@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...core.channels import channel
 from ...core.codes import Code
 from ...core.items import Array
 from ...core.structure import stages_of
-from ...sim.soft_channels import gaussian
 from .. import gr_fec
 from ..measure import Bench, Row, equals
+from ..soft_channels import damaged, gaussian
 
 LONG = "ldpc(n=8192, k=4096)"
 SHUFFLED = f"{LONG} | shuffle(size=8192)"
@@ -36,7 +35,7 @@ def bursts(share: float) -> Impairment:
     """Hard bits. Half are wrong in a burst, and 0.5% elsewhere."""
     to_bad = share / (1 - share) / BURST_LENGTH
     model = f"gilbert_elliott(to_bad={to_bad}, to_good={1 / BURST_LENGTH}, p_good=0.005)"
-    return lambda rng, sent: channel(model, seed=int(rng.integers(1 << 32))).apply(sent)
+    return lambda rng, sent: damaged(model, rng, sent)
 
 
 CASES: list[tuple[str, str, Impairment, float | None]] = [

@@ -14,9 +14,8 @@ from gnuradio import digital, fec
 
 from ...core.items import Array
 from ...link.blocks import link_rx, link_tx
-from ...sim.air import SPS, over_the_air, through
-from ...sim.radio_paths import PATHS
 from .. import gr_fec, link_delay, stock_link
+from ..air import PATHS, SPS, over_the_air, through
 from ..commands import cost_of
 from ..measure import Bench, Row
 
@@ -60,7 +59,7 @@ def _speed(bench: Bench, data: bytes) -> Iterator[Row]:
         ("format 1 at 14 dB", over_the_air(_send("", data), 14), data, 3),
         ("noise alone", over_the_air(sent, -40), b"", 3),
         ("standard at 2.2 dB", over_the_air(sent, 2.2), data, 0.5),
-        ("standard, an echo at 6.5 dB", PATHS["echo"].carry(sent, 1)(6.5), data, 0.5),
+        ("standard, an echo at 6.5 dB", over_the_air(sent, 6.5, PATHS["echo"]), data, 0.5),
     ):
         ours = speed(
             lambda: [link_rx(stream=True)], samples, lambda got, e=expected: got.tobytes() == e

@@ -14,9 +14,8 @@ from ...burstfec_python.link import ReceiveEngine
 from ...core.items import Array
 from ...link import DEFAULT_SPEC
 from ...link.transmitter import Transmitter
-from ...sim.air import SPS
-from ...sim.radio_paths import PATHS, RadioPath
 from .. import stock_link
+from ..air import PATHS, SPS, limit_db, over_the_air
 from ..measure import Bench, Row
 
 SIGNALS_DB = [step / 2 for step in range(-8, 49)]
@@ -46,9 +45,9 @@ def run(bench: Bench) -> Iterator[Row]:
         return Row(case, None, note=figures + more)
 
     yield row("overall rate", lambda link: f"{link.rate:.2f}")
-    yield row("limit in noise, dB", lambda link: f"{RadioPath().limit_db(2 * link.rate):.1f}")
+    yield row("limit in noise, dB", lambda link: f"{limit_db('', 2 * link.rate):.1f}")
     for name in ["echo"] if bench.quick else PATHS:
-        limit = f"; limit for standard {PATHS[name].limit_db(2 * links['standard'].rate):.1f}"
+        limit = f"; limit for standard {limit_db(PATHS[name], 2 * links['standard'].rate):.1f}"
         yield row(f"{name}, dB", functools.partial(_weakest, PATHS[name], seeds), limit)
     yield row("longest fade, symbols", functools.partial(_longest_fade, seeds))
 
@@ -90,17 +89,17 @@ def _hardest(steps: Sequence[float], trials: Iterator[Callable[[float], bool]]) 
     return f"{steps[place]:g}"
 
 
-def _weakest(path: RadioPath, seeds: range, link: Contender) -> str:
+def _weakest(path: str, seeds: range, link: Contender) -> str:
     def trial(seed: int) -> Callable[[float], bool]:
-        heard = path.carry(link.sent, seed)
-        return lambda esn0_db: link.delivers(heard(esn0_db))
+        return lambda esn0_db: link.delivers(over_the_air(link.sent, esn0_db, path, seed=seed))
 
     return _hardest(SIGNALS_DB, map(trial, seeds))
 
 
 def _longest_fade(seeds: range, link: Contender) -> str:
     def passes(seed: int, symbols: float) -> bool:
-        path = RadioPath(fades=(int(symbols), FADE_GAP))
-        return link.delivers(path.carry(link.sent, seed)(FADE_SIGNAL_DB))
+        spacing = f"guard={0.8 * FADE_GAP * SPS:.0f}, jitter={0.4 * FADE_GAP * SPS:.0f}"
+        path = f"fades(length={symbols * SPS}, {spacing})"
+        return link.delivers(over_the_air(link.sent, FADE_SIGNAL_DB, path, seed=seed))
 
     return _hardest(FADES, (functools.partial(passes, seed) for seed in seeds))

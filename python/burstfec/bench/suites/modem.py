@@ -12,8 +12,8 @@ import numpy as np
 from ...burstfec_python.modem import demodulator
 from ...core.items import Array
 from ...core.modem import MODULATIONS, demodulate
-from ...sim.air import through
 from .. import stock_demodulators as stock
+from ..air import through
 from ..measure import Bench, Row
 from ..waveforms import (
     BITS_PER_SYMBOL,

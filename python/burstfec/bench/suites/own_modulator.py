@@ -12,23 +12,19 @@ from gnuradio import blocks, digital, gr
 
 from ...burstfec_python.modem import demodulator
 from ...core.items import Array
-from ...sim.air import SPS, over_the_air, through
 from ...standards.blocks import deframer
 from ...standards.packet import STANDARD
 from ...standards.packet.wire import DEFAULT_SPEC
 from .. import stock_modems as stock
+from ..air import PATHS, SPS, over_the_air, through
 from ..measure import Bench, Row, Speed
 
 PACKETS = 400
 SIZES = range(48, 81)
-# About one burst in 3,000 symbols.
-_SPACING = f"guard={2200 * SPS}, jitter={1500 * SPS}"
 CHANNELS = {
     "quiet": (14, ""),
     "weak": (8, ""),
-    "short fades": (14, f"fades(length={40 * SPS}, {_SPACING})"),
-    "long fades": (14, f"fades(length={200 * SPS}, {_SPACING})"),
-    "impulses": (14, f"impulses(length={40 * SPS}, {_SPACING}, power_db=16)"),
+    **{name: (14, PATHS[name]) for name in ("short fades", "long fades", "impulses")},
 }
 
 
@@ -57,8 +53,8 @@ def delivered(modem: Modem, spec: str, payloads: list[bytes], channels: list[str
     packed = np.pad(np.packbits(STANDARD.frame(payloads, spec=spec)), (0, stock.FRAME_BYTES))
     signal = through(packed, *modem.modulator(), out_type=np.complex64)
     counts = []
-    for esn0_db, bursts in (CHANNELS[name] for name in channels):
-        heard = over_the_air(signal, esn0_db + modem.boost_db, bursts=bursts)
+    for esn0_db, path in (CHANNELS[name] for name in channels):
+        heard = over_the_air(signal, esn0_db + modem.boost_db, path)
         frames = STANDARD.deframe(
             through(heard, *modem.demodulator(), out_type=modem.gives), spec=spec
         )

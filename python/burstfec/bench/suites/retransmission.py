@@ -17,9 +17,9 @@ from ...link import DEFAULT_SPEC
 from ...packets.arq.modes import MODES
 from ...packets.arq.session import ArqSettings
 from ...packets.arq.station import Transmission
-from ...sim.two_way import Airtime, Arrival, Fate, TwoWayLink
 from ...standards.catalog import standard
 from ..measure import Bench, Row
+from ..two_way import Airtime, Arrival, Fate, TwoWayLink
 
 PACKET_SIZE = 1000
 BAUD = 100_000

@@ -11,9 +11,9 @@ import numpy as np
 from ...core.codes import Code
 from ...core.items import Array
 from ...core.structure import stages_of
-from ...sim.soft_channels import gaussian
 from .. import gr_fec
 from ..measure import Bench, Row, equals
+from ..soft_channels import gaussian
 from . import conv
 from .cyclic import packed_decode, stream_decode
 

@@ -5,20 +5,25 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.channels import channel
 from ..core.items import Array
+
+_STATES = "gilbert_elliott(to_bad=0.001, to_good=0.05, p_good={}, p_bad={})"
+
+
+def damaged(model: str, rng: np.random.Generator, sent: Array) -> Array:
+    return np.asarray(channel(model, int(rng.integers(1 << 32))).apply(sent))
 
 
 def gaussian(decibels: float, rng: np.random.Generator, sent: Array, rate: float = 0.5) -> Array:
     """`decibels` is Eb/N0."""
-    sigma = np.float32((2 * rate * 10 ** (decibels / 10)) ** -0.5)
-    noise: Array = sigma * rng.standard_normal(len(sent), np.float32)
-    return sent + noise
+    model = f"awgn(snr_db={decibels + 10 * np.log10(rate)})"
+    return damaged(model, rng, sent.astype(np.complex64)).real.copy()
 
 
 def in_burst(rng: np.random.Generator, count: int) -> Array:
-    """Gilbert and Elliott's two states: 1000 good values on average, then 20 bad ones."""
-    runs = rng.geometric([0.001, 0.05], (count // 500 + 50, 2))
-    return np.repeat(np.tile([False, True], len(runs)), runs.ravel())[:count]
+    """1000 good values on average, then 20 bad ones."""
+    return damaged(_STATES.format(0, 1), rng, np.zeros(count, np.uint8)).view(bool)
 
 
 def fades(rng: np.random.Generator, sent: Array) -> Array:
@@ -26,5 +31,5 @@ def fades(rng: np.random.Generator, sent: Array) -> Array:
 
 
 def hard_bursts(rng: np.random.Generator, sent: Array) -> Array:
-    wrong = rng.random(len(sent)) < np.where(in_burst(rng, len(sent)), 0.1, 1e-4)
+    wrong = damaged(_STATES.format(1e-4, 0.1), rng, np.zeros(len(sent), np.uint8))
     return np.where(wrong, -sent, sent)
