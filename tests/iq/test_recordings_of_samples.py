@@ -193,6 +193,13 @@ def test_a_cut_sound_file_gives_what_it_has(run, name):
         ("--to a.wav", 2, 10**6),
         ("--to a.wav --offset 100k", 2, 10**6),
         ("--to a.wav --format audio", 1, 48_000),
+        ("--to a.wav --baud 1200", 1, 48_000),
+        ("--to a.wav --baud 2400", 1, 48_000),
+        ("--to a.wav --rate 8k --sps 8", 1, 8000),
+        ("--to a.wav --baud 1200 --sps 2", 2, 2400),
+        ("--to a.wav --baud 1200 --format cs16", 2, 4800),
+        ("--to a.wav --baud 1200 --offset 0", 2, 4800),
+        ("--to a.wav --baud 9600", 2, 38_400),
         ("--to a.wav --baud 2400 --offset 1800 --rate 44.1k", 1, 44_100),
     ],
 )
@@ -201,6 +208,15 @@ def test_tx_writes_wav(run, flags, channels, rate):
     with wave.open("a.wav") as theirs:
         assert (theirs.getnchannels(), theirs.getframerate()) == (channels, rate)
     assert receive(run, flags.removeprefix("--to ").replace("--format audio", "")) == ""
+
+
+@pytest.mark.parametrize(
+    ("flags", "rate"), [("", 655_350), ("--sps 4", 655_350), ("--baud 19201", 76_810)]
+)
+def test_flac_gets_a_rate_that_it_can_state(run, flags, rate):
+    run(f"tx sent --to a.flac {flags}")
+    assert soundfile.info("a.flac").samplerate == rate
+    receive(run, f"a.flac {flags}")
 
 
 def test_audio_stays_within_a_voice_channel_and_is_found_off_tune(run):
@@ -236,7 +252,7 @@ def test_clipping_is_remarked(run, name):
         ("rx got --from three.wav", "3 channels"),
         ("rx got --from cut.sigmf.gz", "not a readable SigMF"),
         ("tx sent --to full.wav", "disk full"),
-        ("tx sent --to a.flac", "1,000,000 samples a second"),
+        ("tx sent --to a.flac --rate 1M", "give --rate 655350"),
         ("tx sent --to a.flac --rate 48k --format cf32", "cannot hold cf32"),
         ("tx sent --to a.wav --baud 2400 --offset 1k", "outside the band"),
         ("tx sent --to a.sigmf --format audio", "sound file"),

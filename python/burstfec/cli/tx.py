@@ -4,15 +4,15 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import sys
 from contextlib import closing, suppress
 from typing import Any
 
 from ..files.output import reading
 from ..link import DEFAULT_SPEC, MODES
-from ..link.speeds import WIDTH, audio_carrier
+from ..link.speeds import WIDTH
 from ..packets.repair.sender import MOST_SHARE
+from . import tx_defaults
 from .common import DONE, Commands, add_command, print_json, progress
 from .interrupts import remark
 from .iq_options import LIVE_ENDS, RECORDINGS, tuning_of
@@ -94,14 +94,11 @@ def _air_format(options: argparse.Namespace) -> dict[str, Any]:
 def run(options: argparse.Namespace) -> int:
     """Send a file over the link, to a recording or a radio."""
     from ..iq.inputs import is_live
-    from ..iq.outputs import Sink, takes_audio
+    from ..iq.outputs import Sink
     from ..link.file_tx import FileTransmission
 
-    tuning, live, passes = tuning_of(options), is_live(options.end), options.repeat
-    air_format, audio = _air_format(options), takes_audio(options.end, tuning)
-    rate, baud = speeds_of(options).settled(audio=audio)
-    if audio and tuning.offset is None:
-        tuning = dataclasses.replace(tuning, offset=audio_carrier(baud))
+    live, passes, air_format = is_live(options.end), options.repeat, _air_format(options)
+    tuning, rate, baud = tx_defaults.settled(options.end, tuning_of(options), speeds_of(options))
     if passes == _FOR_EVER:
         passes = None if live else _PASSES_TO_A_RECORDING
     with reading(options.file, seekable=True) as file:

@@ -21,17 +21,9 @@ from .filters import up_converted
 from .source import Chunks, Tuning, check_in_band
 from .streaming import BUFFER_ITEMS
 
-HIGHEST_AUDIO = 20e3
-"""An offset up to here puts a carrier into a sound file's audio. Further out it is I and Q."""
 _SETTLING_SECONDS = 1
 """Of silence before and after a transmission, for a radio's synthesiser and its last buffers."""
 _PATIENCE_SECONDS = 5
-
-
-def takes_audio(name: str, tuning: Tuning) -> bool:
-    if tuning.format:
-        return tuning.format == raw.AUDIO
-    return sound_files.is_sound_name(name) and 0 < (tuning.offset or 0) <= HIGHEST_AUDIO
 
 
 class Sink:
@@ -41,7 +33,7 @@ class Sink:
         self, name: str, tuning: Tuning, *, rate: float, width: float, force: bool
     ) -> None:
         self.name, self.rate = name, rate
-        self.audio = takes_audio(name, tuning)
+        self.audio = tuning.format == raw.AUDIO
         self.live = radios.is_radio(name) or sockets.is_socket(name)
         self.offset = tuning.offset or 0
         self._tuning, self._width, self._force = tuning, width, force
@@ -93,8 +85,7 @@ class Sink:
             sps = int(sps) if sps.is_integer() else sps
             sigmf_files.write(name, chunks, sps=sps, rate=rate, centre=centre, force=self._force)
         elif sound_files.is_sound_name(name):
-            form = raw.AUDIO if self.audio else form or "cs16"
-            length = seconds * rate
+            form, length = form or "cs16", seconds * rate
             sound_files.write(name, chunks, form=form, rate=rate, length=length, force=self._force)
         elif form := form or raw.format_by_name(name) or ("cf32" if name == "-" else None):
             if name == "-" and sys.stdout.isatty():

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 import re
 from collections.abc import Iterable
@@ -20,6 +21,7 @@ from .raw import AUDIO, RawBytes, to_samples
 from .source import Chunks, Note, Source
 
 KINDS = ("wav", "flac", "ogg")
+FASTEST_SOUND_CARD = 384e3
 _WRITTEN = {".wav": "WAV", ".flac": "FLAC"}
 _SUBTYPES = {"cf32": "FLOAT", "cu8": "PCM_U8", "cs8": "PCM_S8", "cs16": "PCM_16", AUDIO: "PCM_16"}
 _PLAIN = {"PCM_U8": "u1", "PCM_16": "<i2", "PCM_32": "<i4", "FLOAT": "<f4", "DOUBLE": "<f8"}
@@ -28,6 +30,8 @@ _READ_FRAMES = 1 << 16
 _SYSTEM_ERROR = 2
 # Sizes in a WAV header have 32 bits. Longer files are written as RF64.
 _LONGEST_WAV = (1 << 32) - (1 << 24)
+# A FLAC frame states its rate in 16 bits, as Hz or as tens of Hz.
+_FLAC_RATES = (1 << 16) - 1
 # The weaker of I and Q, or their difference, holds at least noise. 50 dB down is only dither.
 _NEGLIGIBLE_POWER = 1e-5
 # How libsndfile logs a header that promises more samples than the file has.
@@ -36,6 +40,14 @@ _CUT = re.compile(r"^data : \d+ \(should be \d+\)", re.MULTILINE)
 
 def is_sound_name(name: str) -> bool:
     return Path(name).suffix.lower() in _WRITTEN
+
+
+def nearest_rate(name: str, rate: float) -> float:
+    """The closest sample rate that a file of this name can state."""
+    container = _WRITTEN.get(Path(name).suffix.lower())
+    if container == "FLAC" and rate > _FLAC_RATES:
+        return 10 * min(math.ceil(rate / 10), _FLAC_RATES)
+    return min(math.ceil(rate), (1 << 31) - 1) if container else rate
 
 
 def _library() -> Any:
@@ -139,9 +151,10 @@ def write(
     channels, subtype = 1 if form == AUDIO else 2, _SUBTYPES[form]
     if not soundfile.check_format(container, subtype):
         raise ValueError(f"{container} cannot hold {form} samples; leave out --format")
-    if rate != int(rate) or rate >= 1 << 31:
+    if rate != (nearest := nearest_rate(name, rate)):
         raise ValueError(
-            f"{container} cannot state {rate:,.10g} samples a second; give another --rate"
+            f"{container} cannot state {rate:,.10g} samples a second; "
+            f"give --rate {nearest}, or write SigMF"
         )
     if container == "WAV" and length * channels * np.dtype(_PLAIN[subtype]).itemsize > _LONGEST_WAV:
         container = "RF64"
