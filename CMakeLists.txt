@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.19)
 set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug, Release or RelWithDebInfo")
-project(gr-burstfec VERSION 0.1.0 LANGUAGES CXX C
+project(gr-burstfec VERSION 0.2.0 LANGUAGES CXX C
   DESCRIPTION "Burst-error-correcting codes for GNU Radio")
 option(BURSTFEC_ENGINES_ONLY "Build only the engines and their test, without GNU Radio" OFF)
 
