@@ -13,6 +13,13 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# Shared headers take most of the compiler's time, so they are precompiled, and a folder's files are
+# compiled as one unit. CMake's switch for the first turns off both, as clang-tidy needs.
+if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
 find_package(hwy 1.0.3 REQUIRED)
 add_compile_options(-Wall -Wextra)
 if(BURSTFEC_ENGINES_ONLY)
@@ -44,7 +51,7 @@ if(ENABLE_PYTHON)
   install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks FILES_MATCHING PATTERN "*.yml")
   install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/burstfec)
 endif()
-install(FILES LICENSE MANIFEST.md DESTINATION ${data_dir}/doc/gr-burstfec)
+install(FILES CHANGELOG.md LICENSE MANIFEST.md DESTINATION ${data_dir}/doc/gr-burstfec)
 
 add_custom_target(uninstall
   COMMAND ${CMAKE_COMMAND} -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt

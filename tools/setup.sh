@@ -106,7 +106,8 @@ find_or_install_packages() {
     fi
     find_or_install_sigmf
     if command -v ccache >/dev/null; then
-        export CCACHE_BASEDIR=$root
+        # Without the second, ccache keeps nothing that uses a precompiled header.
+        export CCACHE_BASEDIR=$root CCACHE_SLOPPINESS=pch_defines,time_macros
         cmake_options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
     fi
 }

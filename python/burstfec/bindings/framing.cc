@@ -41,7 +41,7 @@ std::pair<array<float>, array<int32_t>> track_slips(const array<float>& received
     return { restored, offsets };
 }
 
-void bind(py::module_& module)
+void bind_framing(py::module_& module)
 {
     py::class_<framing::sighting>(module, "Sighting")
         .def_readonly("place", &framing::sighting::place)
@@ -56,7 +56,7 @@ void bind(py::module_& module)
     module.attr("STEP_BITS") = framing::step_bits;
 }
 
-const submodule registered("framing", &bind);
+const submodule framing_module("framing", &bind_framing);
 
 } // namespace
 } // namespace gr::burstfec

@@ -12,7 +12,7 @@ namespace {
 template <class Block>
 using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
-void bind(py::module_& module)
+void bind_link_blocks(py::module_& module)
 {
     using namespace py::literals;
     module.attr("DEFAULT_SPEC") = default_link_spec;
@@ -33,7 +33,7 @@ void bind(py::module_& module)
         .def("corrected_bits", &link_rx::corrected_bits);
 }
 
-const submodule registered("link_blocks", &bind);
+const submodule link_blocks_module("link_blocks", &bind_link_blocks);
 
 } // namespace
 } // namespace gr::burstfec

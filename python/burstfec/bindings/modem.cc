@@ -32,7 +32,7 @@ py::array_t<float> soft_values(shared_demodulation& engine, const Work& work)
     return py::array_t<float>(static_cast<py::ssize_t>(soft.size()), soft.data());
 }
 
-void bind(py::module_& module)
+void bind_modem(py::module_& module)
 {
     using number = std::optional<double>;
     module.def("modulations", &modem::modulations);
@@ -72,7 +72,7 @@ void bind(py::module_& module)
              "rolloff"_a = 0.35);
 }
 
-const submodule registered("modem", &bind);
+const submodule modem_module("modem", &bind_modem);
 
 } // namespace
 } // namespace gr::burstfec

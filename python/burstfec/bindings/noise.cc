@@ -21,13 +21,13 @@ size_t send_bpsk(channel& model,
     return model.send_bpsk(in, out, count);
 }
 
-void bind(py::module_& module)
+void bind_noise(py::module_& module)
 {
     module.def("join_at_random", &channel::join_at_random);
     module.def("send_bpsk", &send_bpsk);
 }
 
-const submodule registered("noise", &bind);
+const submodule noise_module("noise", &bind_noise);
 
 } // namespace
 } // namespace gr::burstfec

@@ -6,12 +6,12 @@
 namespace gr::burstfec {
 namespace {
 
-void bind(py::module_& module)
+void bind_ownership(py::module_& module)
 {
     module.def("owners", [](gr::basic_block& block) { return block.weak_from_this().use_count(); });
 }
 
-const submodule registered("ownership", &bind);
+const submodule ownership_module("ownership", &bind_ownership);
 
 } // namespace
 } // namespace gr::burstfec

@@ -44,7 +44,7 @@ rebuild(const erasure_code& code, const std::vector<size_t>& numbers, const byte
     return source;
 }
 
-void bind(py::module_& module)
+void bind_repair(py::module_& module)
 {
     py::class_<erasure_code>(module, "ErasureCode")
         .def(py::init<size_t, size_t>())
@@ -55,7 +55,7 @@ void bind(py::module_& module)
         .def("rebuild", &rebuild);
 }
 
-const submodule registered("repair", &bind);
+const submodule repair_module("repair", &bind_repair);
 
 } // namespace
 } // namespace gr::burstfec
