@@ -14,6 +14,7 @@ from support.standards import ALIGNED, CASES, SELF_FINDING, Case, delivered, los
 every_case = pytest.mark.parametrize("case", CASES, ids=str)
 # These spread a payload over later ones, or need those to be sure of it.
 LAGGING = ("rds", "pocsag", "dvb", "dabplus", "tetra")
+INVERTIBLE = [case for case in CASES if case.settings in ({"conv": "none"}, {"ldpc": "2/3"})]
 RATES = {"none": 1, "1/2": 1 / 2, "2/3": 2 / 3, "3/4": 3 / 4, "5/6": 5 / 6, "7/8": 7 / 8}
 self_finding = pytest.mark.parametrize("case", SELF_FINDING, ids=str)
 
@@ -96,8 +97,17 @@ def test_offset_qpsk_is_read_through_meteors_interleaver(swapped, signs):
     assert all(frame.details["staggered"] for frame in frames)
 
 
+@pytest.mark.parametrize("case", INVERTIBLE, ids=str)
+def test_a_frame_that_a_turn_could_change_unseen_comes_out_with_the_next_marker(case):
+    payloads, sent = case.send(count=2)
+    finder = configure(burstfec.standard(case.name), case.settings).finder()
+    assert delivered(finder.process(soft(sent[: len(sent) // 2 + 68]))) == payloads[:1]
+
+
 @pytest.mark.parametrize("gap", [0, 16, 1500])
-@pytest.mark.parametrize("case", [c for c in CASES if c.name not in LAGGING], ids=str)
+@pytest.mark.parametrize(
+    "case", [c for c in CASES if c.name not in LAGGING and c not in INVERTIBLE], ids=str
+)
 def test_each_frame_comes_out_with_its_last_value(case, gap):
     """Also when it is damaged, and when a gap puts it where no frame was expected."""
     description = configure(burstfec.standard(case.name), case.settings)

@@ -20,6 +20,7 @@ def pocsag_word(rng):
 
 def superframe(rng, s):
     rest = rng.bytes(110 * s - 2)
+    rest = rest if any(rest[:9]) else b"\x01" + rest[1:]
     return remainder(int.from_bytes(rest[:9], "big") << 16, 0x1782F).to_bytes(2, "big") + rest
 
 
@@ -42,6 +43,16 @@ def tetra_blocks(rng, count):
     return [block(size) if size > 8 else sync for size in np.resize([8, 16, 34, 16, 16], count)]
 
 
+class MostlyZeros(np.random.Generator):
+    """Its bytes are like telemetry: zeros, but for a few that may lead, end or be scattered."""
+
+    def bytes(self, length):
+        data = np.frombuffer(super().bytes(length), np.uint8)
+        kept = self.random(length) < self.choice([0, 0.02, 0.1])
+        kept[: self.choice([0, 4])] = kept[length - self.choice([0, 4]) :] = True
+        return (data * kept).tobytes()
+
+
 @dataclass
 class Case:
     name: object
@@ -55,8 +66,8 @@ class Case:
     def __str__(self):
         return "-".join([standard(self.name).name, *self.settings])
 
-    def send(self, seed=0, count=None):
-        rng = np.random.default_rng(seed)
+    def send(self, seed=0, count=None, sparse=False):
+        rng = (MostlyZeros if sparse else np.random.Generator)(np.random.PCG64(seed))
         make = self.payload if callable(self.payload) else lambda rng: rng.bytes(self.payload)
         count = count or self.count
         payloads = self.series(rng, count) if self.series else [make(rng) for _ in range(count)]

@@ -9,11 +9,12 @@ from ..core.interleaving import deinterleave, interleave
 from ..core.items import Array
 from .framing.bits import bits_of
 from .framing.concatenated import Concatenated
-from .framing.formats import Synchronised
+from .framing.formats import Synchronised, failed
 from .framing.markers import SyncWord
 from .framing.outer_code import OuterCode
 from .framing.standard import FrameByFrame, Sender, Setting, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .framing.trust import is_silence
 
 SYNC = bits_of("11111110000111011110010110010010000001000100110001011101011011000")
 
@@ -31,7 +32,9 @@ class Ao40(Synchronised):
 
     def read(self, window: Window) -> Reading:
         soft = deinterleave(self._matrix, window.take(0, self.length))[self._start : self._end]
-        return Reading([self._code.decode(soft, 0, persist=window.marked()).frame], self.length)
+        frame, word, _ = self._code.decode(soft, 0, persist=window.marked())
+        silence = word is not None and is_silence(window, word, frame.data)
+        return Reading([failed(frame) if silence else frame], self.length)
 
     def sender(self) -> Sender:
         return FrameByFrame(self._encode)

@@ -7,20 +7,22 @@ In the "ASM+Golay" mode the length has a Golay code, and the block the CCSDS scr
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.codes import Code, Decoded
 from ..core.items import Array
-from .framing.bits import bits_of, count_wrong, evidence_of
+from .framing.anchors import Anchors
+from .framing.bits import as_soft, bits_of, count_wrong
 from .framing.formats import Synchronised, frame_of
 from .framing.g3ruh import G3ruhDescrambler, G3ruhScrambler
 from .framing.markers import SyncWord
-from .framing.outer_code import CHECKS, LONGEST, SCRAMBLER, OuterCode, is_idle
+from .framing.outer_code import CHECKS, LONGEST, SCRAMBLER, OuterCode
 from .framing.standard import (
     Finder,
+    Frame,
     FrameByFrame,
     Hexadecimal,
     Sender,
@@ -29,17 +31,35 @@ from .framing.standard import (
     require_size,
 )
 from .framing.synchroniser import Reading, Window
+from .framing.trust import is_silence
 from .signals import SingleCarrier
 
 PREAMBLE = bits_of(b"\xaa" * 8)
 SYNC_BITS = 32
 # A quarter of the checks is kept, to tell a faded packet from noise.
 ERASURES = 24
+# A Golay word that fails has at least so many errors.
+GOLAY_BEYOND = 4
 
 
 @cache
-def _block_code(size: int, scrambler: str) -> Code:
-    return OuterCode(size, scrambler=scrambler, erasures=ERASURES).code
+def _outer(size: int, scrambler: str) -> OuterCode:
+    return OuterCode(size, scrambler=scrambler, erasures=ERASURES)
+
+
+class Block(NamedTuple):
+    got: Decoded
+    word: Array | None
+    """Its bits, unless it failed."""
+
+    @property
+    def size(self) -> int:
+        return len(self.got.data)
+
+    @property
+    def informative(self) -> bool:
+        """Zeros are a word of every length, and the zeros in any payload decode to it."""
+        return self.word is not None and any(self.got.data)
 
 
 class Ax100(Synchronised):
@@ -47,41 +67,32 @@ class Ax100(Synchronised):
 
     flywheel = 0
     signal = SingleCarrier("fsk")
-    header_bits = 24
+    header_bits, coded_header = 24, True
     sizes = range(1, LONGEST + 1)
 
     def __init__(self, sync: int, scrambler: str) -> None:
         self._sync, self._scrambler = bits_of(f"{sync:0{SYNC_BITS}b}"), scrambler
         self._golay = Code("golay(form=matrix)")
         self._body = SYNC_BITS + self.header_bits
+        self._anchors: dict[int, Anchors] = {}
         self.marker = SyncWord(self._sync)
         self.length = self._length(self.sizes[-1])
 
     def read(self, window: Window) -> Reading:
         header = window.take(SYNC_BITS, self.header_bits)
-        stated, certain = self._stated_size(header)
-        blocks = {stated: self._block(window, stated)} if stated in self.sizes else {}
-        if not (certain or (blocks and self._ends_at(window, blocks[stated]))) and window.marked():
-            # A length a little too long also decodes, so the one that fits best must be sought.
-            # The longest is left out: not being shortened, it also decodes shifted or inverted.
-            blocks |= {size: self._block(window, size) for size in range(1, LONGEST)}
-        costs = {size: got.corrected_bits for size, got in blocks.items() if got.status != "failed"}
-        best = [size for size in costs if costs[size] == min(costs.values())]
-        size = best[0] if len(best) == 1 else stated
-        if size not in best:
-            data = blocks[size].data if size in blocks else b""
+        stated, wrong = self._stated_size(header)
+        guess = self._block(window, stated) if stated in self.sizes else None
+        block = self._of_true_length(window, guess, vouched=self.coded_header and not wrong)
+        if block is None or block.word is None or not self._trusted(window, block, stated):
+            data = shown.got.data if (shown := block or guess) else b""
             return Reading([frame_of(data, accepted=False)], self._length(len(data)))
-        got = blocks[size]
-        # Unscrambled zeros look like silence too, so all that leads them must be perfect.
-        lead = evidence_of(self._lead(size), window.take(0, self._body))
-        idle = is_idle(_block_code(size, self._scrambler).encode(got.data))
-        accepted = not idle or (not self._scrambler and lead == self._body)
-        frame = frame_of(got.data, got, accepted=accepted)
-        if accepted and not (certain and size == stated):
-            wrong = got.corrected_bits + self._header_errors(header, size)
-            status = "corrected" if wrong or not header.all() else frame.status
-            frame = replace(frame, status=status, details={"corrected_bits": wrong})
-        return Reading([frame], self._length(size))
+        if block.size != stated:
+            wrong = max(
+                1, wrong if self.coded_header else count_wrong(self._header(block.size), header)
+            )
+        status = "corrected" if wrong or not header.all() else block.got.status
+        details = {"corrected_bits": block.got.corrected_bits + wrong}
+        return Reading([Frame(0, status, block.got.data, details)], self._length(block.size))
 
     def sender(self) -> Sender:
         return FrameByFrame(self._encode)
@@ -93,42 +104,90 @@ class Ax100(Synchronised):
         header: Array = self._golay.encode(bits_of(f"{size + CHECKS:012b}"))
         return header
 
-    def _stated_size(self, header: Array) -> tuple[int, bool]:
-        """And whether the header's own code vouches for it."""
+    def _stated_size(self, header: Array) -> tuple[int, int]:
+        """And the errors that the header's own code has found."""
         got = self._golay.decode(header)
-        return int(np.packbits(got.bits[4:])[0]) - CHECKS, got.status == "clean"
+        wrong = GOLAY_BEYOND if got.status == "failed" else got.corrected_bits
+        return int(np.packbits(got.bits[4:])[0]) - CHECKS, wrong
 
-    def _header_errors(self, header: Array, size: int) -> int:
-        """Its four flags are not known, so the Golay code must say."""
-        got = self._golay.decode(header)
-        return max(got.corrected_bits, int(self._stated_size(header)[0] != size))
+    def _flags(self, header: Array) -> Array:
+        """The signs that take the header's four flags out of it."""
+        flags = self._golay.decode(header).bits & (np.arange(12) < 4)
+        return -as_soft(self._golay.encode(flags))
 
     def _lead(self, size: int) -> Array:
         return np.concatenate([self._sync, self._header(size)])
 
-    def _block(self, window: Window, size: int) -> Decoded:
-        return _block_code(size, self._scrambler).decode(
-            window.take(self._body, 8 * (size + CHECKS))
-        )
+    def _block(self, window: Window, size: int, tries: int = 1) -> Block:
+        outer, soft = _outer(size, self._scrambler), window.take(self._body, 8 * (size + CHECKS))
+        got = outer.code.decode(soft)
+        return Block(got, outer.confirmed(got, soft, tries))
 
-    def _ends_at(self, window: Window, got: Decoded) -> bool:
-        """Whether a block has decoded without the repair at its end that a wrong length needs."""
-        if got.status == "failed":
+    def _of_true_length(self, window: Window, stated: Block | None, vouched: bool) -> Block | None:
+        """A word with zeros added is a word too, so a length that is a little too long decodes."""
+        if stated and stated.word is not None:
+            exact = stated.got.status == "clean"
+            if stated.informative:
+                sure = vouched or exact or (self.coded_header and not self._last_zeros(stated))
+                return stated if sure else self._without_zeros(window, stated, stated.size)
+            if vouched and exact:
+                return stated
+            plausible = (vouched or (exact and not self.coded_header)) and self._ends(
+                window, stated, 2
+            )
+            stated = stated if plausible else None
+        elif vouched:
+            return None
+        if window.marked():
+            trials = (self._block(window, size, len(self.sizes)) for size in self.sizes)
+            if found := next((each for each in trials if each.informative), None):
+                return self._without_zeros(window, found, None)
+        return stated
+
+    def _without_zeros(self, window: Window, block: Block, stated: int | None) -> Block | None:
+        """Nothing, if the next byte may be a last check that happens to be zero."""
+        if zeros := self._last_zeros(block):
+            block = self._block(window, max(1, block.size - zeros))
+        return block if self._ends(window, block, 1 if block.size == stated else 2) else None
+
+    def _last_zeros(self, block: Block) -> int:
+        word = _outer(block.size, "").code.encode(block.got.data)
+        return len(word) - len(word.rstrip(b"\0"))
+
+    def _ends(self, window: Window, block: Block, differences: int) -> bool:
+        """Whether the byte behind the block is no zero, by so many bits; or there is none."""
+        if block.size == self.sizes[-1]:
+            return True
+        zero = _outer(block.size + 1, self._scrambler).code.encode(bytes(block.size + 1))[-1:]
+        following = window.take(self._length(block.size), 8)
+        return count_wrong(bits_of(zero), following) >= differences or not following.any()
+
+    def _trusted(self, window: Window, block: Block, stated: int) -> bool:
+        assert block.word is not None
+        # Unscrambled, a word is as valid with a leading zero more or less, as after a slip.
+        if block.size != stated and not self._scrambler and not block.got.data[0]:
             return False
-        size = len(got.data)
-        last = bits_of(_block_code(size, self._scrambler).encode(got.data)[-1:])
-        return evidence_of(last, window.take(self._length(size) - 8, 8)) == 8
+        length = self._length(block.size)
+        received = window.take(0, length).copy()
+        if block.size == stated and self.coded_header:
+            received[SYNC_BITS : self._body] *= self._flags(received[SYNC_BITS : self._body])
+        if block.size not in self._anchors:
+            code, lead = _outer(block.size, self._scrambler).code, self._lead(block.size)
+            self._anchors[block.size] = Anchors(code, block.size, lead, continuous=False)
+        return not is_silence(window, block.word, block.got.data) and self._anchors[
+            block.size
+        ].hold(window, block.word, received, length)
 
     def _encode(self, payload: bytes) -> Array:
         require_size(payload, self.sizes)
-        block = bits_of(_block_code(len(payload), self._scrambler).encode(payload))
+        block = bits_of(_outer(len(payload), self._scrambler).code.encode(payload))
         return np.concatenate([PREAMBLE, self._lead(len(payload)), block])
 
 
 class Ax100ReedSolomon(Ax100):
     """The length byte counts itself too."""
 
-    header_bits = 8
+    header_bits, coded_header = 8, False
     sizes = range(1, LONGEST)
 
     def __init__(self, sync: int, scrambled: bool) -> None:
@@ -144,11 +203,8 @@ class Ax100ReedSolomon(Ax100):
     def _header(self, size: int) -> Array:
         return bits_of(bytes([1 + size + CHECKS]))
 
-    def _stated_size(self, header: Array) -> tuple[int, bool]:
-        return int(np.packbits(header > 0)[0]) - 1 - CHECKS, False
-
-    def _header_errors(self, header: Array, size: int) -> int:
-        return count_wrong(self._header(size), header)
+    def _stated_size(self, header: Array) -> tuple[int, int]:
+        return int(np.packbits(header > 0)[0]) - 1 - CHECKS, 0
 
 
 def describe(sync: int = 0x930B51DE, scramble: bool = True, mode: str = "golay") -> Ax100:

@@ -9,13 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.items import Array
-from .framing.bits import as_soft, bits_of, signs_of, soft_xor
+from .framing.anchors import Anchors, starts_later
+from .framing.bits import as_soft, bits_of, finite, signs_of, soft_xor
 from .framing.concatenated import MEMORY, Concatenated, OuterBlock
-from .framing.formats import Synchronised, frame_of
-from .framing.markers import PLAUSIBLE, SURE_MARGIN, USUAL_THRESHOLD, SyncWord
-from .framing.outer_code import CHECKS, OuterCode, is_idle
+from .framing.formats import Synchronised, failed, frame_of
+from .framing.markers import SURE_MARGIN, USUAL_THRESHOLD, SyncWord
+from .framing.outer_code import OuterCode
 from .framing.standard import Frame, Sender, require_size
 from .framing.synchroniser import Reading, Window
+from .framing.trust import is_silence
 from .framing.views import OQPSK_VIEWS
 
 MARKER = bits_of("0x1acffc1d")
@@ -60,21 +62,22 @@ class BareFrames(Synchronised):
             coded[offsets], offsets, views=views, signed=not differential, threshold=threshold
         )
         self.marker.sure = USUAL_THRESHOLD + SURE_MARGIN
-        self._invertible = outer.cyclic and not differential
-        self._inversions: dict[int, Array] = {}
+        # With NRZ-M the polarity of the channel's values is unknown, so the word's own are judged.
+        inner = np.asarray if differential else self.convolve
+        self._anchors = Anchors(
+            outer.code, outer.size, MARKER, inner=inner, differential=differential
+        )
 
     def read(self, window: Window) -> Reading:
         """What follows the frame is awaited only if it is needed, so a lone packet comes out."""
         block = self._decode(window, look_ahead=False)
         if not self.outer.checks:
-            frame = self._unchecked(window, block)
-        elif self._stands_alone(window, block) or not (block.word or window.marked()):
-            frame = block.frame
-        elif self._starts_later(window):
-            frame = replace(block.frame, status="failed")
-        else:
-            frame = self._between_markers(window, self._decode(window, look_ahead=True))
-        return Reading([frame], self.length)
+            return Reading([self._unchecked(window, block)], self.length)
+        retry = self.memory and block.word is None and window.marked()
+        if retry and not starts_later(window, 8 * self.expansion):
+            block = self._decode(window, look_ahead=True)
+        trusted = self._trusted(window, block)
+        return Reading([block.frame if trusted else failed(block.frame)], self.length)
 
     def sender(self) -> Sender:
         return CcsdsSender(self)
@@ -86,60 +89,19 @@ class BareFrames(Synchronised):
         soft = window.take(len(MARKER) - 1, self.outer.coded_bits + 1)
         soft = soft_xor(soft[1:], soft[:-1]) if self.differential else soft[1:]
         got = self.outer.code.decode(soft)
-        word = b"" if got.status == "failed" else self.outer.code.encode(got.data)
-        if not word or (self.outer.scrambler and is_idle(word)):
-            return OuterBlock(frame_of(got.data, accepted=False))
-        repaired = np.packbits(as_soft(bits_of(word)) * signs_of(soft) < 0) > 0
-        return OuterBlock(frame_of(got.data, got), word, repaired)
+        word = self.outer.confirmed(got, soft)
+        return OuterBlock(frame_of(got.data, got, accepted=word is not None), word, soft)
 
-    def _stands_alone(self, window: Window, block: OuterBlock) -> bool:
-        """Whether the frame's own marker vouches for its place and polarity."""
-        if not (block.word and self._credible(window, block) and window.strength() >= PLAUSIBLE):
+    def _trusted(self, window: Window, block: OuterBlock) -> bool:
+        if block.word is None or is_silence(window, block.word, block.frame.data):
             return False
-        if self.outer.cyclic and (block.repaired[0] or block.repaired[-1]):
-            return False
-        # With its first byte intact, the phase can only have turned over before that.
-        return not (self._invertible and self._fits_inverted(window, block.word[:2]))
-
-    def _starts_later(self, window: Window) -> bool:
-        """Whether a short gap, such as a tail, has put the real marker a few bytes further on."""
-        byte = 8 * self.expansion
-        later = max(window.strength(at) for at in range(byte, self.marker.span + 1, byte))
-        return later >= self.marker.sure > window.strength()
-
-    def _between_markers(self, window: Window, block: OuterBlock) -> Frame:
-        frame = block.frame
-        if not block.word:
-            return frame
-        anchored = window.anchored(self.length, block.repaired, 8 * self.expansion)
-        if not (anchored and self._credible(window, block)):
-            return replace(frame, status="failed")
-        turned_over = self._invertible and window.strength(self.length) < -USUAL_THRESHOLD
-        if turned_over and self._fits_inverted(window, block.word, MARKER):
-            return replace(frame, status="corrected", data=bytes(255 - byte for byte in frame.data))
-        return frame
-
-    def _credible(self, window: Window, block: OuterBlock) -> bool:
-        """Noise passes 16 checks at their limit too often, and silence passes if unscrambled."""
-        if is_idle(block.word):
-            return window.strength() >= USUAL_THRESHOLD
-        weak = self.outer.checks * self.outer.depth < CHECKS
-        return not weak or 2 * block.repaired.sum() < self.outer.checks or window.marked()
-
-    def _fits_inverted(self, window: Window, word: bytes, *following: Array) -> bool:
-        """Whether the inverse of `word` fits better, given that the phase may turn over once."""
-        bits, unknown = bits_of(word), self.expansion * self.memory
-        sent = self.convolve(np.concatenate([MARKER, bits, *following]))
-        agreed = as_soft(sent) * signs_of(window.take(0, len(sent)))
-        # What inverting the word does to the values sent does not depend on the word.
-        if len(sent) not in self._inversions:
-            inverse = self.convolve(np.concatenate([MARKER, bits ^ 1, *following]))
-            self._inversions[len(sent)] = -as_soft(sent ^ inverse)
-        sums = np.cumsum(
-            [agreed[unknown:], (agreed * self._inversions[len(sent)])[unknown:]], axis=1
-        )
-        upright, inverted = 2 * sums.max(axis=1) - sums[:, -1]
-        return bool(inverted > upright)
+        if self.differential:
+            marker = as_soft(MARKER) * np.abs(finite(block.heard)).max()
+            received = np.concatenate([marker, block.heard])
+        else:
+            received = window.take(0, self.length).copy()
+            received[: self.expansion * self.memory] = 0
+        return self._anchors.hold(window, block.word, received, self.length)
 
     def _unchecked(self, window: Window, block: OuterBlock) -> Frame:
         evidence = self.marker.evidence(window.take(0, self.marker.span))
@@ -151,9 +113,8 @@ class BareFrames(Synchronised):
             vouched = evidence + following >= TWO_MARKERS
         each_byte = signs_of(window.take(0, self.length)).reshape(-1, 8 * self.expansion)
         whole = each_byte[len(MARKER) // 8 :].any(axis=1).all()
-        return replace(
-            block.frame, status="unchecked" if vouched and whole and block.word else "failed"
-        )
+        sent = block.word is not None and not is_silence(window, block.word, block.frame.data)
+        return replace(block.frame, status="unchecked" if vouched and whole and sent else "failed")
 
 
 class ConvolvedFrames(BareFrames):

@@ -8,9 +8,10 @@ import numpy as np
 from ..core.codes import Code
 from ..core.items import Array
 from .dab_ofdm import RATE, FicDemodulator
-from .framing.bits import bits_of, count_wrong, evidence_of, signs_of
+from .framing.bits import bits_of, count_wrong, signs_of
 from .framing.formats import Aligned, frame_of
 from .framing.standard import Frame, Standard, require_size
+from .framing.trust import borne_out
 from .signals import OwnFrontEnd
 
 CRC = "crc(name=crc16_dab, block=240)"
@@ -51,9 +52,8 @@ class DabFic(Aligned):
                 frames.append(
                     Frame(part.start, "failed", unit, {"corrected_bits": 0, "unit": index})
                 )
-            elif (
-                len(failed) == 1
-                or evidence_of(sent[part], signs[part]) >= DATA_BITS + LONE_UNIT_EVIDENCE
+            elif len(failed) == 1 or borne_out(
+                sent[part], signs[part], DATA_BITS, LONE_UNIT_EVIDENCE
             ):
                 wrong = count_wrong(sent[part], signs[part])
                 frames.append(_good(part.start, unit, wrong, signs[part], unit=index))

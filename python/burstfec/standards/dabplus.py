@@ -14,6 +14,7 @@ from .framing.bits import bits_of
 from .framing.formats import Synchronised, frame_of
 from .framing.standard import Frame, FrameByFrame, Sender, Setting, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .framing.trust import beyond_chance
 from .framing.views import POLARITIES, View
 from .signals import BitsOnly
 
@@ -23,7 +24,9 @@ FIRE = f"cyclic(g=0x1782f, n=88, burst={BURST})"
 HEADER = 11
 CHECK = 2
 SIZES = range(1, 25)
-ROW_BITS, ROW_DATA = 8 * 120, 110
+ROW_BITS, ROW_DATA, CHECKS = 8 * 120, 110, 10
+# In bits: the evidence that all rows together must add at a place that a search has found.
+SEARCH = 16
 
 
 @cache
@@ -100,11 +103,12 @@ class DabPlus(Synchronised):
         return FrameByFrame(self._encode)
 
     def _decode(self, window: Window, s: int) -> Frame:
-        got = _reed_solomon(s).decode(window.take(0, ROW_BITS * s))
-        # A random row decodes once in 6000, so a few rows cannot vouch for a new place
-        # unless they are nearly clean.
-        credible = bool(window.expected) or got.corrected_bits <= 8 * s * s
-        if got.status == "failed" or not credible:
+        soft, code = window.take(0, ROW_BITS * s), _reed_solomon(s)
+        got = code.decode(soft)
+        tries = 1 if window.expected else 1 << SEARCH // s
+        if got.status == "failed" or not (
+            got.status == "clean" or beyond_chance(code.encode(got.bits), soft, CHECKS, s, tries)
+        ):
             return frame_of(got.data, accepted=False, s=s)
         header = self._fire.decode(got.data[CHECK:HEADER] + got.data[:CHECK])
         data = self._with_check(header.data + got.data[HEADER:])

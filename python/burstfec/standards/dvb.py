@@ -13,6 +13,7 @@ from .framing.formats import Synchronised, frame_of
 from .framing.markers import SyncWord
 from .framing.standard import Sender, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .framing.trust import beyond_chance
 from .signals import BitsOnly
 
 CODE = "rs(n=204, k=188, erasures=12)"
@@ -43,7 +44,10 @@ class Dvb(Synchronised):
     def read(self, window: Window) -> Reading:
         soft = window.take(0, SPREAD * PACKET).reshape(-1, 8).take(self._places, axis=0)
         got = self._code.decode(soft.ravel())
-        accepted = got.data[0] in (SYNC, INVERTED_SYNC)
+        accepted = got.data[0] in (SYNC, INVERTED_SYNC) and (
+            got.status != "corrected"
+            or beyond_chance(self._code.encode(got.bits), soft.ravel(), WORD - SIZE)
+        )
         return Reading([frame_of(got.data, got, accepted=accepted)], PACKET, (SPREAD - 1) * PACKET)
 
     def read_run(self, window: Window, count: int) -> list[tuple[bytes, int]]:

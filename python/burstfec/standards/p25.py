@@ -16,9 +16,10 @@ from ..core.items import Array
 from .framing.bits import bits_of
 from .framing.formats import Synchronised
 from .framing.markers import SyncWord
-from .framing.short_blocks import ShortBlock, evidence_wanted
+from .framing.short_blocks import ShortBlock
 from .framing.standard import Frame, Hexadecimal, Sender, Setting, Standard, require_size
 from .framing.synchroniser import Reading, Window
+from .framing.trust import evidence_wanted
 from .framing.views import QPSK_VIEWS
 from .signals import SingleCarrier
 

@@ -13,9 +13,9 @@ import numpy as np
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of
 from .framing.markers import AnyOf, Marker
-from .framing.short_blocks import evidence_wanted
 from .framing.standard import Finder, Frame, Sender, Standard
 from .framing.synchroniser import Reading, Synchroniser, Window
+from .framing.trust import evidence_wanted
 from .signals import SingleCarrier
 from .tetra_bursts import (
     BURST,

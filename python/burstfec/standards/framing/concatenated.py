@@ -10,9 +10,9 @@ import numpy as np
 
 from ...core.codes import Code
 from ...core.items import Array
-from .bits import bits_of, count_wrong, differences, finite, signs_of
+from .bits import as_soft, bits_of, count_wrong, differences, finite, signs_of
 from .formats import frame_of
-from .outer_code import OuterCode, is_idle
+from .outer_code import OuterCode
 from .second_pass import SecondPass
 from .standard import Frame
 
@@ -23,10 +23,10 @@ class OuterBlock(NamedTuple):
     """A frame, and unless that failed, what lay behind it."""
 
     frame: Frame
-    word: bytes = b""
-    """As the outer code made it."""
-    repaired: Array = np.empty(0, bool)
-    """Which bytes of the word."""
+    word: Array | None = None
+    """Its bits, as the outer code made them."""
+    heard: Array = np.empty(0, np.float32)
+    """The values that the outer code was given."""
 
 
 class Concatenated:
@@ -59,27 +59,26 @@ class Concatenated:
         """
         path, code = self.inner.decode(soft).bits, self.outer.code
         span = slice(start, start + self.outer.coded_bits)
-        first = np.packbits((differences(path) if self._differential else path)[span]).tobytes()
-        got = code.decode(first)
-        second_pass = self._second_pass if got.status == "failed" and persist else None
+        first = (differences(path) if self._differential else path)[span].copy()
+        heard = as_soft(first)
+        got = code.decode(np.packbits(first).tobytes())
+        word = self.outer.confirmed(got, heard)
+        second_pass = self._second_pass if word is None and persist else None
         if second_pass and (mended := second_pass.mend(finite(soft), path, start)):
-            got = code.decode(mended)
-        word = b"" if got.status == "failed" else code.encode(got.data)
-        if not word or (self.outer.scrambler and is_idle(word)):
+            got, word = code.decode(mended), bits_of(mended)
+        if word is None:
             return OuterBlock(frame_of(got.data, accepted=False, second_pass=False))
 
-        bits = bits_of(word)
-        if self._differential and word != first:
+        repaired = int(np.count_nonzero(word != first))
+        if self._differential:
             # A wrong bit inverts all that follows, so the path cannot simply be patched.
-            wrong = int(np.count_nonzero(bits != bits_of(first)))
+            wrong = repaired
         else:
-            path[span] ^= bits ^ bits_of(first)
-            wrong = 0
+            path[span], wrong = word, 0
         values = slice(2 * span.start, 2 * span.stop)
         signs = signs_of(soft[values])
         wrong += count_wrong(self.inner.encode(path)[values], signs)
         erased = len(signs) - np.count_nonzero(signs) > unsent
-        status = "corrected" if wrong or erased or word != first else "clean"
+        status = "corrected" if wrong or erased or repaired else "clean"
         details = {"corrected_bits": wrong, "second_pass": second_pass is not None}
-        repaired = np.frombuffer(word, np.uint8) != np.frombuffer(first, np.uint8)
-        return OuterBlock(Frame(0, status, got.data, details), word, repaired)
+        return OuterBlock(Frame(0, status, got.data, details), word, heard)

@@ -11,8 +11,9 @@ import numpy as np
 from ...core.codes import Code, Decoded
 from ...core.items import Array
 from ...core.structure import chain_of
-from .bits import as_soft, bits_of
-from .markers import USUAL_THRESHOLD, Marker, SyncWord
+from .anchors import Anchors
+from .bits import bits_of
+from .markers import Marker, SyncWord
 from .standard import Finder, Frame, FrameByFrame, Sender, require_size
 from .synchroniser import Reading, Synchroniser, Window
 
@@ -29,6 +30,11 @@ def frame_of(data: bytes, *steps: Decoded, accepted: bool = True, **details: Any
     status = "corrected" if "corrected" in statuses else "clean"
     corrected = sum(step.corrected_bits for step in steps)
     return Frame(0, status, data, {"corrected_bits": corrected, **details})
+
+
+def failed(frame: Frame) -> Frame:
+    """A frame in doubt keeps its best guess."""
+    return Frame(frame.pos, "failed", frame.data, frame.details | {"corrected_bits": 0})
 
 
 class Synchronised(ABC):
@@ -67,17 +73,12 @@ class FrameFormat(Synchronised):
             raise ValueError("this code cannot tell a frame from noise; put crc() in front of it")
         self.marker = SyncWord(self._sync)
         self.length = len(self._sync) + self._code.encoded_length(8 * size)
+        self._anchors = Anchors(self._code, size, self._sync)
 
     def read(self, window: Window) -> Reading:
-        soft = window.take(len(self._sync), self.length - len(self._sync))
-        got = self._code.decode(soft, length=8 * self._size)
-        accepted = got.status != "failed"
-        if accepted:
-            sent = self._code.encode(got.bits)
-            repaired = np.packbits(as_soft(sent) * soft < 0) > 0
-            # A steady word is also what a dead channel decodes to, so it needs its own marker.
-            silence = sent.min() == sent.max() and window.strength() < USUAL_THRESHOLD
-            accepted = not silence and window.anchored(self.length, repaired, 8)
+        soft = window.take(0, self.length)
+        got = self._code.decode(soft[len(self._sync) :], length=8 * self._size)
+        accepted = got.status != "failed" and self._anchors.admit(window, got, soft)
         return Reading([frame_of(got.data, got, accepted=accepted)], self.length)
 
     def sender(self) -> Sender:

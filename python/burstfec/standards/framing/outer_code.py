@@ -6,7 +6,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...core.codes import Code
+from ...core.codes import Code, Decoded
+from ...core.items import Array
+from .trust import beyond_chance
 
 WORD = 255
 CHECKS = 32
@@ -31,15 +33,18 @@ class OuterCode:
     def coded_bits(self) -> int:
         return 8 * (self.size + self.checks * self.depth)
 
-    @property
-    def cyclic(self) -> bool:
-        """Not being shortened, its words also decode when they are inverted or shifted."""
-        return self.checks > 0 and self.coded_bits == 8 * WORD * self.depth
-
     @cached_property
     def code(self) -> Code:
         stages = [self.reed_solomon(self.depth) if self.checks else "", self.scrambler]
         return Code(" | ".join(filter(None, stages)) or "uncoded()")
+
+    def confirmed(self, got: Decoded, soft: Array, tries: int = 1) -> Array | None:
+        """The bits of the word that the values decoded to, unless that failed or may be chance."""
+        if got.status == "failed":
+            return None
+        word: Array = self.code.encode(got.bits)
+        sure = got.status in ("clean", "unchecked") or not self.checks
+        return word if sure or beyond_chance(word, soft, self.checks, self.depth, tries) else None
 
     def reed_solomon(self, depth: int) -> str:
         """The spec of so many interleaved words. Their roots lie evenly around 127.5."""
@@ -50,8 +55,3 @@ class OuterCode:
             f"basis={'dual' if self.dual else 'conventional'}, depth={depth}, "
             f"erasures={self.checks if self.erasures is None else self.erasures})"
         )
-
-
-def is_idle(word: bytes) -> bool:
-    """The scrambler's sequence is a codeword, so any steady pattern decodes without error."""
-    return word.count(word[0]) == len(word)

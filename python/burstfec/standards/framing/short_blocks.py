@@ -11,23 +11,9 @@ import numpy as np
 
 from ...core.codes import Code
 from ...core.items import Array
-from .bits import evidence_of
 from .formats import frame_of
-from .markers import SyncWord
 from .standard import Frame
-from .synchroniser import Window
-
-CRC_EVIDENCE = 16
-# A search of every place and view for a year makes 2^45 tries at 50 kbit/s.
-WHEN_SEARCHING = 45
-# The flywheel makes some 2^9 tries whenever a signal ends, so one ending in 100,000 is fooled.
-WHEN_EXPECTED = 26
-
-
-def evidence_wanted(window: Window, sync: SyncWord) -> float:
-    """What a block must still show, after the sync word at this place."""
-    needed = WHEN_EXPECTED if window.expected else WHEN_SEARCHING
-    return needed - sync.evidence(window.take(0, sync.span))
+from .trust import CRC_EVIDENCE, borne_out
 
 
 class ShortBlock:
@@ -45,7 +31,6 @@ class ShortBlock:
     def decode(self, soft: Array, wanted: float, **details: object) -> Frame:
         got = self._code.decode(soft[self._places], length=self.data_bits)
         accepted = got.status != "failed" and (
-            wanted <= CRC_EVIDENCE
-            or wanted <= evidence_of(self.encode(got.bits), soft) - self.data_bits
+            wanted <= CRC_EVIDENCE or borne_out(self.encode(got.bits), soft, self.data_bits, wanted)
         )
         return frame_of(np.packbits(got.bits).tobytes(), got, accepted=accepted, **details)

@@ -17,7 +17,7 @@ from typing import NamedTuple, Protocol, TypeVar, runtime_checkable
 import numpy as np
 
 from ...core.items import Array
-from .markers import PLAUSIBLE, USUAL_THRESHOLD, Marker
+from .markers import PLAUSIBLE, Marker
 from .standard import Frame
 from .views import View
 
@@ -133,24 +133,6 @@ class Window:
     def marked(self) -> bool:
         """Whether a frame was sent here, be it readable or not."""
         return self.strength() >= (PLAUSIBLE if self.expected else self.marker.sure)
-
-    def anchored(self, length: int, repaired: Array, unit: int) -> bool:
-        """Whether markers vouch for the place and polarity of a frame that has decoded.
-
-        A cyclic code cannot: inverted, its word may still be valid, and shifted, it only needs
-        repair at its ends. `repaired` says which symbols did, and each spans `unit` values.
-        """
-        leading, trailing = (int(np.argmin(run)) for run in (repaired, repaired[::-1]))
-        at_an_end = leading + trailing > 0
-        if not at_an_end and self.strength() >= PLAUSIBLE:
-            return True
-        if self.strength(length) >= PLAUSIBLE + at_an_end:
-            return True
-        # Whole symbols gained or lost just behind the marker shift the word, and the next marker.
-        slips = range(-trailing, leading + 1) if at_an_end else ()
-        return self.strength() >= self.marker.sure and not any(
-            self.strength(length + unit * slip) >= USUAL_THRESHOLD for slip in slips
-        )
 
 
 class _Attempt(NamedTuple):

@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whether a frame that has decoded is the one that was sent. Every standard asks here.
+
+A decoder finds some word near what it was given, and that can be the wrong one in three ways:
+
+- Noise lay near a word by chance: `beyond_chance` and `borne_out`.
+- Nothing was sent, and a steady signal is a word: `is_silence`.
+- The signal slipped or turned over, and so became another word: `anchors.py`.
+
+Evidence is in bits: chance gives n bits of it once in two to the n.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.items import Array
+from .bits import evidence_of, finite, signs_of
+from .markers import USUAL_THRESHOLD, SyncWord
+from .synchroniser import Window
+
+# Of a Reed-Solomon word: a ruined one passes less than once in 100,000 times.
+WORD_EVIDENCE = 17
+# Where a fade may lie, as shares of the usual size of a value.
+FADED = (0.25, 0.5)
+
+CRC_EVIDENCE = 16
+# A search of every place and view for a year makes 2^45 tries at 50 kbit/s.
+WHEN_SEARCHING = 45
+# The flywheel makes some 2^9 tries whenever a signal ends, so one ending in 100,000 is fooled.
+WHEN_EXPECTED = 26
+
+
+def beyond_chance(word: Array, soft: Array, checks: int, depth: int = 1, tries: int = 1) -> bool:
+    """Whether each of `depth` interleaved Reed-Solomon words fits its values too well for noise.
+
+    `word` is their bits as sent, and each has so many `checks`. The best of many `tries` must
+    fit better.
+    """
+    agreed = signs_of(soft) * (2 * word.view(np.int8) - 1)
+    # By symbol and then by word, how many bits are wrong and how many unknown.
+    wrong, unknown = (_count_in_bytes(each, depth) for each in (agreed < 0, agreed == 0))
+    length, wanted = len(wrong), WORD_EVIDENCE + math.log2(tries)
+    damaged = wrong > 0
+    spare = 8 * checks - np.where(damaged, 8, unknown).sum(axis=0)
+    for row, errors in enumerate(damaged.sum(axis=0).tolist()):
+        if spare[row] - _log_choices(length, errors) >= wanted:
+            continue
+        # A false word has its errors anywhere, and at random values. True errors are often single
+        # bits, or lie together, or where the values are weak. Trying all that costs two bits.
+        erased = int(unknown[:, row].sum())
+        single = 8 * checks - erased - _log_choices(8 * length - erased, int(wrong[:, row].sum()))
+        gathered = spare[row] - min(
+            sum(_log_choices(int(part.sum()), int(damaged[part, row].sum())) for part in parts)
+            for suspects in _suspects(soft, damaged)
+            for parts in [(suspects[:, row], ~suspects[:, row])]
+        )
+        if max(single, gathered) < wanted + 2:
+            return False
+    return True
+
+
+def evidence_wanted(window: Window, sync: SyncWord) -> float:
+    """What a block must still show, after the sync word at this place."""
+    needed = WHEN_EXPECTED if window.expected else WHEN_SEARCHING
+    return needed - sync.evidence(window.take(0, sync.span))
+
+
+def borne_out(sent: Array, soft: Array, data_bits: int, wanted: float) -> bool:
+    """Whether the values agree with a block by `wanted` more than its data could be made to."""
+    return evidence_of(sent, soft) - data_bits >= wanted
+
+
+def is_silence(window: Window, word: Array, data: bytes) -> bool:
+    """A dead channel decodes too. Only steady data behind a clear marker is sent so on purpose."""
+    if not _is_steady(np.packbits(word[: len(word) // 8 * 8]).tobytes()):
+        return False
+    return not (_is_steady(data) and window.strength() >= USUAL_THRESHOLD)
+
+
+def _is_steady(data: bytes) -> bool:
+    return data.count(data[:1]) == len(data)
+
+
+def _count_in_bytes(marks: Array, depth: int) -> Array:
+    counts: Array = _WEIGHTS[np.packbits(marks)].reshape(-1, depth)
+    return counts
+
+
+_WEIGHTS = np.array([byte.bit_count() for byte in range(256)])
+
+
+def _log_choices(count: int, chosen: int) -> float:
+    return math.log2(math.comb(count, chosen))
+
+
+def _suspects(soft: Array, damaged: Array) -> Iterator[Array]:
+    """Sets of symbols that are likelier to be wrong, each chosen without regard to their signs."""
+    yield np.roll(damaged, 1)
+    sizes = np.abs(finite(soft))
+    weakest = sizes.reshape(*damaged.shape, 8).min(axis=2)
+    for share in FADED:
+        yield weakest < share * np.median(sizes)
