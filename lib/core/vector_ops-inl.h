@@ -41,6 +41,19 @@ HWY_INLINE hn::Mask<D> bits_mask(D d, uint64_t bits)
     return hn::LoadMaskBits(d, bytes.data());
 }
 
+//! The \p size values from \p at on, with zeros for those beyond \p count.
+template <size_t size>
+HWY_INLINE const float*
+padded(const float* soft, size_t at, size_t count, std::array<float, size>& spare)
+{
+    if (HWY_LIKELY(at + size <= count)) {
+        return soft + at;
+    }
+    spare.fill(0);
+    std::copy(soft + at, soft + count, spare.begin());
+    return spare.data();
+}
+
 } // namespace gr::burstfec::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -3,6 +3,7 @@
 
 #include "dqpsk/phases.h"
 #include "dqpsk/trellis.h"
+#include "soft/sizes.h"
 
 #include <cmath>
 
@@ -79,15 +80,12 @@ private:
     //! A median, so that impulses do not count; it follows a sudden change at once.
     void measure_level(size_t count)
     {
-        std::array<float, segment> sizes{};
-        size_t known = 0;
+        std::array<float, segment / 2> sizes{};
         for (size_t i = 0; i < std::min(count, segment); i += 2) {
-            sizes[known] =
+            sizes[i / 2] =
                 std::abs(d_waiting.data()[i].real()) + std::abs(d_waiting.data()[i].imag());
-            known += sizes[known] > 0;
         }
-        std::nth_element(sizes.begin(), sizes.begin() + known / 2, sizes.begin() + known);
-        const double median = sizes[known / 2] / 2.0;
+        const double median = median_size(sizes.data(), sizes.size()) / 2.0;
         const bool steady = median < 2 * d_level && d_level < 2 * median;
         d_level = steady ? (7 * d_level + median) / 8 : median;
     }

@@ -2,6 +2,7 @@
 #include "framing/marker_search.h"
 
 #include "core/bits.h"
+#include "soft/sizes.h"
 
 #include <algorithm>
 #include <array>
@@ -62,14 +63,8 @@ private:
 //! Scales values to at most 1 in size. Some must be neither 0 nor NaN.
 void clip(const float* soft, size_t count, float sign, float* out)
 {
-    std::array<float, longest_marker> sizes{};
-    size_t known = 0;
-    for (size_t i = 0; i < count; i++) {
-        sizes[known] = std::min(std::abs(soft[i]), 1e30F);
-        known += sizes[known] > 0;
-    }
-    std::nth_element(sizes.begin(), sizes.begin() + known / 2, sizes.begin() + known);
-    const float ceiling = clip_over_median * sizes[known / 2];
+    std::copy_n(soft, count, out);
+    const float ceiling = clip_over_median * median_size(out, count);
     for (size_t i = 0; i < count; i++) {
         out[i] = std::isnan(soft[i]) ? 0 : sign * std::clamp(soft[i], -ceiling, ceiling) / ceiling;
     }

@@ -2,6 +2,7 @@
 #include "iterative/dqpsk_siso.h"
 
 #include "iterative/drift_search.h"
+#include "soft/sizes.h"
 
 #include <cmath>
 #include <utility>
@@ -50,27 +51,22 @@ constexpr float least_noise = 1e-3F;
 float usual_size(const symbol* symbols, size_t count)
 {
     constexpr size_t sample = 128;
-    std::vector<double> powers;
-    powers.reserve(2 * sample);
+    std::vector<float> sizes;
+    sizes.reserve(2 * sample);
     // The stride is odd, so that it falls out of step with most periodic interference.
     for (const size_t stride : { count / sample | 1, size_t{ 1 } }) {
-        powers.clear();
+        sizes.clear();
         for (size_t i = 0; i < count; i += stride) {
             const double power = std::norm(std::complex<double>(symbols[i]));
             if (power > 0 && std::isfinite(power)) {
-                powers.push_back(power);
+                sizes.push_back(static_cast<float>(std::clamp(std::sqrt(power), 1e-37, 1e37)));
             }
         }
-        if (powers.size() >= sample / 4) {
+        if (sizes.size() >= sample / 4) {
             break;
         }
     }
-    if (powers.empty()) {
-        return 1;
-    }
-    const auto middle = powers.begin() + static_cast<ptrdiff_t>(powers.size() / 2);
-    std::nth_element(powers.begin(), middle, powers.end());
-    return std::clamp(std::sqrt(*middle), 1e-37, 1e37);
+    return sizes.empty() ? 1 : select_size(sizes.data(), sizes.size(), sizes.size() / 2);
 }
 
 double move_variance(double wander) { return group_symbols * std::pow(wander / cell, 2); }

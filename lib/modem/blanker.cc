@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/blanker.h"
 
+#include "soft/sizes.h"
+
 namespace gr::burstfec::modem {
 namespace {
 

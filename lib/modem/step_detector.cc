@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/step_detector.h"
 
+#include "soft/sizes.h"
+
 #include <array>
 
 namespace gr::burstfec::modem {
@@ -29,13 +31,6 @@ constexpr float least_comb_snr = 16;
 //! In cycles from the nearest boundary: half as much again as a clean step has.
 constexpr float largest_value = 0.1875F;
 
-float median(std::vector<float>& values)
-{
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
 } // namespace
 
 step_detector::step_detector() : d_steps(reach * cell), d_cells(reach), d_spectrum(bins, fft_size)
@@ -52,7 +47,8 @@ void step_detector::fit(int64_t first_cell)
                 d_scratch.push_back(cells[i].*figure);
             }
         }
-        return d_scratch.empty() ? 0 : median(d_scratch);
+        const size_t count = d_scratch.size();
+        return count ? select_size(d_scratch.data(), count, count / 2) : 0;
     };
     const float spread = median_of(&cell_figures::spread);
     const float centre = median_of(&cell_figures::centre);

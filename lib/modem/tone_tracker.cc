@@ -2,6 +2,7 @@
 #include "modem/tone_tracker.h"
 
 #include "modem/kernels.h"
+#include "soft/sizes.h"
 
 namespace gr::burstfec::modem {
 namespace {
@@ -26,13 +27,10 @@ float rough_median(const float* values, int count)
 {
     constexpr int probes = 21;
     std::array<float, probes> kept{};
-    int used = 0;
     for (int i = 0; i < probes; i++) {
-        kept[used] = values[(2 * i + 1) * count / (2 * probes)];
-        used += kept[used] > 0;
+        kept[i] = values[(2 * i + 1) * count / (2 * probes)];
     }
-    std::nth_element(kept.begin(), kept.begin() + used / 2, kept.begin() + used);
-    return kept[used / 2];
+    return median_size(kept.data(), probes);
 }
 
 } // namespace

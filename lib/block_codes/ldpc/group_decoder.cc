@@ -2,7 +2,7 @@
 #include "block_codes/ldpc/group_decoder.h"
 
 #include "block_codes/ldpc/values.h"
-#include "conv/viterbi/soft_values.h"
+#include "soft/sizes.h"
 
 #include <cfloat>
 #include <cmath>
@@ -38,7 +38,7 @@ double long_burst_share(double rate) { return (1 - rate) * (1 - 2 * rate / 3); }
 float scale_for(const float* soft, size_t count)
 {
     constexpr float ceiling_in_sizes = 2.4F;
-    const float ceiling = conv::find_ceiling(soft, count, conv::most_runs);
+    const float ceiling = find_ceiling(soft, count, most_runs);
     return std::min(ceiling_in_sizes * usual_size / ceiling, FLT_MAX);
 }
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_codes/ldpc/group_decoder.h"
-#include "conv/viterbi/soft_values.h"
 #include "core/joint_decoding.h"
 #include "interleave/interleaver_stage.h"
+#include "soft/sizes.h"
 
 /*
  * Bursts are runs on the air, so the decoder must know when each of its values was sent. It finds
@@ -79,7 +79,7 @@ public:
             take(in.soft, in.count);
         } else if (const size_t count = in.bits.size()) {
             d_hard.resize(count);
-            conv::soften(in.bits.view(), count, d_hard.data());
+            soften(in.bits.view(), count, d_hard.data());
             in.bits.clear();
             take(d_hard.data(), count);
         }

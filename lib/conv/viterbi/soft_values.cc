@@ -16,81 +16,10 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::burstfec::conv::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using burstfec::HWY_NAMESPACE::bits_mask;
+using burstfec::HWY_NAMESPACE::padded;
 
-// Values go in runs of 16 whatever the vectors hold, so that all targets give the same result.
 constexpr size_t run = 16;
 using floats = hn::CappedTag<float, run>;
-
-//! The \p size values from \p at on, with zeros for those beyond \p count.
-template <size_t size>
-HWY_INLINE const float*
-padded(const float* soft, size_t at, size_t count, std::array<float, size>& spare)
-{
-    if (HWY_LIKELY(at + size <= count)) {
-        return soft + at;
-    }
-    spare.fill(0);
-    std::copy(soft + at, soft + count, spare.begin());
-    return spare.data();
-}
-
-//! The sizes of runs from all over a window, with zeros for those that are not finite.
-struct sample {
-    alignas(64) std::array<float, most_runs * run> sizes;
-    size_t count = 0;
-};
-
-HWY_INLINE void take_sample(const float* soft, size_t count, size_t runs, sample& taken)
-{
-    const floats d;
-    std::array<float, run> spare;
-    size_t filled = 0;
-    // The gaps grow, so that they cannot keep step with an interleaver's pattern of erasures.
-    for (size_t at = 0, gap = std::max(run, count / runs); at < count && filled < runs * run;
-         at += gap++) {
-        const float* values = padded(soft, at, count, spare);
-        for (size_t lane = 0; lane < run; lane += hn::Lanes(d), filled += hn::Lanes(d)) {
-            const auto size = hn::Abs(hn::LoadU(d, values + lane));
-            hn::Store(hn::IfThenElseZero(hn::Lt(size, hn::Set(d, INFINITY)), size),
-                      d,
-                      &taken.sizes[filled]);
-        }
-    }
-    taken.count = filled;
-}
-
-//! The mean of the sizes above \p least, each cut to \p most.
-HWY_INLINE float mean_size(const sample& taken, float least, float most)
-{
-    const floats d;
-    std::array<float, run> sums;
-    size_t counted = 0;
-    for (size_t lane = 0; lane < run; lane += hn::Lanes(d)) {
-        auto sum = hn::Zero(d);
-        for (size_t at = lane; at < taken.count; at += run) {
-            const auto size = hn::Load(d, &taken.sizes[at]);
-            const auto counts = hn::Gt(size, hn::Set(d, least));
-            sum = hn::Add(sum, hn::IfThenElseZero(counts, hn::Min(size, hn::Set(d, most))));
-            counted += hn::CountTrue(d, counts);
-        }
-        hn::StoreU(sum, d, sums.data() + lane);
-    }
-    const auto of_four = [&](size_t lane) {
-        return (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]);
-    };
-    const float total = (of_four(0) + of_four(2)) + (of_four(1) + of_four(3));
-    return counted > 0 ? total / static_cast<float>(counted) : most;
-}
-
-float clipping_size(const float* soft, size_t count, size_t runs, float headroom)
-{
-    sample taken;
-    take_sample(soft, count, runs, taken);
-    const float plain = mean_size(taken, 0, FLT_MAX / 4096);
-    const float without_outliers = mean_size(taken, 0, headroom * plain);
-    return headroom * mean_size(taken, without_outliers / 4, headroom * without_outliers);
-}
 
 //! Values that share a gain. No code bridges a fade this long, so its weight beside others is moot.
 constexpr size_t gain_run = 64;
@@ -239,22 +168,6 @@ opposed(const trellis& code, const int16_t* costs, const path& data, size_t firs
     return errors;
 }
 
-void to_values(bit_view bits, size_t count, float* soft)
-{
-    const floats d;
-    size_t done = 0;
-    for (; done + 64 <= count; done += 64) {
-        const uint64_t word = reverse_bits(bits.word(done));
-        for (size_t lane = 0; lane < 64; lane += hn::Lanes(d)) {
-            const auto ones = bits_mask(d, word >> lane);
-            hn::StoreU(hn::IfThenElse(ones, hn::Set(d, 1), hn::Set(d, -1)), d, soft + done + lane);
-        }
-    }
-    for (; done < count; done++) {
-        soft[done] = bits.bit(done) ? 1 : -1;
-    }
-}
-
 void mirror_bytes(uint64_t* words, size_t count)
 {
     const hn::CappedTag<uint64_t, 8> d;
@@ -278,17 +191,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::burstfec::conv {
 
-HWY_EXPORT(clipping_size);
 HWY_EXPORT(to_costs);
 HWY_EXPORT(lower_the_middle);
 HWY_EXPORT(opposed);
-HWY_EXPORT(to_values);
 HWY_EXPORT(mirror_bytes);
-
-float find_ceiling(const float* soft, size_t count, size_t runs, float headroom)
-{
-    return HWY_DYNAMIC_DISPATCH(clipping_size)(soft, count, runs, headroom);
-}
 
 void quantise(const trellis& code, const float* soft, size_t count, float ceiling, int16_t* costs)
 {
@@ -317,11 +223,6 @@ size_t
 count_opposed(const trellis& code, const int16_t* costs, const path& data, size_t first, size_t end)
 {
     return HWY_DYNAMIC_DISPATCH(opposed)(code, costs, data, first, end);
-}
-
-void soften(bit_view bits, size_t count, float* soft)
-{
-    HWY_DYNAMIC_DISPATCH(to_values)(bits, count, soft);
 }
 
 void append_path(path& data, size_t count, bit_queue& out)

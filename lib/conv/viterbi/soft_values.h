@@ -10,16 +10,6 @@ namespace gr::burstfec::conv {
 //! Costs that may be touched past the last.
 constexpr size_t quantiser_slack = 64;
 
-//! The most that find_ceiling() looks at.
-constexpr size_t most_runs = 32;
-
-/*!
- * The size at which values are clipped, so that an impulse cannot overrule its neighbours. It is
- * \p headroom times the usual size, which neither erasures, faint values nor outliers move much.
- * It is judged from so many \p runs of 16 values.
- */
-float find_ceiling(const float* soft, size_t count, size_t runs, float headroom = usual_headroom);
-
 /*!
  * Writes the cost of sending a 1 for each value. Only an erasure costs nothing. Where all values
  * are faint for long, they are amplified, so that rounding does not make hard bits of them.
@@ -35,9 +25,6 @@ void favour_the_middle(int16_t* costs, size_t count);
 //! How many costs of steps \p first to \p end oppose the code word of \p data.
 size_t count_opposed(
     const trellis& code, const int16_t* costs, const path& data, size_t first, size_t end);
-
-//! Writes +1 or -1 for each bit.
-void soften(bit_view bits, size_t count, float* soft);
 
 //! Turns the first \p count bits of \p data into packed bytes, in place, and appends them.
 void append_path(path& data, size_t count, bit_queue& out);

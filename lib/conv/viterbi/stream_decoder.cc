@@ -3,6 +3,7 @@
 
 #include "conv/viterbi/soft_values.h"
 #include "core/formats.h"
+#include "soft/sizes.h"
 
 namespace gr::burstfec::conv {
 namespace {

@@ -4,6 +4,7 @@
 #include "conv/encoder.h"
 #include "conv/viterbi/narrow_search.h"
 #include "conv/viterbi/plain_search.h"
+#include "soft/sizes.h"
 
 #include <cmath>
 

@@ -14,10 +14,6 @@ namespace gr::burstfec::conv {
 //! A state of the trellis, or nothing where any will do.
 using pinned = std::optional<uint32_t>;
 
-//! An impulse that is clipped at this multiple of the usual size counts for under half of the
-//! distance of a rate-1/2 code, and noise is hardly clipped.
-constexpr float usual_headroom = 2.2F;
-
 //! Uninitialised items on a vector's boundary.
 template <class Item>
 hwy::AlignedFreeUniquePtr<Item[]> aligned_array(size_t count)

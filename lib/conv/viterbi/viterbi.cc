@@ -2,6 +2,7 @@
 #include "conv/viterbi/viterbi.h"
 
 #include "conv/viterbi/soft_values.h"
+#include "soft/sizes.h"
 
 #include <algorithm>
 

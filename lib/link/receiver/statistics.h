@@ -2,20 +2,9 @@
 #pragma once
 
 #include "modem/samples.h"
+#include "soft/sizes.h"
 
 namespace gr::burstfec::link {
-
-//! The value that so large a share of them lies below; 0 if there are none.
-inline float quantile(std::vector<float> values, double share)
-{
-    if (values.empty()) {
-        return 0;
-    }
-    const auto rank =
-        values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
-    std::nth_element(values.begin(), rank, values.end());
-    return *rank;
-}
 
 inline float mean_power(const modem::sample* values, size_t count)
 {

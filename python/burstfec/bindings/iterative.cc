@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "core/chain.h"
 #include "iterative/turbo_decoder.h"
+#include "soft/sizes.h"
 
 #include <pybind11/functional.h>
 #include <pybind11/numpy.h>
@@ -55,6 +56,14 @@ contiguous<float> input_posterior(const std::string& spec,
         decoder.update(outputs.data(), extrinsic.data());
     }
     return contiguous<float>(inputs.size(), decoder.input_posterior().data());
+}
+
+contiguous<float> calibrated(const contiguous<float>& soft, const contiguous<uint8_t>& sent)
+{
+    require_size(sent, soft.size(), "sent");
+    contiguous<float> ratios(soft.size());
+    calibrate(soft.data(), sent.data(), soft.size(), certain, ratios.mutable_data());
+    return ratios;
 }
 
 class frame_decoder
@@ -133,6 +142,7 @@ void bind(py::module_& module)
 {
     module.attr("CERTAIN") = certain;
     module.attr("FORCED") = forced;
+    module.def("calibrated", &calibrated);
     module.def("input_posterior", &input_posterior);
     py::class_<frame_decoder>(module, "TurboFrame")
         .def(py::init<const std::string&, size_t, const std::map<size_t, float>&>())

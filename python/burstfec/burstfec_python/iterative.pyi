@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 CERTAIN: float
 FORCED: float
 
+def calibrated(soft: NDArray[Any], sent: NDArray[Any], /) -> NDArray[Any]: ...
 def input_posterior(
     spec: str, outputs: NDArray[Any], inputs: NDArray[Any], differential: bool, /
 ) -> NDArray[Any]: ...

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...burstfec_python.iterative import CERTAIN, FORCED, input_posterior
+from ...burstfec_python.iterative import FORCED, calibrated, input_posterior
 from ...core.codes import Code
 from ...core.items import Array
 from .bits import as_soft, bits_of, differences
@@ -15,22 +15,6 @@ from .outer_code import OuterCode
 
 # With 20 checks left, a ruined word still passes only once in seven million trials.
 CHECKS_KEPT = 20
-# A value of more than so many times the median size is an impulse, and counts no more.
-CEILING = 3
-
-
-def calibrated(soft: Array, sent: Array) -> Array | None:
-    """Log-likelihood ratios, with gain and noise measured against the bits probably `sent`."""
-    arrived = soft != 0
-    if not arrived.any():
-        return None
-    values = soft.astype(np.float64)
-    values = np.clip(values / np.median(np.abs(values[arrived])), -CEILING, CEILING)
-    agreement = (values * as_soft(sent))[arrived]
-    gain = agreement.mean()
-    weight = 2 * gain / max(agreement.var(), 2 * gain**2 / CERTAIN) if gain > 0 else 0
-    ratios: Array = np.clip(weight * values, -CERTAIN, CERTAIN).astype(np.float32)
-    return ratios
 
 
 class SecondPass:
@@ -52,7 +36,7 @@ class SecondPass:
         """
         sent = self._inner.encode(path)
         outputs = calibrated(soft[: len(sent)], sent)
-        if outputs is None:
+        if not outputs.any():
             return None
         span = slice(start, start + self._coded_bits)
         prior = np.zeros(len(path), np.float32)
