@@ -10,7 +10,13 @@ namespace gr::burstfec::modem {
 //! Larger input counts as missing, as NaN does, so that no sum of powers can overflow.
 constexpr float largest_input = 1e12F;
 
-//! Zeroes bad numbers and brief spikes, before a filter can spread them.
+/*!
+ * Zeroes the rails in a block that stand far above both its median and the mean square of its
+ * \p neighbours. \p own is what zero_outliers() found in it, and the same is returned of the rest.
+ */
+block_power zero_spikes(sample* block, size_t count, block_power own, float neighbours);
+
+//! Zeroes bad numbers and brief spikes, before a filter can spread them. It looks a block ahead.
 class blanker
 {
 public:

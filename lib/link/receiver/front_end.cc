@@ -2,22 +2,15 @@
 #include "link/receiver/front_end.h"
 
 #include "link/air/air_plan.h"
-#include "link/receiver/statistics.h"
-#include "modem/kernels.h"
+#include "modem/blanker.h"
 
 #include <array>
 
 namespace gr::burstfec::link {
 namespace {
 
-//! Larger input counts as missing, as NaN does, so that no sum of powers can overflow.
-constexpr float largest_input = 1e16F;
-
-//! In mean squares of a rail. Gaussian noise gets there less than once in a billion.
-constexpr float spike_power = 40;
-
-//! The median square of Gaussian noise is the mean one over this.
-constexpr float mean_over_median = 2.2F;
+//! More than bring_into_range() leaves of a signal. Larger values count as missing, as NaN does.
+constexpr float largest_scaled = 1e16F;
 
 //! At two samples a symbol, the filter is flat to 0.82 symbol rates and 45 dB down from 1.2.
 constexpr double filter_reach = 4;
@@ -73,8 +66,13 @@ bool front_end::advance()
     if (d_input.end() < input_needed()) {
         return false;
     }
-    bring_into_range(d_input.at(d_checked), d_input.end() - d_checked);
-    zero_spikes(d_input.at(d_checked), d_input.end() - d_checked);
+    sample* fresh = d_input.at(d_checked);
+    const int64_t fresh_count = d_input.end() - d_checked;
+    bring_into_range(fresh, fresh_count);
+    // Judged by the past alone, since a look ahead would add to the link's delay.
+    const modem::block_power own =
+        modem::zero_outliers(reinterpret_cast<float*>(fresh), 2 * fresh_count, largest_scaled);
+    d_level = modem::zero_spikes(fresh, fresh_count, own, d_level).mean;
     d_checked = d_input.end();
     const auto first = static_cast<double>(end());
     const int64_t count = int64_t{ block_symbols } * d_sps;
@@ -102,21 +100,6 @@ void front_end::bring_into_range(sample* samples, int64_t count)
     for (int64_t i = 0; d_scale != 1 && i < count; i++) {
         samples[i] *= d_scale;
     }
-}
-
-void front_end::zero_spikes(sample* samples, int64_t count)
-{
-    auto* rails = reinterpret_cast<float*>(samples);
-    modem::block_power found = modem::zero_outliers(rails, 2 * count, largest_input);
-    if (found.peak > spike_power * d_level) {
-        // The start of a packet raises the median too, which spikes do not.
-        std::vector<float> squares(2 * count);
-        std::transform(
-            rails, rails + 2 * count, squares.begin(), [](float rail) { return rail * rail; });
-        const float level = std::max(d_level, mean_over_median * quantile(std::move(squares), 0.5));
-        found = modem::zero_outliers(rails, 2 * count, std::sqrt(spike_power * level));
-    }
-    d_level = found.mean;
 }
 
 void front_end::copy(int64_t first, int64_t count, sample* out) const

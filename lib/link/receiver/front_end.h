@@ -39,7 +39,6 @@ public:
 private:
     int64_t input_needed() const;
     void bring_into_range(sample* samples, int64_t count);
-    void zero_spikes(sample* samples, int64_t count);
 
     double d_input_sps;
     int d_sps;
