@@ -8,7 +8,7 @@ namespace {
 constexpr int64_t longest_block = int64_t{ 1 } << 24;
 
 const presets<crc_design> known{
-    { "crc32", { 32, 0x04c11db7, 0xffffffff, 0xffffffff, true } },
+    { "crc32", crc32_design },
     { "crc32c", { 32, 0x1edc6f41, 0xffffffff, 0xffffffff, true } },
     { "crc32_mpeg2", { 32, 0x04c11db7, 0xffffffff, 0, false } },
     { "crc8", { 8, 0x07, 0, 0, false } },

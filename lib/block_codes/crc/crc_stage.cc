@@ -236,6 +236,14 @@ private:
 
 } // namespace
 
+uint32_t crc32(const uint8_t* data, size_t size, uint32_t so_far)
+{
+    static const crc_tables tables(crc32_design);
+    bit_queue bits;
+    bits.append_bytes(data, 8 * size);
+    return tables.check(tables.divide(reverse_bits(uint32_t{ ~so_far }), bits.view(), bits.size()));
+}
+
 std::shared_ptr<const stage> make_crc_stage(const crc_design& design, std::optional<size_t> block)
 {
     if (block) {

@@ -15,6 +15,11 @@ struct crc_design {
     bool little_endian = false; //!< the value is sent lowest byte first
 };
 
+constexpr crc_design crc32_design{ 32, 0x04c11db7, 0xffffffff, 0xffffffff, true };
+
+//! zlib's CRC-32, going on from the value \p so_far.
+uint32_t crc32(const uint8_t* data, size_t size, uint32_t so_far = 0);
+
 //! A check after every \p block bits, or if there is no block, at the end of each frame.
 std::shared_ptr<const stage> make_crc_stage(const crc_design& design, std::optional<size_t> block);
 

@@ -7,18 +7,6 @@
 namespace gr::burstfec::link {
 namespace {
 
-constexpr std::array<uint32_t, 256> crc_table = [] {
-    std::array<uint32_t, 256> table{};
-    for (uint32_t byte = 0; byte < table.size(); byte++) {
-        uint32_t rest = byte;
-        for (int bit = 0; bit < 8; bit++) {
-            rest = rest >> 1 ^ (rest & 1 ? 0xedb88320 : 0);
-        }
-        table[byte] = rest;
-    }
-    return table;
-}();
-
 using keccak_state = std::array<uint64_t, 25>;
 
 uint64_t rotated(uint64_t lane, unsigned by)
@@ -70,15 +58,6 @@ uint64_t read_number(const uint8_t* from, size_t size)
         number = number << 8 | from[i];
     }
     return number;
-}
-
-uint32_t crc32(const uint8_t* data, size_t size, uint32_t so_far)
-{
-    uint32_t rest = ~so_far;
-    for (size_t i = 0; i < size; i++) {
-        rest = rest >> 8 ^ crc_table[(rest ^ data[i]) & 0xff];
-    }
-    return ~rest;
 }
 
 bytes sealed(bytes data, const bytes& context)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "block_codes/crc/crc_stage.h"
+
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -14,9 +16,6 @@ constexpr size_t seal_size = 4;
 //! Appends the low \p size bytes of a number, highest first.
 void append_number(bytes& to, uint64_t number, size_t size);
 uint64_t read_number(const uint8_t* from, size_t size);
-
-//! zlib's CRC-32, going on from the value \p so_far.
-uint32_t crc32(const uint8_t* data, size_t size, uint32_t so_far = 0);
 
 //! Appends a CRC-32, which also covers a \p context that is not sent.
 bytes sealed(bytes data, const bytes& context = {});
