@@ -48,6 +48,7 @@ public:
         return { erasure_handling::sliding, d_code.memory(), d_frame };
     }
 
+    std::string objection_to(const puncturing_map& deleted) const override;
     description describe() const override;
     std::unique_ptr<stage_coder> encoder() const override;
     std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override;
@@ -67,5 +68,8 @@ private:
     std::unique_ptr<const decoding_method> d_method;
     lazy<linear_map> d_encoding_table;
 };
+
+//! Whether a wrong path that never meets the right one can send the same bits as it does.
+bool is_catastrophic(const conv_code& code, const puncturing_map& deleted);
 
 } // namespace gr::burstfec::conv

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "conv/puncturing.h"
+#include "conv/conv_stage.h"
+#include "core/puncturing_map.h"
 
 #include "conv/viterbi/stream_decoder.h"
 
@@ -16,7 +17,10 @@ namespace {
 class silent_paths
 {
 public:
-    silent_paths(const conv_code& code, const holes& left_out) : d_code(code), d_holes(left_out) {}
+    silent_paths(const conv_code& code, const puncturing_map& deleted)
+        : d_code(code), d_deleted(deleted)
+    {
+    }
 
     //! The paths that start from any state, each labelled with it.
     void start_anywhere()
@@ -97,7 +101,7 @@ private:
     void keep_silent(uint64_t step)
     {
         for (size_t output = 0; output < d_code.n(); output++) {
-            if (d_holes.at(step * d_code.n() + output)) {
+            if (d_deleted.at(step * d_code.n() + output)) {
                 continue;
             }
             uint64_t pivot = 0;
@@ -115,24 +119,23 @@ private:
     }
 
     const conv_code& d_code;
-    const holes& d_holes;
+    const puncturing_map& d_deleted;
     std::vector<uint64_t> d_basis;
 };
 
 //! Whether the values of the next \p steps steps always tell what a step's input was.
-bool inputs_show_within(const conv_stage& stage, const holes& left_out, size_t steps)
+bool inputs_show_within(const conv_stage& stage, const puncturing_map& deleted, size_t steps)
 {
     const conv_code& code = stage.code();
     // Where the pattern keeps in step with the frames, it may treat their tails differently.
     const uint64_t frame = stage.erasures().restart;
     const uint64_t frame_steps = frame ? stage.encoded_length(frame) / code.n() : 0;
-    const bool in_step = frame && left_out.period % (frame_steps * code.n()) == 0;
+    const bool in_step = frame && deleted.period % (frame_steps * code.n()) == 0;
     const auto takes_input = [&](uint64_t step) {
         return !in_step || step % frame_steps < frame / code.k;
     };
-    silent_paths paths(code, left_out);
-    for (uint64_t first = 0; first < left_out.period / std::gcd(left_out.period, code.n());
-         first++) {
+    silent_paths paths(code, deleted);
+    for (uint64_t first = 0; first < deleted.period / std::gcd(deleted.period, code.n()); first++) {
         if (!takes_input(first)) {
             continue;
         }
@@ -149,11 +152,11 @@ bool inputs_show_within(const conv_stage& stage, const holes& left_out, size_t s
 
 //! Whether silence can go on round a frame of so many steps, for as far as the decoder looks.
 bool circles_in_silence(const conv_code& code,
-                        const holes& left_out,
+                        const puncturing_map& deleted,
                         uint64_t first,
                         uint64_t steps)
 {
-    silent_paths paths(code, left_out);
+    silent_paths paths(code, deleted);
     paths.start_anywhere();
     for (size_t step = 0; step < look_ahead(code); step++) {
         paths.advance(first + step % steps);
@@ -162,17 +165,17 @@ bool circles_in_silence(const conv_code& code,
 }
 
 //! A length of tail-biting frame, in bits, that cannot be decoded; or 0.
-uint64_t ambiguous_length(const conv_stage& stage, const holes& left_out)
+uint64_t ambiguous_length(const conv_stage& stage, const puncturing_map& deleted)
 {
     const conv_code& code = stage.code();
     const uint64_t frame_steps = stage.erasures().restart / code.k;
-    const uint64_t period = left_out.period / std::gcd(left_out.period, code.n());
+    const uint64_t period = deleted.period / std::gcd(deleted.period, code.n());
     // Longer frames only repeat what these show, since silence never lasts that long.
     const uint64_t longest = std::min(frame_steps, period + 2 * look_ahead(code));
     const uint64_t starts = period / std::gcd(period, frame_steps);
-    silent_paths paths(code, left_out);
+    silent_paths paths(code, deleted);
     for (uint64_t frame = 0;
-         frame < starts && frame * frame_steps * code.n() < holes::longest_period;
+         frame < starts && frame * frame_steps * code.n() < puncturing_map::longest_period;
          frame++) {
         const uint64_t first = frame * frame_steps;
         paths.start_anywhere();
@@ -180,7 +183,7 @@ uint64_t ambiguous_length(const conv_stage& stage, const holes& left_out)
             paths.advance(first + steps - 1);
             const bool searched = searches_every_start(code, steps);
             if (paths.any_closed() || (!searched && steps <= look_ahead(code) &&
-                                       circles_in_silence(code, left_out, first, steps))) {
+                                       circles_in_silence(code, deleted, first, steps))) {
                 return steps * code.k;
             }
         }
@@ -190,11 +193,11 @@ uint64_t ambiguous_length(const conv_stage& stage, const holes& left_out)
 
 } // namespace
 
-bool is_catastrophic(const conv_code& code, const holes& left_out)
+bool is_catastrophic(const conv_code& code, const puncturing_map& deleted)
 {
     // Such a path is away from the zero state in the middle of a silence of any length.
     const size_t half = look_ahead(code);
-    silent_paths paths(code, left_out);
+    silent_paths paths(code, deleted);
     paths.start_anywhere();
     for (size_t step = 0; step < 2 * half; step++) {
         if (step == half) {
@@ -205,21 +208,22 @@ bool is_catastrophic(const conv_code& code, const holes& left_out)
     return paths.any_labelled();
 }
 
-std::string why_not_punctured(const conv_stage& code, const holes& left_out)
+// The decoder must tell every message from a perfect channel's values.
+std::string conv_stage::objection_to(const puncturing_map& deleted) const
 {
-    if (code.describe().table_entries) {
+    if (describe().table_entries) {
         return "a table decoder takes each bit that is left out for an error; use decoder=auto";
     }
-    if (!inputs_show_within(code, left_out, look_ahead(code.code()))) {
+    if (!inputs_show_within(*this, deleted, look_ahead(d_code))) {
         return "with these bits left out, two messages are sent alike; choose a pattern that "
                "keeps more, or one that is made for this code";
     }
-    if (code.ending() == termination::truncated && !inputs_show_within(code, left_out, 1)) {
+    if (d_ending == termination::truncated && !inputs_show_within(*this, deleted, 1)) {
         return "with these bits left out, termination=truncated would lose the last bits of a "
                "frame; use termination=tail";
     }
-    if (code.ending() == termination::tailbiting) {
-        if (const uint64_t length = ambiguous_length(code, left_out)) {
+    if (d_ending == termination::tailbiting) {
+        if (const uint64_t length = ambiguous_length(*this, deleted)) {
             return concat(
                 "with these bits left out, a tail-biting frame of ",
                 length,

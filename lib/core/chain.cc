@@ -41,8 +41,14 @@ chain::chain(const std::string& spec) : d_links(stage::families().build(spec))
                     lossy.offset,
                     lossy.family->name + " leaves bits out, so it needs a code before it");
     }
-    join_stages(outer);
     const size_t last = d_links.back().offset;
+    for (const joint_rule* rule : joint_rule::all()) {
+        if (const std::string cause = rule->objection ? rule->objection(outer) : "";
+            !cause.empty()) {
+            refuse_spec(spec, last, cause);
+        }
+    }
+    join_stages(outer);
     if (rate() * max_expansion < 1) {
         refuse_spec(spec, last, concat("the rate of a chain must be at least 1/", max_expansion));
     }
@@ -59,8 +65,8 @@ void chain::join_stages(const std::vector<const stage*>& all)
     d_joints.resize(size());
     for (size_t i = 0; i < size(); i += d_joints[i] ? d_joints[i]->stages() : 1) {
         const std::vector<const stage*> rest(all.begin() + static_cast<ptrdiff_t>(i), all.end());
-        for (const joint_decoding::rule match : joint_decoding::rules()) {
-            d_joints[i] = d_joints[i] ? d_joints[i] : match(rest);
+        for (const joint_rule* rule : joint_rule::all()) {
+            d_joints[i] = d_joints[i] ? d_joints[i] : rule->match(rest);
         }
     }
 }

@@ -12,10 +12,6 @@ namespace gr::burstfec {
 class joint_decoding
 {
 public:
-    //! Looks at a chain from one stage on, and returns null unless it can take that stage.
-    using rule = std::shared_ptr<const joint_decoding> (*)(const std::vector<const stage*>&);
-    static std::vector<rule>& rules();
-
     virtual ~joint_decoding() = default;
 
     //! How many stages it takes. All but the first must pass soft values.
@@ -28,9 +24,22 @@ public:
     virtual std::unique_ptr<stage_coder> decoder(carrier in, stage_log& log) const = 0;
 };
 
-//! Adds a rule when the library is loaded. No two rules may take the same stage.
+//! Adds itself to all() when the library is loaded. No two rules may take the same stage.
 struct joint_rule {
-    explicit joint_rule(joint_decoding::rule match) { joint_decoding::rules().push_back(match); }
+    using stages = std::vector<const stage*>;
+    static std::vector<const joint_rule*>& all();
+
+    //! Looks at a chain from one stage on, and returns null unless it can take that stage.
+    std::shared_ptr<const joint_decoding> (*match)(const stages&);
+
+    //! Why a whole chain, whose last stage asks for this decoder, cannot have it; or empty.
+    std::string (*objection)(const stages&);
+
+    explicit joint_rule(decltype(match) matcher, decltype(objection) objector = nullptr)
+        : match(matcher), objection(objector)
+    {
+        all().push_back(this);
+    }
 };
 
 } // namespace gr::burstfec

@@ -2,6 +2,7 @@
 #include "core/stage.h"
 
 #include "core/joint_decoding.h"
+#include "core/puncturing_map.h"
 
 namespace gr::burstfec {
 
@@ -11,10 +12,15 @@ registry<stage>& stage::families()
     return all;
 }
 
-std::vector<joint_decoding::rule>& joint_decoding::rules()
+std::vector<const joint_rule*>& joint_rule::all()
 {
-    static std::vector<rule> all;
-    return all;
+    static std::vector<const joint_rule*> rules;
+    return rules;
+}
+
+std::string stage::objection_to(const puncturing_map& deleted) const
+{
+    return deleted.why_beyond(*this);
 }
 
 uint64_t stage::capacity(uint64_t items) const

@@ -105,9 +105,11 @@ enum class erasure_handling {
 //! What a chain must know of a stage to tell which erasures it cannot make good.
 struct erasure_model {
     erasure_handling handling = erasure_handling::passed_on;
-    uint64_t state_bits = 0; //!< sliding: at least what the encoder remembers
+    uint64_t state_bits = 0; //!< at least what the encoder remembers
     uint64_t restart = 0;    //!< sliding: information bits after which it forgets; 0 for never
 };
+
+struct puncturing_map;
 
 //! One link of a chain: a code, an interleaver or a mapper. It is immutable.
 class BURSTFEC_API stage
@@ -168,6 +170,9 @@ public:
 
     //! Why it cannot follow the stages \p outer, which are in transmit order; or empty.
     virtual std::string objection(const std::vector<const stage*>& /*outer*/) const { return {}; }
+
+    //! Why it could not restore the bits that a later puncture deletes; or empty.
+    virtual std::string objection_to(const puncturing_map& deleted) const;
 
     virtual std::unique_ptr<stage_coder> encoder() const = 0;
 

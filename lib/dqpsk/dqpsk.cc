@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dqpsk/mapping.h"
-#include "iterative/turbo_stages.h"
 
 namespace gr::burstfec {
 namespace {
@@ -46,22 +45,6 @@ public:
         spread.detects = outer->detects / 2 * 2 - 3;
         spread.guard = round_up(outer->guard, 2) + 3;
         return spread;
-    }
-
-    std::string objection(const std::vector<const stage*>& outer) const override
-    {
-        const auto turbo = iterative::turbo_stages::at_end_of(outer);
-        if (d_options.iterations.value_or(turbo && turbo->is_shuffled()) == 0) {
-            return {};
-        }
-        if (!turbo) {
-            return "iterations needs conv before dqpsk, with at most a puncture and then one "
-                   "interleaver between them";
-        }
-        const std::string cause = turbo->objection();
-        return cause.empty() ? cause
-                             : "this chain cannot be decoded iteratively, because " + cause +
-                                   "; dqpsk(iterations=0) decodes it stage by stage";
     }
 
     std::unique_ptr<stage_coder> encoder() const override { return make_dqpsk_mapper(d_options); }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "interleave/holes.h"
+#include "core/puncturing_map.h"
 
 #include <charconv>
 
@@ -149,9 +149,25 @@ public:
 
     std::string objection(const std::vector<const stage*>& outer) const override
     {
-        std::vector<const stage*> all = outer;
-        all.push_back(this);
-        return why_holes_harm(all);
+        const auto code = std::find_if(
+            outer.rbegin(), outer.rend(), [](const stage* each) { return !each->passes_soft(); });
+        if (code == outer.rend() || rate() == 1) {
+            return {};
+        }
+        std::vector<const stage*> between(code.base(), outer.end());
+        for (const stage* each : between) {
+            if (each->shortened_block() > 0) {
+                return "this interleaver gives a short last block an order of its own, so any of "
+                       "the "
+                       "code's bits could be left out; put puncture before the interleaver";
+            }
+            if (each->erasures().state_bits > 0) {
+                return "this scrambler would spread each bit that is left out; put puncture before "
+                       "it";
+            }
+        }
+        between.push_back(this);
+        return (*code)->objection_to(puncturing_map(between));
     }
 
     std::unique_ptr<stage_coder> encoder() const override

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "iterative/turbo_stages.h"
 
-#include "conv/puncturing.h"
+#include "core/puncturing_map.h"
 #include "iterative/conv_siso.h"
 
 namespace gr::burstfec::iterative {
@@ -43,7 +43,7 @@ std::string turbo_stages::objection() const
         return "a tail-biting code must not be punctured";
     }
     // The decoder's windows start in an unknown state, and must find it from the values alone.
-    if (puncture && conv::is_catastrophic(code->code(), holes({ puncture }))) {
+    if (puncture && conv::is_catastrophic(code->code(), puncturing_map({ puncture }))) {
         return "this pattern makes the code catastrophic";
     }
     if (code->ending() == conv::termination::tailbiting && code->frame() < code->code().length) {

@@ -207,16 +207,41 @@ private:
     dqpsk_options d_mapper;
 };
 
-const joint_rule
-    turbo_rule([](const std::vector<const stage*>& all) -> std::shared_ptr<const joint_decoding> {
-        const dqpsk_options* mapper = mapper_options(*all.back());
-        const auto stages = turbo_stages::at_end_of({ all.begin(), all.end() - 1 });
-        if (!mapper || !stages || stages->code != all.front() ||
-            mapper->iterations.value_or(stages->is_shuffled()) == 0) {
-            return nullptr;
-        }
-        return std::make_shared<turbo_decoding>(*stages, *mapper);
-    });
+//! The mapper that ends a chain, if it asks for iterations after these \p stages.
+const dqpsk_options* iterating(const stage& last, const std::optional<turbo_stages>& stages)
+{
+    const dqpsk_options* mapper = mapper_options(last);
+    return mapper && mapper->iterations.value_or(stages && stages->is_shuffled()) ? mapper
+                                                                                  : nullptr;
+}
+
+std::shared_ptr<const joint_decoding> match(const joint_rule::stages& all)
+{
+    const auto stages = turbo_stages::at_end_of({ all.begin(), all.end() - 1 });
+    const dqpsk_options* mapper = iterating(*all.back(), stages);
+    if (!mapper || !stages || stages->code != all.front()) {
+        return nullptr;
+    }
+    return std::make_shared<turbo_decoding>(*stages, *mapper);
+}
+
+std::string objection(const joint_rule::stages& all)
+{
+    const auto stages = turbo_stages::at_end_of({ all.begin(), all.end() - 1 });
+    if (!iterating(*all.back(), stages)) {
+        return {};
+    }
+    if (!stages) {
+        return "iterations needs conv before dqpsk, with at most a puncture and then one "
+               "interleaver between them";
+    }
+    const std::string cause = stages->objection();
+    return cause.empty() ? cause
+                         : "this chain cannot be decoded iteratively, because " + cause +
+                               "; dqpsk(iterations=0) decodes it stage by stage";
+}
+
+const joint_rule turbo_rule(&match, &objection);
 
 } // namespace
 } // namespace gr::burstfec::iterative

@@ -3,6 +3,7 @@
 
 #include "block_codes/reed_solomon/erasure_trials.h"
 #include "core/lazy.h"
+#include "core/puncturing_map.h"
 
 namespace gr::burstfec {
 
@@ -16,8 +17,12 @@ public:
     {
     }
 
-    size_t most_erasures() const { return d_limits.erasures; }
     bool uses_soft() const override { return d_limits.erasures > 0; }
+
+    std::string objection_to(const puncturing_map& deleted) const override
+    {
+        return deleted.why_beyond(*this, d_limits.erasures, *describe().depth);
+    }
 
 protected:
     std::unique_ptr<row_coder> make_row_coder() const override

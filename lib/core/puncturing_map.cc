@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "interleave/holes.h"
-
-#include "block_codes/reed_solomon/family.h"
-#include "conv/puncturing.h"
+#include "core/puncturing_map.h"
 
 #include <cmath>
 #include <deque>
@@ -11,7 +8,7 @@
 namespace gr::burstfec {
 namespace {
 
-//! Whether the holes are bursts and guard spaces that the guarantee allows.
+//! Whether the places are bursts and guard spaces that the guarantee allows.
 bool within_bursts(const std::vector<uint64_t>& places, const guarantee& held)
 {
     uint64_t start = 0;
@@ -27,13 +24,13 @@ bool within_bursts(const std::vector<uint64_t>& places, const guarantee& held)
     return true;
 }
 
-//! Whether any stretch as long as a word, in each of its rows, has few enough symbols with holes.
-bool within_symbols(const std::vector<uint64_t>& places, const stage& code, const protection& held)
+//! Whether any stretch as long as a word, in each of its rows, has few enough symbols at such
+//! places.
+bool within_symbols(const std::vector<uint64_t>& places,
+                    const protection& held,
+                    uint64_t most,
+                    uint64_t depth)
 {
-    const auto* reed_solomon = dynamic_cast<const rs_stage*>(&code);
-    const uint64_t most =
-        std::max<uint64_t>(held.errors, reed_solomon ? reed_solomon->most_erasures() : 0);
-    const uint64_t depth = reed_solomon ? *code.describe().depth : 1;
     std::vector<std::deque<uint64_t>> rows(depth);
     for (const uint64_t place : places) {
         const uint64_t index = place / held.symbol;
@@ -53,7 +50,7 @@ bool within_symbols(const std::vector<uint64_t>& places, const stage& code, cons
 
 } // namespace
 
-holes::holes(std::vector<const stage*> stages) : d_stages(std::move(stages))
+puncturing_map::puncturing_map(std::vector<const stage*> stages) : d_stages(std::move(stages))
 {
     for (size_t i = d_stages.size(); i-- > 0;) {
         const stage& each = *d_stages[i];
@@ -66,7 +63,7 @@ holes::holes(std::vector<const stage*> stages) : d_stages(std::move(stages))
     }
 }
 
-bool holes::at(uint64_t position) const
+bool puncturing_map::at(uint64_t position) const
 {
     for (const stage* each : d_stages) {
         const uint64_t sent = each->coded_position(position);
@@ -78,35 +75,21 @@ bool holes::at(uint64_t position) const
     return false;
 }
 
-std::string why_holes_harm(const std::vector<const stage*>& stages)
+std::string puncturing_map::why_beyond(const stage& code, uint64_t erasures, uint64_t depth) const
 {
-    const auto last_code = std::find_if(
-        stages.rbegin(), stages.rend(), [](const stage* each) { return !each->passes_soft(); });
-    if (last_code == stages.rend() || stages.back()->rate() == 1) {
-        return {};
-    }
-    if (std::any_of(last_code.base(), stages.end(), [](const stage* each) {
-            return each->shortened_block() > 0;
-        })) {
-        return "this interleaver gives a short last block an order of its own, so any of the "
-               "code's bits could be left out; put puncture before the interleaver";
-    }
-    const stage& code = **last_code;
-    const holes left_out({ last_code.base(), stages.end() });
-    if (const auto* convolutional = dynamic_cast<const conv::conv_stage*>(&code)) {
-        return conv::why_not_punctured(*convolutional, left_out);
-    }
     if (const std::optional<protection> held = code.protect({})) {
         std::vector<uint64_t> places;
-        // Whole periods, so that the holes meet the code's symbols and blocks in every way.
-        const uint64_t turn = std::lcm(left_out.period, held->symbol * held->alignment);
-        const uint64_t end = std::min(turn, holes::longest_period) + held->burst + 2 * held->guard;
-        for (uint64_t place = 0; place < std::min(end, 4 * holes::longest_period); place++) {
-            if (left_out.at(place)) {
+        // Whole periods, so that the deleted bits meet the code's symbols and blocks in every way.
+        const uint64_t turn = std::lcm(period, held->symbol * held->alignment);
+        const uint64_t end = std::min(turn, longest_period) + held->burst + 2 * held->guard;
+        for (uint64_t place = 0; place < std::min(end, 4 * longest_period); place++) {
+            if (at(place)) {
                 places.push_back(place);
             }
         }
-        if (within_bursts(places, *held) || (held->errors && within_symbols(places, code, *held))) {
+        if (within_bursts(places, *held) ||
+            (held->errors &&
+             within_symbols(places, *held, std::max(held->errors, erasures), depth))) {
             return {};
         }
     }
