@@ -3,6 +3,8 @@
 #include "core/presets.h"
 #include "core/stage.h"
 
+#include <cfloat>
+#include <cmath>
 #include <iomanip>
 
 namespace gr::burstfec {
@@ -17,12 +19,12 @@ struct sequence_design {
     uint64_t taps;  //!< bit i is set if the bit sent i + 1 places back is added
     uint64_t start; //!< the first `degree` bits
     bool dvb_packets = false;
+    bool self_synchronising = false;
 };
 
 const presets<sequence_design> known{
-    { "ccsds", { 8, 0x95, 0xff } },
-    { "dab", { 9, 0x110, 0x00f } },
-    { "dvb", { 15, 0x6000, 0x01fb, true } },
+    { "ccsds", { 8, 0x95, 0xff } },          { "dab", { 9, 0x110, 0x00f } },
+    { "dvb", { 15, 0x6000, 0x01fb, true } }, { "g3ruh", { 17, 0x10800, 0, false, true } },
     { "wifi", { 7, 0x48, 0x07 } },
 };
 
@@ -125,20 +127,116 @@ private:
     size_t d_phase = 0;
 };
 
-class scramble_stage : public stage
+//! Adds to each bit two that were on the channel before it. A frame starts after zeros.
+class self_synchronising_coder : public stage_coder
 {
 public:
-    scramble_stage(const sequence_design& design, std::optional<size_t> block)
-        : d_design(design), d_block(block)
+    self_synchronising_coder(uint64_t taps, bool decodes)
+        : d_near(trailing_zeros(taps) + 1), d_far(bit_length(taps)), d_decodes(decodes)
     {
     }
 
+    void process(feed& in, pipe& out) override
+    {
+        if (in.count > 0) {
+            descramble(in.soft, in.count, out.soft.extend(in.count));
+            return;
+        }
+        bit_writer writer(out.bits, in.bits.size());
+        for (size_t done = 0; done < in.bits.size(); done += d_near) {
+            const size_t count = std::min(d_near, in.bits.size() - done);
+            const uint64_t given = in.bits.view().number(done, count);
+            const uint64_t added = d_past >> (d_near - count) ^ d_past >> (d_far - count);
+            const uint64_t sum = (given ^ added) & low_mask(count);
+            writer.put_number(sum, count);
+            d_past = d_past << count | (d_decodes ? given : sum);
+        }
+        in.bits.clear();
+    }
+
+    void finish(bit_queue&, pipe&) override
+    {
+        d_past = 0;
+        d_values.clear();
+    }
+
+private:
+    //! A sum of bits is as sure as the least sure of them.
+    void descramble(const float* values, size_t count, float* out)
+    {
+        d_values.resize(d_far, -FLT_MAX);
+        d_values.resize(d_far + count);
+        float* own = d_values.data() + d_far;
+        std::replace_copy_if(values, values + count, own, [](float x) { return std::isnan(x); }, 0);
+        const float* near = own - d_near;
+        const float* far = own - d_far;
+        for (size_t i = 0; i < count; i++) {
+            const float size =
+                std::min(std::abs(own[i]), std::min(std::abs(near[i]), std::abs(far[i])));
+            out[i] = std::copysign(size, own[i]) * std::copysign(1.0F, near[i]) *
+                     std::copysign(1.0F, far[i]);
+        }
+        d_values.erase(d_values.begin(), d_values.end() - static_cast<ptrdiff_t>(d_far));
+    }
+
+    size_t d_near;
+    size_t d_far;
+    bool d_decodes;
+    uint64_t d_past = 0;
+    std::vector<float> d_values;
+};
+
+class scrambler : public stage
+{
+public:
     uint64_t latency() const override { return 0; }
-    uint64_t cycle() const override { return one_period(d_design, d_block).size(); }
     uint64_t encoded_length(uint64_t bits) const override { return bits; }
     uint64_t coded_position(uint64_t position) const override { return position; }
     uint64_t source_position(uint64_t position) const override { return position; }
     bool passes_soft() const override { return true; }
+};
+
+class self_synchronising_stage : public scrambler
+{
+public:
+    explicit self_synchronising_stage(uint64_t taps) : d_taps(taps) {}
+
+    uint64_t cycle() const override { return 1; }
+
+    erasure_model erasures() const override
+    {
+        return { erasure_handling::passed_on, bit_length(d_taps) };
+    }
+
+    // Each error comes through three times, so no guarantee holds.
+    std::optional<protection> protect(const std::optional<protection>&) const override
+    {
+        return {};
+    }
+
+    std::unique_ptr<stage_coder> encoder() const override
+    {
+        return std::make_unique<self_synchronising_coder>(d_taps, false);
+    }
+
+    std::unique_ptr<stage_coder> decoder(carrier, carrier, stage_log&) const override
+    {
+        return std::make_unique<self_synchronising_coder>(d_taps, true);
+    }
+
+private:
+    uint64_t d_taps;
+};
+
+class additive_stage : public scrambler
+{
+public:
+    additive_stage(const sequence_design& design, std::optional<size_t> block)
+        : d_design(design), d_block(block)
+    {
+    }
+
+    uint64_t cycle() const override { return one_period(d_design, d_block).size(); }
 
     // Errors come through where they were. But no decoder can work jointly with dqpsk() across it.
     std::optional<protection> protect(const std::optional<protection>& outer) const override
@@ -202,7 +300,13 @@ std::shared_ptr<const stage> build(arguments& values)
     if (design.dvb_packets && values.has("block")) {
         values.refuse("block", "the dvb sequence restarts by itself, every eight packets");
     }
-    return std::make_shared<scramble_stage>(
+    if (design.self_synchronising) {
+        if (values.has("block")) {
+            values.refuse("block", "g3ruh synchronises itself, and never restarts within a frame");
+        }
+        return std::make_shared<self_synchronising_stage>(design.taps);
+    }
+    return std::make_shared<additive_stage>(
         design, values.has("block") ? std::optional(values.size("block")) : std::nullopt);
 }
 
@@ -210,19 +314,26 @@ const registration<stage> scramble(
     { "scramble",
       "Scrambler",
       "Helpers",
-      "Adds a fixed pseudo-random sequence, to break up runs",
+      "Adds a pseudo-random sequence, to break up runs",
       "Long runs of one bit upset a receiver's clock and put lines in the spectrum. This "
       "additive scrambler prevents them. It does not spread errors and it passes soft values, "
       "so a code before it keeps its guarantee and its erasures. The sequence starts afresh with "
       "each frame.\n\n"
       "ccsds starts ff 48 0e c0, and dab 07 be. dvb is the energy dispersal of 188-byte packets, "
       "with its treatment of their sync bytes. wifi is the 127-bit sequence of 802.11.\n\n"
-      "For another, give `poly`. Each term x^i adds the sequence's bit from i places back to "
+      "g3ruh, of 9600 Bd packet radio, is the self-synchronising kind: it adds the bits that it "
+      "sent "
+      "12 and 17 places before. A receiver may join anywhere, and is right after 17 bits. It "
+      "passes soft values too, but each error or erasure comes out three times, so a code before "
+      "it has no guarantee.\n\n"
+      "For another additive one, give `poly`. Each term x^i adds the sequence's bit from i places "
+      "back to "
       "make the next. Some standards, CCSDS among them, write the polynomial the other way "
       "round; `burstfec info` shows how the sequence starts, to compare with theirs.",
       "",
       { "scramble(name=ccsds)",
         "scramble(name=dvb)",
+        "scramble(name=g3ruh)",
         "scramble(poly=x^9+x^5+1, start=0b000001111, block=768)" },
       { name_parameter(known,
                        "A well-known sequence. With auto it is ccsds, unless poly is given."),

@@ -119,6 +119,26 @@ def test_the_ccsds_sequence_is_gnu_radios():
     assert np.array_equal(burstfec.code("scramble(name=ccsds, block=1000)").encode(data), theirs)
 
 
+def test_g3ruh_is_gnu_radios_and_synchronises_itself():
+    code, data = burstfec.code("scramble(name=g3ruh)"), random_bits(5000)
+    sent = code.encode(data)
+    # GNU Radio's sends its register first.
+    assert np.array_equal(sent[:-17], stream(data, digital.scrambler_bb(0x21, 0, 16))[17:])
+    assert np.array_equal(code.decode(sent[1234:]).bits[17:], data[1234 + 17 :])
+    wrong = code.decode(flipped(sent, [100])).bits != data
+    assert np.flatnonzero(wrong).tolist() == [100, 112, 117]
+
+
+@pytest.mark.parametrize("gain", [1e-30, 1, 1e30])
+def test_soft_values_pass_through_g3ruh(gain):
+    code, data = burstfec.code("conv() | scramble(name=g3ruh)"), random_bits(4000)
+    values = soft(code.encode(data)) * gain
+    values[::29] *= -0.1
+    values[5::301] = np.nan
+    assert np.array_equal(code.decode(values).bits, data)
+    assert not np.array_equal(code.decode(values > 0).bits, data)
+
+
 def test_dvb_dispersal_is_gr_dtvs():
     packets = np.random.default_rng(0).integers(0, 256, (64, 188), np.uint8)
     packets[:, 0] = 0x47
@@ -147,6 +167,8 @@ def test_erasures_pass_through_a_scrambler():
         ("scramble(poly=x^7+x^4+1, start=0)", "only zeros"),
         ("scramble(poly=x^31+x^28+1)", "with block"),
         ("scramble(name=dvb, block=8)", "by itself"),
+        ("scramble(name=g3ruh, block=8)", "never restarts"),
+        ("conv() | scramble(name=g3ruh) | puncture(pattern=3/4)", "put puncture before"),
     ],
 )
 def test_refusals_name_the_cause(spec, cause):

@@ -43,14 +43,15 @@ std::vector<uint8_t> signature::header_bits(const bytes& header) const
 
 std::vector<uint8_t> recurrence(const std::vector<size_t>& delays, size_t count)
 {
-    std::vector<uint8_t> bits(delays.back(), 1);
-    while (bits.size() < count) {
-        uint8_t sum = 0;
-        for (const size_t delay : delays) {
-            sum ^= bits[bits.size() - delay];
-        }
-        bits.push_back(sum);
+    std::string poly = "1";
+    for (const size_t delay : delays) {
+        poly += concat("+x^", delay);
     }
+    const code scrambler("scramble(poly=" + poly + ")");
+    const auto encoder = scrambler.encoder(item_format::bits, item_format::bits);
+    std::vector<uint8_t> bits(count);
+    encoder->process(bits.data(), count);
+    encoder->read(bits.data(), count);
     return bits;
 }
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import bits_of
 from .framing.markers import SyncWord
@@ -18,7 +19,7 @@ BURST = 510
 HEAD, TAIL = bits_of("000110101101"), bits_of("1011011100")
 FREQUENCY_CORRECTION = bits_of("1" * 8 + "0" * 64 + "1" * 8)
 SPEC = "crc(name=crc16_dab) | conv(polys=[19, 29]) | puncture(pattern=1110)"
-SCRAMBLER_TAPS = (1, 2, 4, 5, 7, 8, 10, 11, 12, 16, 22, 23, 26, 32)
+SCRAMBLER = "x^32+x^26+x^23+x^22+x^16+x^12+x^11+x^10+x^8+x^7+x^5+x^4+x^2+x+1"
 CELL_BITS = 30
 # The checks that each of the 14 data bits adds in the access assignment's (30,14) code.
 ACCESS_CHECKS = "0x9b60 2de0 fc20 e03c 983a 5436 2c2e ffdf 8339 42b5 21ad 1273 096b 04e7"
@@ -117,10 +118,10 @@ def cell_of(sync_block: bytes) -> int:
 @lru_cache(maxsize=8)
 def scrambling(cell: int) -> Array:
     """The sequence for the longest block. Sync blocks use that of cell 0."""
-    bits = [1, 1, *(cell >> shift & 1 for shift in range(CELL_BITS))]
-    for _ in range(FULL_SLOT.length):
-        bits.append(sum(bits[-tap] for tap in SCRAMBLER_TAPS) % 2)
-    return np.array(bits[-FULL_SLOT.length :], np.uint8)
+    start = "11" + f"{cell:0{CELL_BITS}b}"[::-1]
+    length = len(start) + FULL_SLOT.length
+    scrambler = Code(f"scramble(poly={SCRAMBLER}, start=0b{start}, block={length})")
+    return np.asarray(scrambler.encode(np.zeros(length, np.uint8))[len(start) :])
 
 
 @cache

@@ -1,50 +1,37 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The G3RUH scrambler, x^17 + x^12 + 1. It feeds on its own output, so it needs no sync word."""
+"""A stream of frames under the G3RUH scrambler, which hides their sync words too."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ...burstfec_python import Chain, ItemFormat
+from ...core.codes import Code
 from ...core.items import Array
-from .bits import finite, soft_xor
 from .standard import Finder, Frame, Sender
 
-NEAR, FAR = 12, 17
+SPEC = "scramble(name=g3ruh)"
 
 
 class G3ruhScrambler:
     def __init__(self, inner: Sender) -> None:
-        self._inner = inner
-        self._last: Array = np.zeros(FAR, np.uint8)
+        self._inner, self._coder = inner, Code(SPEC).encoder()
 
     def process(self, payload: bytes) -> Array:
-        return self._scramble(self._inner.process(payload))
+        return np.asarray(self._coder.process(self._inner.process(payload)))
 
     def finish(self) -> Array:
-        tail = self._scramble(self._inner.finish())
-        self._last = np.zeros(FAR, np.uint8)
-        return tail
-
-    def _scramble(self, plain: Array) -> Array:
-        bits: Array = np.concatenate([self._last, plain])
-        for at in range(FAR, len(bits), NEAR):
-            piece = bits[at : at + NEAR]
-            piece ^= bits[at - NEAR :][: len(piece)] ^ bits[at - FAR :][: len(piece)]
-        self._last = bits[-FAR:]
-        return bits[FAR:]
+        return np.concatenate([self._coder.process(self._inner.finish()), self._coder.finish()])
 
 
 class G3ruhDescrambler:
     def __init__(self, inner: Finder) -> None:
-        self._inner = inner
-        self._last: Array = np.zeros(FAR, np.float32)
+        self._inner, self._engine = inner, Chain(SPEC).decoder(ItemFormat.SOFT, ItemFormat.SOFT)
 
-    def process(self, soft: Array) -> list[Frame]:
-        values = np.concatenate([self._last, finite(soft)])
-        self._last = values[-FAR:]
-        earlier = soft_xor(values[FAR - NEAR : -NEAR], values[:-FAR])
-        return self._inner.process(soft_xor(values[FAR:], earlier))
+    def process(self, soft: Array, *, last: bool = False) -> list[Frame]:
+        plain = np.empty(len(soft), np.float32)
+        self._engine.pump(np.ascontiguousarray(soft, np.float32), last, plain)
+        return self._inner.process(plain)
 
     def finish(self) -> list[Frame]:
-        self._last = np.zeros(FAR, np.float32)
-        return self._inner.finish()
+        return self.process(np.empty(0), last=True) + self._inner.finish()
