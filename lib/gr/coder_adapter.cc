@@ -67,9 +67,21 @@ coder_adapter::coder_adapter(std::unique_ptr<coder> engine,
     d_coder->findings().list_corrections = d_coder->findings().list_failures = true;
 }
 
+// A tag on trailing fill belongs past the end of the output, and so goes on the last item. That
+// item must not have left by the time that the end is known.
+size_t coder_adapter::ready() const
+{
+    const size_t available = d_coder->available();
+    const uint64_t end = d_written + available;
+    const bool may_be_last = available > 0 && d_frame_length == 0 && d_frame_fed > 0 &&
+                             !d_waiting_tags.empty() && d_waiting_tags.rbegin()->first >= end &&
+                             d_frame_start + d_coder->output_length(d_frame_fed) == end;
+    return available - may_be_last;
+}
+
 void coder_adapter::forecast(int, gr_vector_int& ninput_items_required)
 {
-    ninput_items_required[0] = d_coder->available() > 0 || upstream_finished(*this) ? 0 : 1;
+    ninput_items_required[0] = ready() > 0 || upstream_finished(*this) ? 0 : 1;
 }
 
 int coder_adapter::general_work(int noutput_items,
@@ -93,11 +105,11 @@ int coder_adapter::general_work(int noutput_items,
     size_t consumed = 0;
     size_t produced = 0;
     while (true) {
-        const size_t count =
-            d_coder->read(out + produced * d_coder->output_item_size(), room - produced);
+        const size_t count = d_coder->read(out + produced * d_coder->output_item_size(),
+                                           std::min(ready(), room - produced));
         produced += count;
         d_written += count;
-        if (d_coder->available() > 0) {
+        if (ready() > 0) {
             break;
         }
         if (consumed < offered) {

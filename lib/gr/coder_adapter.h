@@ -35,6 +35,7 @@ private:
         std::optional<arrived_tag> arrived; //!< kept until the length of its frame is known
     };
 
+    size_t ready() const;
     size_t feed(const uint8_t* items, uint64_t offset, size_t count, tag_cursor& next_tag);
     bool is_length_tag(const tag_t& tag) const
     {
