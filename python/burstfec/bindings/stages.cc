@@ -48,7 +48,6 @@ void bind_syndrome_design(py::module_& module)
         .def_readonly("trap_burst", &syndrome_design::trap_burst)
         .def_readonly("trap_aligned", &syndrome_design::trap_aligned)
         .def_readonly("lead_in", &syndrome_design::lead_in)
-        .def_readonly("judges_history", &syndrome_design::judges_history)
         .def_property_readonly("decoder_memory", &syndrome_design::decoder_memory);
 }
 

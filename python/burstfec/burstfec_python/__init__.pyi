@@ -24,7 +24,6 @@ class Report:
     corrected_bits: int
     failed_words: int
     mode_changes: int
-    erased_bits: int
     iterations: int
     stray_values: bool
     list_failures: bool
@@ -37,7 +36,6 @@ class Engine:
     def pump(self, items: NDArray[Any], finish: bool, output: NDArray[Any], /) -> int: ...
     def reset(self) -> None: ...
     def output_length(self, count: int, /) -> int: ...
-    def output_position(self, position: int, /) -> int: ...
 
 class Cell:
     at: int
@@ -77,7 +75,6 @@ class SyndromeDesign:
     trap_burst: int
     trap_aligned: bool
     lead_in: int
-    judges_history: bool
     decoder_memory: int
 
 class Placement(Enum):
