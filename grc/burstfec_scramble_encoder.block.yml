@@ -8,8 +8,8 @@ parameters:
   label: Name
   dtype: enum
   default: ccsds
-  options: [auto, ccsds, dab, dvb, wifi]
-  option_labels: [auto, ccsds, dab, dvb, wifi]
+  options: [auto, ccsds, dab, dvb, g3ruh, wifi]
+  option_labels: [auto, ccsds, dab, dvb, g3ruh, wifi]
   hide: part
 - id: poly
   label: Poly
@@ -66,7 +66,7 @@ cpp_templates:
     'True': 'true'
     'False': 'false'
 documentation: |-
-  Adds a fixed pseudo-random sequence, to break up runs.
+  Adds a pseudo-random sequence, to break up runs.
 
   Long runs of one bit upset a receiver's clock and put lines in the spectrum.
   This additive scrambler prevents them. It does not spread errors and it passes
@@ -77,10 +77,15 @@ documentation: |-
   packets, with its treatment of their sync bytes. wifi is the 127-bit sequence of
   802.11.
 
-  For another, give poly. Each term x^i adds the sequence's bit from i places back
-  to make the next. Some standards, CCSDS among them, write the polynomial the
-  other way round; burstfec info shows how the sequence starts, to compare with
-  theirs.
+  g3ruh, of 9600 Bd packet radio, is the self-synchronising kind: it adds the bits
+  that it sent 12 and 17 places before. A receiver may join anywhere, and is right
+  after 17 bits. It passes soft values too, but each error or erasure comes out
+  three times, so a code before it has no guarantee.
+
+  For another additive one, give poly. Each term x^i adds the sequence's bit from
+  i places back to make the next. Some standards, CCSDS among them, write the
+  polynomial the other way round; burstfec info shows how the sequence starts, to
+  compare with theirs.
 
   name: A well-known sequence. With auto it is ccsds, unless poly is given.
 

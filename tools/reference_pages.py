@@ -88,6 +88,10 @@ def channel_page() -> str:
         "`fades(length=40, guard=3000) | awgn(snr_db=14)`. `burstfec.channel(model, seed)` applies "
         "one to arrays; `burst_channel_bb` and `burst_channel_cc` apply it to streams. The same "
         "model and seed give the same damage, however the data is cut up.\n\n"
+        "Lengths and delays count samples, and frequencies are in cycles per sample. So at four "
+        "samples per symbol, an echo 1.5 symbols late and a carrier 1% of the symbol rate off tune "
+        "are `echo(delays=[0, 6], gains_db=[0, -3]) | drift(offset=0.0025)`. `simulate` has no "
+        "equalizer, and only turbo DQPSK follows a carrier there.\n\n"
         "Rezayat (1979) gives the error rates of the dense and diffuse channels but no durations. "
         "The geometric dwell times and the ramp are this project's choice."
     )

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import time
+
 import numpy as np
 import pytest
-from gnuradio import blocks, burstfec, dtv
+from gnuradio import blocks, burstfec, dtv, gr
 from hypothesis import given
 from hypothesis import strategies as st
 from support.helpers import (
@@ -62,6 +64,42 @@ def test_items_and_their_tags_move_together(spec, dtype):
     assert np.array_equal(back, burstfec.deinterleave(spec, sent))
     assert np.array_equal(np.trim_zeros(back, "b"), items)
     assert tags_of(sink, "mark") == [(mark.offset, mark.offset) for mark in marks]
+
+
+class PauseBeforeEnd(gr.basic_block):
+    """Passes so many bytes, and lets the blocks after it run dry before it ends."""
+
+    def __init__(self, count):
+        super().__init__("pause", [np.uint8], [np.uint8])
+        self._left = count
+
+    def forecast(self, noutput_items, ninputs):
+        return [min(self._left, 1)]
+
+    def general_work(self, inputs, outputs):
+        if self._left == 0:
+            time.sleep(0.05)
+            return -1
+        count = min(len(inputs[0]), len(outputs[0]))
+        outputs[0][:count] = inputs[0][:count]
+        self._left -= count
+        self.consume_each(count)
+        return count
+
+
+@pytest.mark.parametrize("spec", ["forney(branches=4, step=3)", "ramsey(n1=3, n2=5)"])
+@pytest.mark.parametrize(
+    "make", [lambda spec: burstfec.deinterleaver(spec, 1), burstfec.decoder_bb]
+)
+def test_tags_on_trailing_fill_arrive_though_the_stream_ends_after_a_pause(spec, make):
+    sent = burstfec.interleave(spec, random_bits(280))
+    marks = [tag(offset, "mark", offset) for offset in range(len(sent))]
+    source, sink = blocks.vector_source_b(sent.tolist(), False, 1, marks), blocks.vector_sink_b()
+    graph, pause = gr.top_block(), PauseBeforeEnd(len(sent))
+    graph.connect(source, pause, make(spec), sink)
+    graph.run()
+    assert np.array_equal(sink.data(), burstfec.deinterleave(spec, sent))
+    assert sorted(origin for _, origin in tags_of(sink, "mark")) == list(range(len(sent)))
 
 
 @pytest.mark.parametrize("spec", SPECS)
