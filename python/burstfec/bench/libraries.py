@@ -21,11 +21,9 @@ def load_library(name: str, package: str) -> ctypes.CDLL:
     return ctypes.CDLL(path)
 
 
-def beside(
-    case: str, ours: float, peer: str, theirs: Callable[[], float], target: float | None
-) -> Row:
+def beside(case: str, ours: float, peer: str, theirs: Callable[[], float]) -> Row:
     """A row with the peer's speed, or with the reason why it was skipped."""
     try:
-        return Row(case, ours, peer, theirs(), target)
+        return Row(case, ours, peer, theirs())
     except Absent as reason:
-        return Row(case, ours, peer, None, target, f"skipped: {reason}")
+        return Row(case, ours, peer, None, f"skipped: {reason}")

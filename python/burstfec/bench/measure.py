@@ -40,8 +40,6 @@ class Row:
     ours: float | None
     peer: str = ""
     theirs: float | None = None
-    target: float | None = None
-    """The least ratio that the developers watch for. Only the JSON has it."""
     note: str = ""
 
     @property

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from .. import burstfec_python as native
 from ..bench import SUITES, load_suite
@@ -29,8 +29,7 @@ def run(options: argparse.Namespace) -> int:
     report = []
     for name, suite in suites.items():
         with progress(name):
-            # Quick runs are mostly start-up, so the targets do not apply to them.
-            rows = [replace(row, target=None) if bench.quick else row for row in suite(bench)]
+            rows = list(suite(bench))
         report += [
             {"suite": name, **asdict(row), "ratio": row.ratio, "share_of_copy": row.share_of_copy}
             for row in rows

@@ -43,9 +43,9 @@ def itpp_speed(bench: Bench, received: Array, data: Array) -> float:
 
 
 def run(bench: Bench) -> Iterator[Row]:
-    for name, spec, k, most, peer, peer_speed, target in (
-        ("Golay (24,12)", "golay(form=matrix)", 12, 3, "liquid-dsp", liquid_speed, 2),
-        ("BCH (255,223)", "bch(n=255, k=223)", 223, 4, "IT++", itpp_speed, 50),
+    for name, spec, k, most, peer, peer_speed in (
+        ("Golay (24,12)", "golay(form=matrix)", 12, 3, "liquid-dsp", liquid_speed),
+        ("BCH (255,223)", "bch(n=255, k=223)", 223, 4, "IT++", itpp_speed),
     ):
         code = Code(spec)
         data, sent = make_words(bench, code, k, bench.bits)
@@ -53,7 +53,7 @@ def run(bench: Bench) -> Iterator[Row]:
             received = with_errors(bench, sent, errors, 1)
             ours = packed_decode(bench, code, received, data)
             theirs = partial(peer_speed, bench, received, data)
-            yield beside(f"{name}, {case_name(errors)}", ours, peer, theirs, target)
+            yield beside(f"{name}, {case_name(errors)}", ours, peer, theirs)
 
     call = gr_fec.yardsticks(bench)[0]
     for name, (spec, k) in WITHOUT_PEER.items():
@@ -63,4 +63,4 @@ def run(bench: Bench) -> Iterator[Row]:
         for case, share in (("clean", 0), ("a burst in every word", 1)):
             received = with_bursts(bench, sent.ravel(), sent.shape[1], burst, share)
             speed = packed_decode(bench, code, received, data)
-            yield Row(f"{name}, {case}", speed, "cc_decoder call", call, 2.5, "no errors left")
+            yield Row(f"{name}, {case}", speed, "cc_decoder call", call, "no errors left")

@@ -19,12 +19,12 @@ from ..soft_channels import fades, gaussian, hard_bursts
 
 K7 = f"conv(polys={gr_fec.POLYS}, frame={gr_fec.FRAME}, decoder=%s)"
 OTHER_CODES = {
-    "K=3, rate 1/2": ([0o7, 0o5], None),
-    "K=5, rate 1/2": ([0o23, 0o33], None),
-    "K=7, rate 1/3": ([0o133, 0o171, 0o165], None),
-    "K=7, rate 1/4": ([0o133, 0o171, 0o145, 0o133], None),
-    "K=9, rate 1/2": ([0o561, 0o753], 10),
-    "K=9, rate 1/3": ([0o557, 0o663, 0o711], 10),
+    "K=3, rate 1/2": [0o7, 0o5],
+    "K=5, rate 1/2": [0o23, 0o33],
+    "K=7, rate 1/3": [0o133, 0o171, 0o165],
+    "K=7, rate 1/4": [0o133, 0o171, 0o145, 0o133],
+    "K=9, rate 1/2": [0o561, 0o753],
+    "K=9, rate 1/3": [0o557, 0o663, 0o711],
 }
 TIMED_BITS = 1 << 20
 SHORT_FRAME = 2048
@@ -33,15 +33,10 @@ TABLE_DECODERS = "full full_feedback second_lookup fractional leading_one soft_t
 Impairment = Callable[[np.random.Generator, Array], Array]
 
 
-# The targets are for the call and for the flowgraph.
-CHANNELS: dict[str, tuple[Impairment, float | None, float]] = {
-    "3 dB": (partial(gaussian, 3), 2.5, 3),
-    "4.5 dB": (partial(gaussian, 4.5), None, 3),
-    "6 dB": (partial(gaussian, 6), 3.5, 3),
-    "8 dB": (partial(gaussian, 8), 10, 5),
-    "10 dB": (partial(gaussian, 10), 25, 5),
-    "fades": (fades, 8, 3),
-    "hard bursts": (hard_bursts, 8, 2),
+CHANNELS: dict[str, Impairment] = {
+    **{f"{decibels} dB": partial(gaussian, decibels) for decibels in (3, 4.5, 6, 8, 10)},
+    "fades": fades,
+    "hard bursts": hard_bursts,
 }
 
 
@@ -79,20 +74,20 @@ def call(bench: Bench, code: Code, received: Array, bits: Array) -> tuple[float,
 def against_gr_fec(bench: Bench, bits: Array) -> Iterator[Row]:
     auto, viterbi = Code(K7 % "auto"), Code(K7 % "viterbi")
     sent = antipodal(auto, bits)
-    for name, (channel, call_target, graph_target) in CHANNELS.items():
+    for name, channel in CHANNELS.items():
         soft = channel(bench.rng, sent)
         theirs, ours = ErrorMeter(bits), ErrorMeter(bits)
         peer = gr_fec.decoder_call(bench, soft, len(bits), theirs)
-        for label, code, target in (("viterbi", viterbi, None), ("auto", auto, call_target)):
+        for label, code in (("viterbi", viterbi), ("auto", auto)):
             speed, errors = call(bench, code, soft, bits)
             note = f"BER {errors}; peer {theirs}"
-            yield Row(f"K=7, {name}, {label}", speed, "cc_decoder call", peer, target, note)
+            yield Row(f"K=7, {name}, {label}", speed, "cc_decoder call", peer, note)
         peer = gr_fec.decoder_graph(bench, soft, len(bits), theirs)
         speed = bench.graph(
             lambda: [native.decoder_fb(auto)], soft, np.uint8, len(bits), ours
         ).graph
         note = f"BER {ours}; peer {theirs}"
-        yield Row(f"K=7, {name}, flowgraph", speed, "extended_decoder", peer, graph_target, note)
+        yield Row(f"K=7, {name}, flowgraph", speed, "extended_decoder", peer, note)
 
 
 def harder_work(bench: Bench, bits: Array) -> Iterator[Row]:
@@ -123,13 +118,11 @@ def harder_work(bench: Bench, bits: Array) -> Iterator[Row]:
         errors,
     ).work
     case = f"K=7, 3 dB, FEC API frames of {SHORT_FRAME:,} bits"
-    yield Row(case, speed, "cc_decoder call", peer, 1.4, f"BER {errors}; peer {theirs}")
+    yield Row(case, speed, "cc_decoder call", peer, f"BER {errors}; peer {theirs}")
 
     code = Code(f"conv(octal=[561, 753], frame={gr_fec.FRAME})")
     speed, errors = call(bench, code, gaussian(3, bench.rng, antipodal(code, bits)), bits)
-    yield Row(
-        "K=9, 3 dB, auto", speed, "cc_decoder call", peer, 0.6, f"BER {errors}; peer {theirs}"
-    )
+    yield Row("K=9, 3 dB, auto", speed, "cc_decoder call", peer, f"BER {errors}; peer {theirs}")
 
 
 def gr_trellis_decoder(polys: list[int], steps: int) -> list[Any]:
@@ -142,7 +135,7 @@ def gr_trellis_decoder(polys: list[int], steps: int) -> list[Any]:
 def against_gr_trellis(bench: Bench, bits: Array) -> Iterator[Row]:
     # gr-trellis is slow, so it gets only the start of the data.
     frames = 4 if bench.quick else 12
-    for name, (polys, target) in OTHER_CODES.items():
+    for name, polys in OTHER_CODES.items():
         code = Code(f"conv(octal=[{', '.join(map(oct, polys))}], frame={gr_fec.FRAME})")
         soft = gaussian(3, bench.rng, antipodal(code, bits), 1 / len(polys))
         speed, errors = call(bench, code, soft, bits)
@@ -156,7 +149,7 @@ def against_gr_trellis(bench: Bench, bits: Array) -> Iterator[Row]:
         make = partial(gr_trellis_decoder, polys, steps)
         peer = bench.graph(make, soft[: frames * steps * len(polys)], np.uint8, len(start), check)
         note = f"BER {errors}; peer {theirs} on the first {len(start):,} bits"
-        yield Row(f"{name}, 3 dB", speed, "gr-trellis call", peer.work, target, note)
+        yield Row(f"{name}, 3 dB", speed, "gr-trellis call", peer.work, note)
 
 
 def other_decoders(bench: Bench, bits: Array) -> Iterator[Row]:

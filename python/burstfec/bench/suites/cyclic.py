@@ -53,8 +53,8 @@ def run(bench: Bench) -> Iterator[Row]:
         burst = code.guarantee.burst if code.guarantee else 0
         bits = bench.random_bits(2 * bench.bits // (8 * k) * 8 * k)
         sent = code.encode(bits)
-        for case, share, target in (("clean", 0, 15), ("a burst in every word", 1, 3)):
+        for case, share in (("clean", 0), ("a burst in every word", 1)):
             speed = packed_decode(bench, code, with_bursts(bench, sent, n, burst, share), bits)
-            yield Row(f"{name}, packed, {case}", speed, "cc_decoder call", call, target)
+            yield Row(f"{name}, packed, {case}", speed, "cc_decoder call", call)
         speed = stream_decode(bench, code, with_bursts(bench, sent, n, burst, 0.01), bits)
-        yield Row(f"{name}, flowgraph, bursts in 1%", speed, "extended_decoder", graph, 8)
+        yield Row(f"{name}, flowgraph, bursts in 1%", speed, "extended_decoder", graph)

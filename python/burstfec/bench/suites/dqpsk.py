@@ -41,11 +41,11 @@ def run(bench: Bench) -> Iterator[Row]:
     soft = work(stock_soft, np.float32, equals_signs(rails.reshape(-1, 2)[:, ::-1].ravel()))
     for detection in ("coherent", "differential"):
         speed = work(lambda d=detection: [native.dqpsk_demapper_cb(d)], np.uint8, equals(bits))
-        yield Row(f"hard, {detection}", speed, "constellation_decoder + diff_decoder", hard, 3)
+        yield Row(f"hard, {detection}", speed, "constellation_decoder + diff_decoder", hard)
         speed = work(
             lambda d=detection: [native.dqpsk_demapper_cf(d)], np.float32, equals_signs(bits)
         )
-        yield Row(f"soft, {detection}", speed, "constellation_soft_decoder, table", soft, 10)
+        yield Row(f"soft, {detection}", speed, "constellation_soft_decoder, table", soft)
 
 
 def equals_signs(bits: Any) -> Any:

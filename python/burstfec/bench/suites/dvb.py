@@ -67,7 +67,7 @@ def run(bench: Bench) -> Iterator[Row]:
             lambda frames: b"".join(frame.data for frame in frames) == data,
         )
         yield Row(
-            f"deframe call, {case_name(errors)}", speed, "gr-dtv calls", peer, 1, "no errors left"
+            f"deframe call, {case_name(errors)}", speed, "gr-dtv calls", peer, "no errors left"
         )
         speed = command_speed(bench, received, data)
         yield Row(
@@ -75,6 +75,5 @@ def run(bench: Bench) -> Iterator[Row]:
             speed,
             "gr-dtv calls",
             peer,
-            1,
             "no errors left",
         )

@@ -36,7 +36,7 @@ def run(bench: Bench) -> Iterator[Row]:
     ours = bench.graph(
         lambda: [native.deinterleaver(FORNEY)], sent, np.uint8, 8 * count, equals(data)
     )
-    yield Row("Forney 12x17 deinterleaver", ours.work, "gr-dtv", theirs, 3)
+    yield Row("Forney 12x17 deinterleaver", ours.work, "gr-dtv", theirs)
 
     order = np.arange(16 * 255).reshape(16, 255).T.ravel().tolist()
     check = equals(data.reshape(-1, 16 * 255)[:, order].ravel())

@@ -38,17 +38,17 @@ def bursts(share: float) -> Impairment:
     return lambda rng, sent: damaged(model, rng, sent)
 
 
-CASES: list[tuple[str, str, Impairment, float | None]] = [
-    (LONG, "clean", clean, 3),
-    (LONG, "4 dB", noise(4), None),
-    (LONG, "2 dB", noise(2), 1),
-    (LONG, "1.3 dB", noise(1.3), None),
-    (SHUFFLED, "clean", clean, None),
-    (SHUFFLED, "bursts 15% of the time", bursts(0.15), 0.2),
-    (SHUFFLED, "bursts 20% of the time", bursts(0.2), None),
-    ("ldpc(n=2048, k=1024)", "2.5 dB", noise(2.5), None),
-    ("ldpc(n=5120, k=4096)", "3.5 dB", noise(3.5, 0.8), None),
-    ("ldpc(n=128, k=64)", "5 dB", noise(5), None),
+CASES: list[tuple[str, str, Impairment]] = [
+    (LONG, "clean", clean),
+    (LONG, "4 dB", noise(4)),
+    (LONG, "2 dB", noise(2)),
+    (LONG, "1.3 dB", noise(1.3)),
+    (SHUFFLED, "clean", clean),
+    (SHUFFLED, "bursts 15% of the time", bursts(0.15)),
+    (SHUFFLED, "bursts 20% of the time", bursts(0.2)),
+    ("ldpc(n=2048, k=1024)", "2.5 dB", noise(2.5)),
+    ("ldpc(n=5120, k=4096)", "3.5 dB", noise(3.5, 0.8)),
+    ("ldpc(n=128, k=64)", "5 dB", noise(5)),
 ]
 
 
@@ -75,10 +75,10 @@ def on_noise(bench: Bench, spec: str) -> float:
 def run(bench: Bench) -> Iterator[Row]:
     peer = gr_fec.yardsticks(bench)[0]
     bits = bench.random_bits(min(bench.bits, TIMED_BITS))
-    for spec, name, impair, target in CASES:
+    for spec, name, impair in CASES:
         code = Code(spec)
         speed, note = decoding(bench, code, bits, impair(bench.rng, code.encode(bits)))
-        yield Row(f"{spec}, {name}", speed, "cc_decoder call", peer, target, note)
+        yield Row(f"{spec}, {name}", speed, "cc_decoder call", peer, note)
     for spec in (LONG, "ldpc(n=8192, k=4096, bursts=false)"):
         yield Row(f"{spec}, no signal", on_noise(bench, spec), "cc_decoder call", peer)
     code = Code(LONG)

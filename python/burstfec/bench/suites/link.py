@@ -54,18 +54,18 @@ def _speed(bench: Bench, data: bytes) -> Iterator[Row]:
     # This pair has no framing, so its bits cannot be checked: only that they all came.
     theirs = speed(stock, heard, lambda got: len(got) >= 8 * len(data) - 2 * gr_fec.FRAME)
     sent = _send("standard", data)
-    for case, samples, expected, target in (
-        ("standard at 14 dB", over_the_air(sent, 14), data, 3),
-        ("format 1 at 14 dB", over_the_air(_send("", data), 14), data, 3),
-        ("noise alone", over_the_air(sent, -40), b"", 3),
-        ("standard at 2.2 dB", over_the_air(sent, 2.2), data, 0.5),
-        ("standard, an echo at 6.5 dB", over_the_air(sent, 6.5, PATHS["echo"]), data, 0.5),
+    for case, samples, expected in (
+        ("standard at 14 dB", over_the_air(sent, 14), data),
+        ("format 1 at 14 dB", over_the_air(_send("", data), 14), data),
+        ("noise alone", over_the_air(sent, -40), b""),
+        ("standard at 2.2 dB", over_the_air(sent, 2.2), data),
+        ("standard, an echo at 6.5 dB", over_the_air(sent, 6.5, PATHS["echo"]), data),
     ):
         ours = speed(
             lambda: [link_rx(stream=True)], samples, lambda got, e=expected: got.tobytes() == e
         )
         note = f"{1e3 / SPS / ours:.0f} ns a sample, against {1e3 / SPS / theirs:.0f}"
-        yield Row(case, ours, "generic_demod + extended_decoder", theirs, target, note)
+        yield Row(case, ours, "generic_demod + extended_decoder", theirs, note)
 
 
 def _memory(data: bytes) -> Row:

@@ -72,7 +72,7 @@ def _speed(bench: Bench, bits: Array, modulation: str, signal: str) -> Row:
         values = partial(stock.psk_values, modulation=kind)
         theirs = speed(partial(stock.psk, kind, SPS), kind, np.complex64, values)
     per_sample = 1e3 * BITS_PER_SYMBOL[modulation] / SPS / ours
-    return Row(f"{modulation}, {signal}", ours, peer, theirs, 1, f"{per_sample:.0f} ns a sample")
+    return Row(f"{modulation}, {signal}", ours, peer, theirs, f"{per_sample:.0f} ns a sample")
 
 
 def _signed(bits: Array) -> Array:

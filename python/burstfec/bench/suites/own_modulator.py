@@ -89,7 +89,7 @@ def _searches(bench: Bench) -> Iterator[Row]:
         "hard bits": bench.random_bits(bench.bits),
     }.items():
         speed = Speed.of(len(noise), min(search(noise) for _ in range(bench.repeats)))
-        yield Row(f"deframer searching noise, {name}", speed, "gmsk_demod", stock_speed, 3)
+        yield Row(f"deframer searching noise, {name}", speed, "gmsk_demod", stock_speed)
 
 
 def run(bench: Bench) -> Iterator[Row]:

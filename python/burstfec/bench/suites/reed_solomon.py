@@ -67,12 +67,12 @@ def against_libfec(bench: Bench) -> Iterator[Row]:
         partial(code.encode, data.tobytes()), 8 * data.size, equals(sent.tobytes()), data
     )
     theirs = partial(libfec_speed, bench, np.pad(data, ((0, 0), (0, 32))), sent, decoding=False)
-    yield beside("RS(255,223), encode", ours, "encode_rs_8", theirs, 8)
-    for errors, target in ((0, 15), (8, None), (16, 5)):
+    yield beside("RS(255,223), encode", ours, "encode_rs_8", theirs)
+    for errors in (0, 8, 16):
         received = with_errors(bench, sent, errors, 8)
         ours = decode_speed(bench, code, received.tobytes(), data)
         theirs = partial(libfec_speed, bench, received, sent, decoding=True)
-        yield beside(f"RS(255,223), {case_name(errors)}", ours, "decode_rs_8", theirs, target)
+        yield beside(f"RS(255,223), {case_name(errors)}", ours, "decode_rs_8", theirs)
 
     values = np.unpackbits(sent, axis=1).astype(np.float32) * 2 - 1
     values += bench.rng.normal(0, 0.1, values.shape).astype(np.float32)
@@ -80,9 +80,7 @@ def against_libfec(bench: Bench) -> Iterator[Row]:
     for case, faded in (("clean", 0), ("28 faded", 28)):
         values[:, 800 : 800 + 8 * faded] = bench.rng.normal(0, 0.1, (len(values), 8 * faded))
         speed = decode_speed(bench, code, values.ravel(), data)
-        yield Row(
-            f"RS(255,223), soft, {case}", speed, "cc_decoder call", call, 2.5, "no errors left"
-        )
+        yield Row(f"RS(255,223), soft, {case}", speed, "cc_decoder call", call, "no errors left")
 
 
 def against_gr_dtv(bench: Bench) -> Iterator[Row]:
@@ -97,7 +95,7 @@ def against_gr_dtv(bench: Bench) -> Iterator[Row]:
             *expected,
         )
         case = f"RS(204,188), flowgraph, {case_name(errors)}"
-        yield Row(case, ours.graph, "gr-dtv", theirs.graph, 4)
+        yield Row(case, ours.graph, "gr-dtv", theirs.graph)
 
 
 def run(bench: Bench) -> Iterator[Row]:

@@ -92,7 +92,7 @@ def _time_rows(bench: Bench) -> Iterator[Row]:
         ("rebuilding the file", receiving, link[1] * needed),
     ):
         megabits, note = 8 * len(data) / 1e6, f"adds {ours / theirs:.0%}"
-        yield Row(case, megabits / ours, "the link", megabits / theirs, target=5, note=note)
+        yield Row(case, megabits / ours, "the link", megabits / theirs, note=note)
 
 
 def run(bench: Bench) -> Iterator[Row]:

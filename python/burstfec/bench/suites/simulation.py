@@ -77,7 +77,7 @@ def _beside_gr_fec(bench: Bench, ebn0_db: int) -> Row:
     ours = bench.call(lambda: _simulate(ebn0_db, 4 * bits).ber.value, 4 * bits, plausible)
     theirs = bench.call(lambda: _stock_ber(ebn0_db, data, bits), bits, plausible)
     note = "BER {:.1e}; gr-fec {:.1e}".format(*rates)
-    return Row(f"simulate K=7, {ebn0_db} dB", ours, "gr-fec flowgraph", theirs, 5, note)
+    return Row(f"simulate K=7, {ebn0_db} dB", ours, "gr-fec flowgraph", theirs, note)
 
 
 @contextmanager
@@ -113,7 +113,7 @@ def _two_workers(bench: Bench) -> Row:
     one, two = (bits / min(seconds[workers]) / 1e6 for workers in (1, 2))
     share = busy / (sum(seconds[1]) + 2 * sum(seconds[2]))
     note = f"by the clock; the workers had their cores {share:.0%} of the time"
-    return Row(case, two, "one worker", one, None if bench.quick else 1.7, note)
+    return Row(case, two, "one worker", one, note)
 
 
 def _cpu_seconds() -> float:
@@ -130,7 +130,7 @@ def _advise(bench: Bench, link: str) -> Row:
     seconds = time.process_time() - start
     note = f"{seconds:.1f} s of {allowed:.1f} s; BER {trace.error_rate:.1e} to {winner.ber}"
     case = f"advise, 1e7 bits of {link.partition('(')[0]}"
-    return Row(case, 10 / seconds, "cc_decoder on 3e9 bits", 10 / allowed, 1, note)
+    return Row(case, 10 / seconds, "cc_decoder on 3e9 bits", 10 / allowed, note)
 
 
 def _memory(bench: Bench) -> Row:

@@ -66,13 +66,13 @@ def gr_trellis_call(bench: Bench, bits: Array) -> float:
 def trellis_decoders(bench: Bench) -> Iterator[Row]:
     bits = bench.random_bits(max(bench.bits // 8, 4 * gr_fec.FRAME))
     peer = gr_trellis_call(bench, bits)
-    for spec, decibels, target in (("dqpsk_dv(m=4)", 5, 5), ("dqpsk_threshold()", 5, 0.3)):
+    for spec, decibels in (("dqpsk_dv(m=4)", 5), ("dqpsk_threshold()", 5)):
         code = Code(f"{spec} | dqpsk()")
         rails = code.encode(bits).view(np.float32) * np.float32(np.sqrt(2))
         received = gaussian(decibels, bench.rng, rails, code.rate).view(np.complex64)
         speed, errors = conv.call(bench, code, received, bits)
         case = f"{spec}, trellis, {decibels} dB"
-        yield Row(case, speed, "gr-trellis call, K=7", peer, target, f"BER {errors}")
+        yield Row(case, speed, "gr-trellis call, K=7", peer, f"BER {errors}")
 
 
 def run(bench: Bench) -> Iterator[Row]:
@@ -86,13 +86,11 @@ def run(bench: Bench) -> Iterator[Row]:
         bits = bench.random_bits(bench.bits // k * k)
         sent = code.encode(bits)
         speed = packed_encode(bench, code, bits, sent)
-        yield Row(f"{spec}, encode", speed, "cc_encoder call", encoder, 10)
+        yield Row(f"{spec}, encode", speed, "cc_encoder call", encoder)
         sparse, dense = (with_bursts(bench, code, sent, period) for period in (10_000, 0))
         speed = packed_decode(bench, code, sparse, bits)
-        yield Row(f"{spec}, packed, sparse", speed, "cc_decoder call", call, 15)
+        yield Row(f"{spec}, packed, sparse", speed, "cc_decoder call", call)
         speed = packed_decode(bench, code, dense, bits)
-        yield Row(
-            f"{spec}, packed, back to back", speed, "cc_decoder call", call, 3, "no errors left"
-        )
+        yield Row(f"{spec}, packed, back to back", speed, "cc_decoder call", call, "no errors left")
         speed = stream_decode(bench, code, sparse, bits)
-        yield Row(f"{spec}, flowgraph, sparse", speed, "extended_decoder", graph, 5)
+        yield Row(f"{spec}, flowgraph, sparse", speed, "extended_decoder", graph)

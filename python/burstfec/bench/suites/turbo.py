@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ...core.codes import Code
 from ...core.items import Array
 from .. import gr_fec
 from ..measure import Bench, Row
+from ..soft_channels import damaged
 from .memory import resident_megabytes
 
 TURBO = "conv(octal=[7, 5]) | shuffle(size=16384) | dqpsk()"
@@ -19,60 +19,45 @@ PUNCTURED = "conv(octal=[7, 5]) | puncture(pattern=3/4) | shuffle(size=16384) | 
 CLASSIC = "rs(n=255, k=223, depth=4) | conv() | matrix(rows=1024, cols=16) | dqpsk"
 FULL_FRAME = 8190
 
-
-@dataclass(frozen=True)
-class Path:
-    """A channel of random gain and phase. Angles are degrees a symbol."""
-
-    snr_db: float
-    wander: float = 1
-    drift: float = 0
-    impulse_share: float = 0
-    """Of the time, in which the noise is 15 dB up: 100 symbols at a stretch."""
-    fade_share: float = 0
-    """Of the frame, in which the signal is gone: all at one stretch."""
-
-    def apply(self, sent: Array, rng: np.random.Generator) -> Array:
-        count = len(sent)
-        steps = np.radians(self.drift + self.wander * rng.standard_normal(count))
-        signal = sent * np.exp(1j * (np.cumsum(steps) + rng.uniform(0, 2 * np.pi)))
-        noise = (
-            rng.standard_normal(2 * count).view(complex) * (10 ** (-self.snr_db / 10) / 2) ** 0.5
-        )
-        stretches = -(-count // 100)
-        loud = rng.permutation(stretches) < round(self.impulse_share * stretches)
-        noise[loud.repeat(100)[:count]] *= 10 ** (15 / 20)
-        faded = int(self.fade_share * count)
-        signal[rng.integers(count - faded) :][:faded] = 0
-        return np.asarray((signal + noise) * 10 ** rng.uniform(-3, 3), np.complex64)
-
-
+WANDER = "drift(phase_noise_deg=1)"
+# With the noise of 4 dB, these are 15 dB above it.
+IMPULSES = f"{WANDER} | impulses(length=100, guard=0, jitter=800, power_db=10.86)"
+FADE = f"{WANDER} | fades(length=2458, guard=5735, depth_db=200)"
+OFFSET = "drift(offset=0.05, phase_noise_deg=1)"
 LOSSES = [
-    ("noise", TURBO, FULL_FRAME, Path(1.3)),
-    ("noise", TURBO, FULL_FRAME, Path(1.7)),
-    ("noise", TURBO, 1022, Path(2)),
-    ("noise", TURBO, 288, Path(3)),
-    ("wander of 6 degrees", TURBO, FULL_FRAME, Path(2, wander=6)),
-    ("offset of 5% of the symbol rate", TURBO, FULL_FRAME, Path(2, drift=18)),
-    ("impulses a fifth of the time", TURBO, FULL_FRAME, Path(4, impulse_share=0.2)),
-    ("a fade of 30% of the frame", TURBO, FULL_FRAME, Path(7, fade_share=0.3)),
-    ("rate 3/4", PUNCTURED, 12286, Path(4.5)),
-    ("Reed-Solomon and K=7", f"{CLASSIC}(iterations=40)", 7136, Path(3)),
-    ("the same, not iterated", f"{CLASSIC}(detection=differential)", 7136, Path(5)),
+    ("noise", TURBO, FULL_FRAME, WANDER, 1.3),
+    ("noise", TURBO, FULL_FRAME, WANDER, 1.7),
+    ("noise", TURBO, 1022, WANDER, 2),
+    ("noise", TURBO, 288, WANDER, 3),
+    ("wander of 6 degrees", TURBO, FULL_FRAME, "drift(phase_noise_deg=6)", 2),
+    ("offset of 5% of the symbol rate", TURBO, FULL_FRAME, OFFSET, 2),
+    ("impulses a fifth of the time", TURBO, FULL_FRAME, IMPULSES, 4),
+    ("a fade of 30% of the frame", TURBO, FULL_FRAME, FADE, 7),
+    ("rate 3/4", PUNCTURED, 12286, WANDER, 4.5),
+    ("Reed-Solomon and K=7", f"{CLASSIC}(iterations=40)", 7136, WANDER, 3),
+    ("the same, not iterated", f"{CLASSIC}(detection=differential)", 7136, WANDER, 5),
 ]
 
 
+def heard(bench: Bench, sent: Array, path: str, snr_db: float) -> Array:
+    """At a random gain and phase, and from a random moment of the path's bursts."""
+    gain = 10 ** bench.rng.uniform(-3, 3) * np.exp(2j * np.pi * bench.rng.random())
+    late = np.pad(sent, (bench.rng.integers(len(sent)), 0))
+    received = damaged(f"{path} | awgn(snr_db={snr_db})", bench.rng, late)
+    return received[-len(sent) :] * np.complex64(gain)
+
+
 def frames_over(
-    bench: Bench, code: Code, bits: int, path: Path, count: int
+    bench: Bench, code: Code, bits: int, path: str, snr_db: float, count: int
 ) -> Iterator[tuple[Array, Array]]:
     for _ in range(count):
         data = bench.random_bits(bits)
-        yield data, path.apply(code.encode(data), bench.rng)
+        yield data, heard(bench, code.encode(data), path, snr_db)
 
 
 def speed_at(bench: Bench, snr_db: float) -> float:
     code = Code(TURBO)
-    frames = list(frames_over(bench, code, FULL_FRAME, Path(snr_db), 4 if bench.quick else 100))
+    frames = list(frames_over(bench, code, FULL_FRAME, WANDER, snr_db, 4 if bench.quick else 100))
 
     def nearly_all(got: list[Array]) -> bool:
         right = [np.array_equal(bits, data) for bits, (data, _) in zip(got, frames, strict=True)]
@@ -90,7 +75,7 @@ def memory_row(bench: Bench) -> Row:
     for _ in range(10):
         for _ in range(bench.bits >> 17):
             sent = encoder.process(bench.random_bits(1 << 15))
-            decoder.process(Path(4).apply(sent, bench.rng))
+            decoder.process(heard(bench, sent, WANDER, 4))
         sizes.append(resident_megabytes())
     return Row(
         "an endless stream",
@@ -102,16 +87,14 @@ def memory_row(bench: Bench) -> Row:
 def run(bench: Bench) -> Iterator[Row]:
     yield memory_row(bench)
     theirs, _ = gr_fec.yardsticks(bench)
-    for snr_db, target in ((2, 0.03), (5, None), (10, 0.3)):
-        speed = speed_at(bench, snr_db)
-        note = f"{speed / theirs:.3f}x"
-        yield Row(f"Es/N0 {snr_db} dB", speed, "cc_decoder call", theirs, target, note)
-    for name, spec, bits, path in LOSSES:
+    for snr_db in (2, 5, 10):
+        yield Row(f"Es/N0 {snr_db} dB", speed_at(bench, snr_db), "cc_decoder call", theirs)
+    for name, spec, bits, path, snr_db in LOSSES:
         code, count = Code(spec), 2 if bench.quick else 500 if bits > 2000 else 5000
         lost = passes = 0
-        for data, received in frames_over(bench, code, bits, path, count):
+        for data, received in frames_over(bench, code, bits, path, snr_db, count):
             got = code.decode(received, length=bits)
             lost += not np.array_equal(got.bits, data)
             passes += got.iterations
         note = f"{lost} of {count} frames lost, {passes / count:.1f} passes each"
-        yield Row(f"{name}, {bits} bits, {path.snr_db} dB", None, note=note)
+        yield Row(f"{name}, {bits} bits, {snr_db} dB", None, note=note)
