@@ -14,6 +14,7 @@ nav:
       - install.md
       - grc-tutorial.md
       - choosing.md
+      - papers.md
   - Sending and receiving:
       - link.md
       - long-outages.md

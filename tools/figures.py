@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws the figures of docs/choosing.md, and prints its tables.
+"""Draws the figures of docs/choosing.md and docs/papers.md, and prints their tables.
 
 ./dev run python3 -m tools.figures [NAME...] [--to FOLDER] [--effort SHARE]
 """
@@ -317,7 +317,7 @@ FIGURES: dict[str, Callable[[Study], Any]] = {
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description="Draws the figures of docs/choosing.md.")
+    parser = argparse.ArgumentParser(description="Draws the figures of the manual.")
     parser.add_argument("names", metavar="NAME", nargs="*", help=", ".join(FIGURES))
     parser.add_argument("--to", type=Path, default=FOLDER, metavar="FOLDER")
     parser.add_argument("--effort", type=float, default=1, help="share of the bits to simulate")

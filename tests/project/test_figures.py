@@ -9,7 +9,7 @@ from support.helpers import ROOT
 
 from tools import figures
 
-PAGE = (ROOT / "docs" / "choosing.md").read_text(encoding="utf-8")
+PAGE = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("choosing.md", "papers.md"))
 
 
 def test_the_script_draws_every_figure_of_the_chapter(tmp_path, capsys):
