@@ -38,6 +38,8 @@ PREAMBLE = bits_of(b"\xaa" * 8)
 SYNC_BITS = 32
 # A quarter of the checks is kept, to tell a faded packet from noise.
 ERASURES = 24
+# In bytes: a buffer that drops more is unlikely to drop nothing but zeros.
+LONGEST_SLIP = 8
 # A Golay word that fails has at least so many errors.
 GOLAY_BEYOND = 4
 
@@ -65,6 +67,7 @@ class Block(NamedTuple):
 class Ax100(Synchronised):
     """The ASM+Golay mode."""
 
+    marker: SyncWord
     flywheel = 0
     signal = SingleCarrier("fsk")
     header_bits, coded_header = 24, True
@@ -164,8 +167,9 @@ class Ax100(Synchronised):
 
     def _trusted(self, window: Window, block: Block, stated: int) -> bool:
         assert block.word is not None
-        # Unscrambled, a word is as valid with a leading zero more or less, as after a slip.
-        if block.size != stated and not self._scrambler and not block.got.data[0]:
+        # Unscrambled, a word is as valid with leading zeros more or less, as after a slip.
+        slipped = 0 < stated - block.size <= LONGEST_SLIP or not block.got.data[0]
+        if block.size != stated and slipped and not self._scrambler:
             return False
         length = self._length(block.size)
         received = window.take(0, length).copy()
@@ -173,7 +177,9 @@ class Ax100(Synchronised):
             received[SYNC_BITS : self._body] *= self._flags(received[SYNC_BITS : self._body])
         if block.size not in self._anchors:
             code, lead = _outer(block.size, self._scrambler).code, self._lead(block.size)
-            self._anchors[block.size] = Anchors(code, block.size, lead, continuous=False)
+            self._anchors[block.size] = Anchors(
+                code, block.size, self.marker, lead, continuous=False
+            )
         return not is_silence(window, block.word, block.got.data) and self._anchors[
             block.size
         ].hold(window, block.word, received, length)

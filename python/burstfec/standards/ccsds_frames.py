@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.items import Array
 from .framing.anchors import Anchors, starts_later
-from .framing.bits import as_soft, bits_of, finite, signs_of, soft_xor
+from .framing.bits import as_soft, bits_of, signs_of, soft_xor
 from .framing.concatenated import MEMORY, Concatenated, OuterBlock
 from .framing.formats import Synchronised, failed, frame_of
 from .framing.markers import SURE_MARGIN, USUAL_THRESHOLD, SyncWord
@@ -65,7 +65,7 @@ class BareFrames(Synchronised):
         # With NRZ-M the polarity of the channel's values is unknown, so the word's own are judged.
         inner = np.asarray if differential else self.convolve
         self._anchors = Anchors(
-            outer.code, outer.size, MARKER, inner=inner, differential=differential
+            outer.code, outer.size, self.marker, MARKER, inner=inner, differential=differential
         )
 
     def read(self, window: Window) -> Reading:
@@ -86,21 +86,22 @@ class BareFrames(Synchronised):
         return bits
 
     def _decode(self, window: Window, *, look_ahead: bool) -> OuterBlock:
-        soft = window.take(len(MARKER) - 1, self.outer.coded_bits + 1)
-        soft = soft_xor(soft[1:], soft[:-1]) if self.differential else soft[1:]
+        soft = self._received(window)[len(MARKER) :]
         got = self.outer.code.decode(soft)
         word = self.outer.confirmed(got, soft)
-        return OuterBlock(frame_of(got.data, got, accepted=word is not None), word, soft)
+        return OuterBlock(frame_of(got.data, got, accepted=word is not None), word)
+
+    def _received(self, window: Window, block: OuterBlock | None = None) -> Array:
+        """The values of marker and block, with NRZ-M undone."""
+        if not self.differential:
+            return window.take(0, self.length)
+        soft = window.take(-1, self.length + 1)
+        return soft_xor(soft[1:], soft[:-1])
 
     def _trusted(self, window: Window, block: OuterBlock) -> bool:
         if block.word is None or is_silence(window, block.word, block.frame.data):
             return False
-        if self.differential:
-            marker = as_soft(MARKER) * np.abs(finite(block.heard)).max()
-            received = np.concatenate([marker, block.heard])
-        else:
-            received = window.take(0, self.length).copy()
-            received[: self.expansion * self.memory] = 0
+        received = self._received(window, block)
         return self._anchors.hold(window, block.word, received, self.length)
 
     def _unchecked(self, window: Window, block: OuterBlock) -> Frame:
@@ -133,6 +134,12 @@ class ConvolvedFrames(BareFrames):
     def convolve(self, bits: Array) -> Array:
         coded: Array = self._code.inner.encode(bits)
         return coded
+
+    def _received(self, window: Window, block: OuterBlock | None = None) -> Array:
+        if self.differential and block:
+            return as_soft(block.decided[MEMORY:])
+        # The marker's first values depend on the frame before.
+        return np.pad(window.take(2 * MEMORY, self.length - 2 * MEMORY), (2 * MEMORY, 0))
 
     def _decode(self, window: Window, *, look_ahead: bool) -> OuterBlock:
         marker = 2 * len(MARKER)

@@ -25,7 +25,7 @@ class LdpcFrames(Synchronised):
         self._size = k // 8
         self.length = len(MARKER) + n
         self.marker = SyncWord(MARKER, views=OQPSK_VIEWS, threshold=STRICT_THRESHOLD)
-        self._anchors = Anchors(self._code, self._size, MARKER)
+        self._anchors = Anchors(self._code, self._size, self.marker, MARKER)
 
     def read(self, window: Window) -> Reading:
         soft = window.take(0, self.length)

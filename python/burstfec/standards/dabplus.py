@@ -14,7 +14,7 @@ from .framing.bits import bits_of
 from .framing.formats import Synchronised, frame_of
 from .framing.standard import Frame, FrameByFrame, Sender, Setting, Standard, require_size
 from .framing.synchroniser import Reading, Window
-from .framing.trust import beyond_chance
+from .framing.trust import WORD_EVIDENCE, beyond_chance
 from .framing.views import POLARITIES, View
 from .signals import BitsOnly
 
@@ -105,9 +105,9 @@ class DabPlus(Synchronised):
     def _decode(self, window: Window, s: int) -> Frame:
         soft, code = window.take(0, ROW_BITS * s), _reed_solomon(s)
         got = code.decode(soft)
-        tries = 1 if window.expected else 1 << SEARCH // s
+        wanted = WORD_EVIDENCE + (0 if window.expected else SEARCH / s)
         if got.status == "failed" or not (
-            got.status == "clean" or beyond_chance(code.encode(got.bits), soft, CHECKS, s, tries)
+            got.status == "clean" or beyond_chance(code.encode(got.bits), soft, CHECKS, s, wanted)
         ):
             return frame_of(got.data, accepted=False, s=s)
         header = self._fire.decode(got.data[CHECK:HEADER] + got.data[:CHECK])

@@ -20,32 +20,27 @@ import numpy as np
 from ...core.codes import Code, Decoded
 from ...core.items import Array
 from ...core.structure import stages_of
-from .bits import as_soft, bits_of, finite
-from .markers import PLAUSIBLE, USUAL_THRESHOLD
+from .bits import as_soft, bits_of
+from .fit import EVENT, Fit
+from .markers import PLAUSIBLE, USUAL_THRESHOLD, SyncWord
 from .synchroniser import Window
 from .trust import is_silence
 
-# The odds of a slip or a turn at one value: one in each frame, and nearly always one in a fade.
-EVENT, EVENT_IN_A_FADE = -11, -3
-# A fade is so many values whose mean size is below this share of the usual one.
-FADE_LENGTH, FADE_DEPTH = 8, 0.35
-# A value so many times the usual size is an impulse, and shows nothing.
-IMPULSE = 3
-# A burst that hides an event is so much rarer than the event.
-HIDDEN = -3
 # Below these odds for a twin, a word needs no second marker. They are less than those of a turn
 # exactly at a seam, which leaves no trace.
 FIRM = -13
 # Above these it is not delivered. Noise takes a true word there about once in 200 times.
 DOUBTFUL = -3
-# The damage between an event and a seam is as plain in its first values as in all.
-REACH = 128
 # The values that a slip would spoil must favour the word over noise by so much. Erased, they fail.
 SEAM = 1
 # The slips that are tried, in bits of the word. A longer one spoils the same values, and more.
 SHIFTS = (1, 2, 3, 4, 8, 16, 24, 32)
-# Log-likelihood ratios of a value of the usual size, in bits, from which the best is chosen.
-SLOPES = np.geomspace(1, 32, 11, dtype=np.float32)
+# A scrambled run of zeros can resemble a marker, but then has more errors than the channel makes.
+MARKER_EVIDENCE = 12
+# How far aside a missing marker is sought, in symbols: as many as a word can repair.
+LONGEST_SLIP = 16
+# In a block of an AR4JA word.
+CIRCULANTS = 4
 
 
 def starts_later(window: Window, byte: int) -> bool:
@@ -66,58 +61,8 @@ def _pitch(code: Code) -> int:
     return 0
 
 
-class Fit:
-    """How received values agree with the bits that a decoded frame would have sent."""
-
-    def __init__(self, sent: Array, received: Array) -> None:
-        self._agreed = as_soft(sent) * finite(received)
-        # A few hundred values tell the scale and the noise.
-        arrived = self._agreed[self._agreed != 0]
-        sample = arrived[:: len(arrived) // 512 | 1]
-        self._usual = np.sort(np.abs(sample))[len(sample) // 2] if len(sample) else np.float32(1)
-        losses = np.logaddexp2(0, -SLOPES[:, None] * self._scaled(sample)).sum(axis=1)
-        self._slope = SLOPES[np.argmin(losses)]
-
-    def over_opposite(self, places: slice | Array) -> Array:
-        """For each value, the evidence for its bit against the other bit."""
-        evidence: Array = self._slope * self._scaled(self._agreed[places])
-        return evidence
-
-    def over_noise(self, places: slice | Array) -> Array:
-        """For each value, the evidence for its bit against a random one."""
-        evidence: Array = 1 - np.logaddexp2(0, -self.over_opposite(places))
-        return evidence
-
-    def event_near(self, seam: int, onset: Array) -> float:
-        """The odds of an event at a seam or near it, which would spoil the values between them.
-
-        From the seam on, the twin is inverted: at first only where `onset` says so.
-        """
-        near = slice(max(0, seam - REACH), seam + REACH)
-        values, at = self._scaled(self._agreed[near]), seam - near.start
-        inverted = np.arange(len(values)) >= at
-        inverted[at : at + len(onset)] = onset[: len(values) - at]
-        signs = np.sign(values)
-        terms = np.array([np.abs(signs), signs, self.over_opposite(near), self.over_noise(near)])
-        # For each place of the event, the sums over the values that the twin would explain.
-        sums = np.zeros((len(terms), len(values) + 1))
-        np.cumsum(terms * (2.0 * inverted - 1), axis=1, out=sums[:, 1:])
-        count, agreed, turned, spoilt = sums + (terms @ ~inverted)[:, None]
-        if (agreed < -USUAL_THRESHOLD * np.sqrt(count)).any():
-            return -EVENT
-        sizes = np.convolve(np.abs(values), np.ones(FADE_LENGTH) / FADE_LENGTH)
-        faded = np.pad(sizes[FADE_LENGTH - 1 : 1 - FADE_LENGTH] < FADE_DEPTH, FADE_LENGTH // 2)
-        odds = np.where(faded, EVENT_IN_A_FADE, EVENT) + np.maximum(-turned, HIDDEN - spoilt)
-        # Noise may hide an event, but does not prove one.
-        return min(0.0, float(np.logaddexp2.reduce(odds)))
-
-    def _scaled(self, values: Array) -> Array:
-        scaled: Array = np.where(np.abs(values) > IMPULSE * self._usual, 0, values) / self._usual
-        return scaled
-
-
 class Anchors:
-    """For the words of `code` that hold `size` bytes, each behind `lead` known bits.
+    """For the words of `code` that hold `size` bytes, each behind the bits `lead`.
 
     `inner` is an inner code that takes both the known bits and the word. Unless frames are
     `continuous`, no marker is expected behind one. With `differential`, a turn inverts nothing.
@@ -127,6 +72,7 @@ class Anchors:
         self,
         code: Code,
         size: int,
+        marker: SyncWord,
         lead: Array,
         *,
         inner: Callable[[Array], Array] = lambda bits: bits,
@@ -134,6 +80,7 @@ class Anchors:
         differential: bool = False,
     ) -> None:
         self._code, self._size, self._lead, self._inner = code, size, lead, inner
+        self._marker = marker
         self._continuous, self._differential = continuous, differential
         self._length = code.encoded_length(8 * size)
         self._seams = [*range(0, self._length, _pitch(code) or self._length), self._length]
@@ -163,16 +110,39 @@ class Anchors:
         fit = Fit(sent, received)
         front = max(fit.event_near(self._start, self._onset), -np.inf if marked else 0)
         upright = not self._invertible or (len(self._seams) == 2 and front <= FIRM)
-        wrapped = min(fit.over_noise(end).sum() for end in ends)
-        in_place = not self._shifts_by_bits and wrapped >= SEAM and front - wrapped <= FIRM
+        worse, better = sorted(fit.over_noise(end).sum() for end in ends)
+        in_place = not self._shifts_by_bits and worse >= SEAM and front - worse <= FIRM
         if upright and (in_place or next(self._shifted_twins(word), None) is None):
             return True
-        if starts_later(window, length * 8 // (len(self._lead) + len(word))):
+        byte = length * 8 // (len(self._lead) + len(word))
+        if starts_later(window, byte):
             return False
-        following = window.strength(length) if self._continuous else 0.0
-        if not (in_place or following >= USUAL_THRESHOLD or self._in_place(fit, word, front)):
+        following = self._polarity(window, fit, length) if self._continuous else 0
+        if following > 0 and not in_place:
+            # Between two markers, it would take two slips that cancel, and spoil both ends.
+            between = self._polarity(window, fit, 0) > 0
+            in_place = better >= SEAM if between else self._reaches(window, fit, byte)
+        if not (in_place or self._in_place(fit, word, front)):
             return False
         return upright or self._upright(fit, front, following)
+
+    def _polarity(self, window: Window, fit: Fit, at: int) -> int:
+        """Of the marker so many values on. 0 unless it is about as clear as the word."""
+        strength = window.strength(at)
+        if abs(strength) < USUAL_THRESHOLD:
+            return 0
+        sign = 1 if strength > 0 else -1
+        if self._differential:
+            return sign
+        agreed = self._marker.agreement(window.take(at, self._marker.span))
+        return sign * bool(fit.evidence(sign * agreed) >= MARKER_EVIDENCE)
+
+    def _reaches(self, window: Window, fit: Fit, byte: int) -> bool:
+        """Whether a word that has lost its marker runs up to the next, with no slip between."""
+        rear = fit.event_near(len(fit), self._onset)
+        step = 1 if self._shifts_by_bits else byte
+        aside = (step * count for count in range(-LONGEST_SLIP, LONGEST_SLIP + 1) if count)
+        return rear <= DOUBTFUL and not any(self._polarity(window, fit, at) for at in aside)
 
     def _in_place(self, fit: Fit, word: Array, front: float) -> bool:
         """A slip must come early to leave a word that decodes, and it spoils what wraps round."""
@@ -182,11 +152,14 @@ class Anchors:
                 return False
         return True
 
-    def _upright(self, fit: Fit, front: float, following: float) -> bool:
+    def _upright(self, fit: Fit, front: float, following: int) -> bool:
         """A twin is inverted between two seams. The second may be the end, and need no turn."""
         places = [self._start + seam * self._byte // 8 for seam in self._seams]
+        # A twin may also be a few circulants away, which the decoder has then inverted back.
+        if len(places) > 2 and fit.is_inverted(places[0], (places[1] - places[0]) // CIRCULANTS):
+            return False
         odds = [front, *(fit.event_near(place, self._onset) for place in places[1:])]
-        odds[-1] *= np.sign(following) * (abs(following) >= USUAL_THRESHOLD)
+        odds[-1] *= following
         return not any(
             first + second > DOUBTFUL and self._inverts(start, end)
             for (start, first), (end, second) in combinations(

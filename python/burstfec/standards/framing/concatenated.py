@@ -25,8 +25,8 @@ class OuterBlock(NamedTuple):
     frame: Frame
     word: Array | None = None
     """Its bits, as the outer code made them."""
-    heard: Array = np.empty(0, np.float32)
-    """The values that the outer code was given."""
+    decided: Array = np.empty(0, np.uint8)
+    """The bits that the outer code was given, behind those that lead them."""
 
 
 class Concatenated:
@@ -59,13 +59,17 @@ class Concatenated:
         """
         path, code = self.inner.decode(soft).bits, self.outer.code
         span = slice(start, start + self.outer.coded_bits)
-        first = (differences(path) if self._differential else path)[span].copy()
-        heard = as_soft(first)
+        decided = (differences(path) if self._differential else path).copy()
+        first, values = decided[span], slice(2 * span.start, 2 * span.stop)
+        signs = signs_of(soft[values])
+        # Where nothing arrived, Viterbi's path is zeros, which may well be part of a word.
+        arrived = signs.reshape(-1, 16).any(axis=1).repeat(8)
         got = code.decode(np.packbits(first).tobytes())
-        word = self.outer.confirmed(got, heard)
+        word = self.outer.confirmed(got, as_soft(first) * arrived)
         second_pass = self._second_pass if word is None and persist else None
         if second_pass and (mended := second_pass.mend(finite(soft), path, start)):
-            got, word = code.decode(mended), bits_of(mended)
+            got = code.decode(mended)
+            word = self.outer.confirmed(got, as_soft(bits_of(mended)) * arrived)
         if word is None:
             return OuterBlock(frame_of(got.data, accepted=False, second_pass=False))
 
@@ -75,10 +79,8 @@ class Concatenated:
             wrong = repaired
         else:
             path[span], wrong = word, 0
-        values = slice(2 * span.start, 2 * span.stop)
-        signs = signs_of(soft[values])
         wrong += count_wrong(self.inner.encode(path)[values], signs)
         erased = len(signs) - np.count_nonzero(signs) > unsent
         status = "corrected" if wrong or erased or repaired else "clean"
         details = {"corrected_bits": wrong, "second_pass": second_pass is not None}
-        return OuterBlock(Frame(0, status, got.data, details), word, heard)
+        return OuterBlock(Frame(0, status, got.data, details), word, decided[: span.stop])

@@ -10,12 +10,13 @@ import numpy as np
 
 from ...core.codes import Code, Decoded
 from ...core.items import Array
-from ...core.structure import chain_of
+from ...core.structure import chain_of, stages_of
 from .anchors import Anchors
 from .bits import bits_of
 from .markers import Marker, SyncWord
 from .standard import Finder, Frame, FrameByFrame, Sender, require_size
 from .synchroniser import Reading, Synchroniser, Window
+from .trust import WORD_EVIDENCE, beyond_chance, log_choices
 
 LARGEST_PAYLOAD = 1 << 16
 # Frames tried on either side of a good one. Each costs a decoding in noise when a signal ends.
@@ -35,6 +36,22 @@ def frame_of(data: bytes, *steps: Decoded, accepted: bool = True, **details: Any
 def failed(frame: Frame) -> Frame:
     """A frame in doubt keeps its best guess."""
     return Frame(frame.pos, "failed", frame.data, frame.details | {"corrected_bits": 0})
+
+
+def _reed_solomon_rows(code: Code, size: int) -> tuple[int, int, float] | None:
+    """Checks, depth and evidence wanted, where one block of Reed-Solomon bytes is the only code.
+
+    A weak code is not asked for more than it gives at its own limit of errors.
+    """
+    first, *others = stages_of(code)
+    if first.family != "rs" or any(stage.family != "scramble" for stage in others):
+        return None
+    parts = first.describe()
+    checks, depth = parts.n - parts.k, getattr(parts, "depth", 1)
+    if parts.symbol_bits != 8 or size % depth or size > parts.k * depth:
+        return None
+    at_limit = 8 * (checks - checks // 2) - log_choices(size // depth + checks, checks // 2)
+    return checks, depth, min(WORD_EVIDENCE, at_limit)
 
 
 class Synchronised(ABC):
@@ -73,12 +90,17 @@ class FrameFormat(Synchronised):
             raise ValueError("this code cannot tell a frame from noise; put crc() in front of it")
         self.marker = SyncWord(self._sync)
         self.length = len(self._sync) + self._code.encoded_length(8 * size)
-        self._anchors = Anchors(self._code, size, self._sync)
+        self._anchors = Anchors(self._code, size, self.marker, self._sync)
+        self._rows = _reed_solomon_rows(self._code, size)
 
     def read(self, window: Window) -> Reading:
         soft = window.take(0, self.length)
         got = self._code.decode(soft[len(self._sync) :], length=8 * self._size)
         accepted = got.status != "failed" and self._anchors.admit(window, got, soft)
+        if accepted and self._rows and got.status == "corrected":
+            accepted = beyond_chance(
+                self._code.encode(got.bits), soft[len(self._sync) :], *self._rows
+            )
         return Reading([frame_of(got.data, got, accepted=accepted)], self.length)
 
     def sender(self) -> Sender:

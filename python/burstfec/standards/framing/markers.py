@@ -76,6 +76,11 @@ class SyncWord:
         strength = float(signs @ self._signs / max(1, np.count_nonzero(signs)) ** 0.5)
         return strength if self._signed else abs(strength)
 
+    def agreement(self, soft: Array) -> Array:
+        """The values at the word's places, positive where they agree with it."""
+        agreed: Array = soft[self._offsets] * self._signs
+        return agreed
+
     def evidence(self, soft: Array) -> float:
         """The same agreement in bits, which can be added to other evidence."""
         seen = soft[self._offsets]

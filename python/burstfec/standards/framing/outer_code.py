@@ -3,12 +3,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 from ...core.codes import Code, Decoded
 from ...core.items import Array
-from .trust import beyond_chance
+from .trust import WORD_EVIDENCE, beyond_chance
 
 WORD = 255
 CHECKS = 32
@@ -43,8 +44,9 @@ class OuterCode:
         if got.status == "failed":
             return None
         word: Array = self.code.encode(got.bits)
-        sure = got.status in ("clean", "unchecked") or not self.checks
-        return word if sure or beyond_chance(word, soft, self.checks, self.depth, tries) else None
+        sure = not self.checks or (got.status == "clean" and soft.all())
+        wanted = WORD_EVIDENCE + math.log2(tries)
+        return word if sure or beyond_chance(word, soft, self.checks, self.depth, wanted) else None
 
     def reed_solomon(self, depth: int) -> str:
         """The spec of so many interleaved words. Their roots lie evenly around 127.5."""

@@ -34,27 +34,27 @@ WHEN_SEARCHING = 45
 WHEN_EXPECTED = 26
 
 
-def beyond_chance(word: Array, soft: Array, checks: int, depth: int = 1, tries: int = 1) -> bool:
+def beyond_chance(
+    word: Array, soft: Array, checks: int, depth: int = 1, wanted: float = WORD_EVIDENCE
+) -> bool:
     """Whether each of `depth` interleaved Reed-Solomon words fits its values too well for noise.
 
-    `word` is their bits as sent, and each has so many `checks`. The best of many `tries` must
-    fit better.
+    `word` is their bits as sent, and each has so many `checks`.
     """
     agreed = signs_of(soft) * (2 * word.view(np.int8) - 1)
     # By symbol and then by word, how many bits are wrong and how many unknown.
     wrong, unknown = (_count_in_bytes(each, depth) for each in (agreed < 0, agreed == 0))
-    length, wanted = len(wrong), WORD_EVIDENCE + math.log2(tries)
-    damaged = wrong > 0
+    length, damaged = len(wrong), wrong > 0
     spare = 8 * checks - np.where(damaged, 8, unknown).sum(axis=0)
     for row, errors in enumerate(damaged.sum(axis=0).tolist()):
-        if spare[row] - _log_choices(length, errors) >= wanted:
+        if spare[row] - log_choices(length, errors) >= wanted:
             continue
         # A false word has its errors anywhere, and at random values. True errors are often single
         # bits, or lie together, or where the values are weak. Trying all that costs two bits.
         erased = int(unknown[:, row].sum())
-        single = 8 * checks - erased - _log_choices(8 * length - erased, int(wrong[:, row].sum()))
+        single = 8 * checks - erased - log_choices(8 * length - erased, int(wrong[:, row].sum()))
         gathered = spare[row] - min(
-            sum(_log_choices(int(part.sum()), int(damaged[part, row].sum())) for part in parts)
+            sum(log_choices(int(part.sum()), int(damaged[part, row].sum())) for part in parts)
             for suspects in _suspects(soft, damaged)
             for parts in [(suspects[:, row], ~suspects[:, row])]
         )
@@ -93,7 +93,7 @@ def _count_in_bytes(marks: Array, depth: int) -> Array:
 _WEIGHTS = np.array([byte.bit_count() for byte in range(256)])
 
 
-def _log_choices(count: int, chosen: int) -> float:
+def log_choices(count: int, chosen: int) -> float:
     return math.log2(math.comb(count, chosen))
 
 
