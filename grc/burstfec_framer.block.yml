@@ -12,8 +12,8 @@ parameters:
   option_labels: [rds, gsm_bcch, ccsds, ao40, ax100, meteor, dabplus, dab_fic, pocsag, dvb, p25, tetra, packet, Your Own]
 - id: rds_burst
   label: Burst
-  dtype: int
-  default: '2'
+  dtype: raw
+  default: '''auto'''
   hide: ${ 'none' if standard == 'rds' else 'all' }
 - id: gsm_bcch_burst
   label: Burst
@@ -129,6 +129,11 @@ parameters:
   dtype: raw
   default: '''auto'''
   hide: ${ 'none' if standard == 'dabplus' else 'all' }
+- id: pocsag_errors
+  label: Errors
+  dtype: raw
+  default: '''auto'''
+  hide: ${ 'none' if standard == 'pocsag' else 'all' }
 - id: p25_nac
   label: NAC
   dtype: hex
@@ -193,7 +198,7 @@ templates:
     % elif standard == 'dab_fic':
         'dab_fic', ${length_tag}
     % elif standard == 'pocsag':
-        'pocsag', ${length_tag}
+        'pocsag', ${length_tag}, errors=${pocsag_errors}
     % elif standard == 'dvb':
         'dvb', ${length_tag}
     % elif standard == 'p25':
@@ -211,7 +216,7 @@ documentation: |-
   their number.
 
   rds: FM Radio Data System: (26,16) blocks of 2 bytes. burst: Longest burst to
-  correct; above 2, miscorrection is common.
+  correct always; auto goes by the odds.
 
   gsm_bcch: GSM broadcast control channel, from aligned groups of four 148-bit
   bursts. burst: Longest burst that the Fire code corrects. training: The training
@@ -243,7 +248,8 @@ documentation: |-
 
   dab_fic: DAB fast information channel: blocks of three 32-byte units.
 
-  pocsag: POCSAG paging: 32-bit BCH words, in batches of sixteen.
+  pocsag: POCSAG paging: 32-bit BCH words, in batches of sixteen. errors: Most
+  errors to correct always; auto goes by the odds.
 
   dvb: DVB-S, -C and -T outer code: 188-byte transport packets.
 

@@ -11,6 +11,7 @@ from support.helpers import cli, json_lines, random_bits, soft
 from support.standards import Case, delivered, fic_block, lost, noise
 
 DAB, RDS = Case("dab_fic", fic_block, count=12), Case("rds", 2, count=64)
+RDS_AT_2 = Case("rds", 2, {"burst": 2})
 DAB_RATE, RDS_RATE = 2_048_000, 256_000
 
 
@@ -120,7 +121,7 @@ def test_soft_values_give_more_rds_blocks_and_fewer_wrong_ones(differential):
     values = values if differential else soft(sent) + 0.55 * noise(len(sent))
 
     def tally(received):
-        good = [frame for frame in RDS.find(received) if frame.status != "failed"]
+        good = [frame for frame in RDS_AT_2.find(received) if frame.status != "failed"]
         right = sum(frame.data == payloads[frame.pos // 26] for frame in good)
         return len(payloads) - right, len(good) - right
 
@@ -134,4 +135,4 @@ def test_a_burst_of_strong_soft_values_in_rds_is_still_corrected():
     values = soft(sent) * (1 + 0.15 * noise(len(sent)))
     for index, at in enumerate(range(8 * 26, len(sent) - 52, 53)):
         values[at : at + 1 + index % 2] *= -4
-    assert lost(payloads, RDS.find(values)) == 0
+    assert lost(payloads, RDS_AT_2.find(values)) == 0

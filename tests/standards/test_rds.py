@@ -49,7 +49,7 @@ def test_the_burst_limit(limit, status):
 
 def test_a_corrected_block_at_the_very_end_is_not_lost():
     words, sent = broadcast(3)
-    store, graph, block = blocks.message_debug(), gr.top_block(), burstfec.deframer("rds")
+    store, graph, block = blocks.message_debug(), gr.top_block(), burstfec.deframer("rds", burst=2)
     graph.connect(blocks.vector_source_b(flipped(sent, [-20]).tolist()), block)
     graph.msg_connect(block, "out", store, "store")
     graph.run(17)
@@ -82,7 +82,7 @@ def test_the_flywheel_carries_through_noise(blocks_lost):
 def test_corrected_blocks_ahead_of_the_first_clean_one_are_reported():
     words = [word for group in range(6) for word in (0x3222, group, 0x1234, 0x5678)]
     sent = standard("rds").frame(word.to_bytes(2, "big") for word in words)
-    frames = find(np.r_[random_bits(200), flipped(sent, range(5, 7 * 26, 26))])
+    frames = find(np.r_[random_bits(200), flipped(sent, range(5, 7 * 26, 26))], burst=2)
     assert delivered(frames) == [f"{word:04x}" for word in words]
 
 
@@ -95,7 +95,7 @@ def test_real_broadcasts(name, groups):
     path = shared(f"real/rds/{name}.u8")
     known = json.loads(path.with_suffix(".json").read_text())
     allowed = {(f["pos"], f["status"], f["hex"]) for f in known["frames"] if 0 <= f["span"] <= 2}
-    lines = json_lines(cli("deframe", "rds", path, "--json"))
+    lines = json_lines(cli("deframe", "rds", path, "--set", "burst=2", "--json"))
     got = {(line["pos"], line["status"], line["hex"]) for line in lines if line["hex"]}
     assert got >= allowed
     places = {pos for pos, _, _ in got}

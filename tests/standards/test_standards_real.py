@@ -27,7 +27,7 @@ RECORDINGS = {
     "dabplus/sub112k.bin": ("dabplus", {}),
     "dab_fic/fic.s8": ("dab_fic", {}),
     **{
-        f"pocsag/{name}.u8": ("pocsag", {})
+        f"pocsag/{name}.u8": ("pocsag", {"errors": 2})
         for name in ("air_1200", "air_2400", "made_1bit", "made_2bit")
     },
     "dvb_outer/forney.bin": ("dvb", {}),

@@ -8,15 +8,26 @@ such a block is held until a clean one after it shows that the alignment still h
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite
+from .framing.odds import Judge, distrusted
 from .framing.standard import Frame, Setting, Standard, require_size
-from .rds_code import BLOCK, SPEC, RdsBlockDecoder, bit_syndromes, is_clean
+from .rds_code import (
+    BLOCK,
+    CODE,
+    DATA,
+    DISTANCE,
+    SYMBOL_BURST,
+    RdsBlock,
+    RdsBlockDecoder,
+    bit_syndromes,
+    is_clean,
+)
 from .rds_subcarrier import (
     BANDWIDTH,
     CHIP_RATE,
@@ -45,6 +56,10 @@ LOOK_BACK = 4 * GROUP
 # Enough values to tell what kind of detector made them.
 RECENT = 4 * GROUP
 HISTORY = MOST_HELD * BLOCK + LOCK_WINDOW + LOOK_BACK + RECENT
+# Four groups, or a third of a second, are judged together.
+JUDGED_TOGETHER = 16
+# The odds that block B is right about the version, when the block after it fits the other.
+VERSION_ODDS = 100
 
 Alignment = tuple[int, bool]
 """Where groups start, modulo their length, and whether the bits are inverted."""
@@ -55,8 +70,9 @@ def offset_bits(name: str) -> Array:
 
 
 class RdsFinder:
-    def __init__(self, burst: int) -> None:
-        self._code = RdsBlockDecoder(burst)
+    def __init__(self, burst: int | None) -> None:
+        self._burst = burst
+        self._code = RdsBlockDecoder(SYMBOL_BURST if burst is None else burst)
         self._masks = {name: -as_soft(offset_bits(name)) for name in OFFSETS}
         inversion = int(np.bitwise_xor.reduce(bit_syndromes()))
         self._marks = {word: (name, False) for name, word in OFFSETS.items()}
@@ -73,6 +89,10 @@ class RdsFinder:
         self._bad_blocks = 0
         self._held: list[Frame] = []
         self._previous: Frame | None = None
+        self._judge = (
+            Judge(CODE, DATA, DISTANCE, differential=True) if self._burst is None else None
+        )
+        self._unjudged: list[Frame] = []
         self._found: list[Frame] = []
 
     def process(self, soft: Array) -> list[Frame]:
@@ -100,7 +120,8 @@ class RdsFinder:
         trusted = 0
         while trusted < len(self._held) and self._held[trusted].status != "failed":
             trusted += 1
-        found = self._found + self._held[:trusted] + list(map(_distrusted, self._held[trusted:]))
+        self._report(self._held[:trusted] + list(map(distrusted, self._held[trusted:])), flush=True)
+        found = self._found
         self._restart()
         return found
 
@@ -128,7 +149,7 @@ class RdsFinder:
         return min(first_clean, next(repeated, first_clean))
 
     def _unlock(self, before: int) -> None:
-        self._found += [_distrusted(frame) for frame in self._held if frame.pos + BLOCK <= before]
+        self._report([distrusted(f) for f in self._held if f.pos + BLOCK <= before], flush=True)
         self._held, self._locked, self._previous, self._bad_blocks = [], None, None, 0
 
     def _decode_until(self, end: int) -> None:
@@ -150,10 +171,23 @@ class RdsFinder:
         for index, frame in enumerate(self._held):
             nearby = self._held[max(0, index - 2) : index + 3]
             in_noise = sum(other.status == "failed" for other in nearby) >= 3
-            self._found.append(
-                _distrusted(frame) if in_noise and frame.status == "corrected" else frame
+            self._unjudged.append(
+                distrusted(frame) if in_noise and frame.status == "corrected" else frame
             )
+        self._report([], flush=self._judge is None)
         self._held, self._confirmed = [], self._next
+
+    def _report(self, frames: list[Frame], flush: bool) -> None:
+        self._unjudged += frames
+        if len(self._unjudged) < (1 if flush else JUDGED_TOGETHER):
+            return
+        frames, self._unjudged = self._unjudged, []
+        values, other_version = zip(*(frame.details.pop("heard") for frame in frames), strict=True)
+        if self._judge:
+            rival = OFFSETS["C"] ^ OFFSETS["C'"]
+            against = self._judge.weigh(frames, np.array(values), rival, np.array(other_version))
+            frames = self._judge.verdicts(frames, against)
+        self._found += frames
 
     def _decode(self, position: int, phase: int, inverted: bool) -> Frame:
         soft = self._soft[position - self._start :][:BLOCK] * (-1 if inverted else 1)
@@ -163,31 +197,28 @@ class RdsFinder:
         names = [
             name for name, place in PLACES.items() if place == (position - phase) % GROUP // BLOCK
         ]
+        other_version = dict.fromkeys(names, len(names) - 1)
         if len(names) > 1 and self._previous and self._previous.status != "failed":
             # Block B's version bit says whether C or C' follows, but a clean block knows best.
             names = names[::-1] if self._previous.data[0] & 0x80 >> VERSION_BIT else names
+            other_version = {names[0]: 0, names[1]: VERSION_ODDS}
             if not is_clean(soft * self._masks[names[1]]):
                 names = names[:1]
         tries = [(self._code.decode(soft * self._masks[name], recent), name) for name in names]
         clean = [each for each in tries if each[0].status == "clean"]
         fits = clean or [each for each in tries if each[0].status == "corrected"]
-        if len(fits) != 1:
-            details = {"block": names[0], "corrected_bits": 0, "inverted": inverted}
-            return Frame(position, "failed", np.packbits(soft[:16] > 0).tobytes(), details)
-        got, name = fits[0]
+        guess = RdsBlock("failed", np.packbits(soft[:DATA] > 0).tobytes()), names[0]
+        got, name = fits[0] if len(fits) == 1 else guess
         details = {"block": name, "corrected_bits": got.corrected_bits, "inverted": inverted}
+        details["heard"] = soft * self._masks[name], other_version[name]
         return Frame(position, got.status, got.data, details)
-
-
-def _distrusted(frame: Frame) -> Frame:
-    return replace(frame, status="failed", details={**frame.details, "corrected_bits": 0})
 
 
 class RdsSender:
     """Takes the blocks of each group in order, starting with A."""
 
     def __init__(self) -> None:
-        self._code = Code(SPEC.format(0))
+        self._code = Code(CODE)
         self._place = 0
         self._third = "C"
 
@@ -209,7 +240,7 @@ class RdsSender:
 
 @dataclass(frozen=True)
 class Rds:
-    burst: int
+    burst: int | None
     signal = OwnFrontEnd(
         RATE, BANDWIDTH, FmDiscriminator, MultiplexDemodulator, SUBCARRIER + CHIP_RATE
     )
@@ -225,5 +256,5 @@ STANDARD = Standard(
     "rds",
     "FM Radio Data System: (26,16) blocks of 2 bytes",
     Rds,
-    {"burst": Setting(2, "Longest burst to correct; above 2, miscorrection is common.", range(6))},
+    {"burst": Setting(None, "Longest burst to correct always; auto goes by the odds.", range(6))},
 )

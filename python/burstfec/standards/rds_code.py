@@ -11,9 +11,11 @@ import numpy as np
 
 from ..core.codes import Code
 from ..core.items import Array
+from .framing import odds
 
 SPEC = "cyclic(g=0x5b9, n=26, burst={})"
-BLOCK, DATA = 26, 16
+CODE = SPEC.format(0)
+BLOCK, DATA, DISTANCE = 26, 16, 3
 # The bits are coded differentially, so a wrong symbol on the air makes a burst of two.
 SYMBOL_BURST = 2
 MOST_ERRORS = 3
@@ -21,8 +23,6 @@ MOST_ERRORS = 3
 LIKELIEST_PATTERNS = 2 * BLOCK - 1
 # The sizes of neighbouring values correlate by about 0.45 if they share a symbol, and else by 0.
 SHARED_SYMBOL_CORRELATION = 0.2
-# A value under this share of the median is weak.
-WEAK = 0.5
 
 
 class RdsBlock(NamedTuple):
@@ -31,11 +31,8 @@ class RdsBlock(NamedTuple):
     corrected_bits: int = 0
 
 
-@cache
 def bit_syndromes() -> Array:
-    rows = Code(SPEC.format(0)).encode(np.eye(DATA, dtype=np.uint8).ravel()).reshape(DATA, BLOCK)
-    powers = 1 << np.arange(BLOCK - DATA)[::-1]
-    return np.array([*rows[:, DATA:] @ powers, *powers], np.uint16)
+    return odds.bit_syndromes(CODE, DATA)
 
 
 def is_clean(soft: Array) -> bool:
@@ -76,13 +73,12 @@ class RdsBlockDecoder:
             return RdsBlock("clean", np.packbits(bits[:DATA]).tobytes())
         got, sizes = self._code.decode(soft), np.abs(soft)
         syndrome = np.bitwise_xor.reduce(bit_syndromes()[bits])
-        weak = np.count_nonzero(sizes < WEAK * np.sort(sizes)[BLOCK // 2]) if syndrome else 0
+        weak = np.count_nonzero(sizes < odds.WEAK * np.sort(sizes)[BLOCK // 2]) if syndrome else 0
         if not weak or self._burst < SYMBOL_BURST:
             return RdsBlock(got.status, got.data, got.corrected_bits)
 
         if in_pairs := _errs_in_pairs(recent):
-            # A bit is as unsure as the worse of its two symbols, so its better bit judges a symbol.
-            sizes = np.maximum(np.append(sizes, 0), np.append(0, sizes)).astype(np.float32)
+            sizes = odds.symbol_sizes(sizes)
         wrong, errors, syndromes = _patterns(in_pairs)
         costs = wrong @ sizes
         limit = np.partition(costs, LIKELIEST_PATTERNS)[LIKELIEST_PATTERNS]
