@@ -11,7 +11,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION hamradio)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
-  gnuradio python3-charset-normalizer python3-joblib python3-matplotlib python3-numpy
-  python3-rich python3-scipy python3-soundfile python3-yaml)
+  gnuradio "python3-charset-normalizer (>= 2.0)" python3-joblib "python3-matplotlib (>= 3.5)"
+  python3-numpy "python3-rich (>= 10.15)" python3-scipy "python3-soundfile (>= 0.11)" python3-yaml)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
 include(CPack)

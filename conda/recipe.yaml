@@ -32,14 +32,14 @@ requirements:
     - python
   run:
     - ${{ pin_compatible("gnuradio-core", upper_bound="x.x.x") }}
-    - charset-normalizer
+    - charset-normalizer >=2.0
     - joblib
-    - matplotlib-base
+    - matplotlib-base >=3.5
     - numpy
-    - pysoundfile
+    - pysoundfile >=0.11
     - python
     - pyyaml
-    - rich
+    - rich >=10.15
     - scipy
 
 tests:

@@ -12,8 +12,8 @@ debian_packages=(
 conda_packages=(
     gnuradio-core gnuradio-grc c-compiler cxx-compiler cmake ninja pkg-config
     pybind11 pybind11-abi libboost-devel libhwy
-    numpy scipy matplotlib-base rich pyyaml pytest pytest-xdist hypothesis distributed
-    charset-normalizer joblib pysoundfile
+    numpy scipy 'matplotlib-base>=3.5' 'rich>=10.15' pyyaml pytest pytest-xdist hypothesis distributed
+    'charset-normalizer>=2.0' joblib 'pysoundfile>=0.11'
     gnuradio-qtgui gnuradio-zeromq gnuradio-uhd gnuradio-soapy pip jsonschema defusedxml
     gnuradio-iio gnuradio-video-sdl # GRC's C++ output asks for every component
     'qwt[build_number=0]' # later builds use Qt 6, with which gr-qtgui aborts
@@ -94,7 +94,6 @@ activate_conda_env() {
 find_or_install_sigmf() {
     local site=$root/build/site
     [ ! -d "$site/sigmf" ] || return 0
-    ! "$python" -c 'import sigmf' 2>/dev/null || return 0
     say "installing into $site: $sigmf"
     quietly "$python" -m pip install --no-deps --retries 1 --target "$site" "$sigmf" </dev/null ||
         say "going on without it; only SigMF recordings need it"

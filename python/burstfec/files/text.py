@@ -9,6 +9,8 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
+from .libraries import library
+
 SAMPLE_BYTES = 1 << 16
 # Only ASCII carries data in our files, so Latin-1 can stand for every other code page.
 ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "latin_1"]
@@ -23,8 +25,7 @@ _WHOLE_CHARACTERS = re.compile(rb"(?:..)*[\0-\x7f]{2}|.*", re.DOTALL)
 
 def decoded(start: bytes, rest: Iterable[bytes] = ()) -> Iterator[str]:
     """The text of `start` and of the pieces that follow it, in the encoding of `start`."""
-    from charset_normalizer import from_bytes
-
+    from_bytes = library("charset_normalizer").from_bytes
     sample = b"".join(_WHOLE_CHARACTERS.findall(start[:SAMPLE_BYTES])[:1])
     # The library's own ranking is made for prose, and takes columns of numbers for a mess.
     fitting = from_bytes(sample, threshold=math.inf, cp_isolation=ENCODINGS)
