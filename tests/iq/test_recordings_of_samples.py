@@ -1,17 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings as other programs write them, read through rx, and what tx writes for those."""
 
+import gzip
 import json
 import struct
 import subprocess
 import tarfile
 import wave
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 import sigmf
 import soundfile
+from gnuradio.burstfec.iq import sigmf_files, wav
 from gnuradio.burstfec.iq.inputs import open_source
 from gnuradio.burstfec.iq.raw import guess_format
 from gnuradio.burstfec.iq.recorder_names import stated_by_name
@@ -20,7 +23,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.helpers import cli, random_bits
 from support.link import noise, random_bytes
-from support.recordings import command_runner, fsk, recorded
+from support.recordings import command_runner, fsk, nrz, psk, recorded
 
 DATA = random_bytes(1500)
 GQRX = "gqrx_20240131_120000_433670000_2000000_fc.raw"
@@ -100,6 +103,74 @@ def test_an_archive_with_the_names_of_the_first_release(run):
     receive(run, "w.sigmf")
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["A.SIGMF-META", "A.SIGMF-DATA", "A.SIGMF", "A.SigMF.GZ", "A.SIGMF.ZIP", "A.WAV", "A.CF32"],
+)
+def test_endings_in_upper_case(run, name):
+    run(f"tx sent --to {name}")
+    receive(run, name)
+
+
+def test_a_sigmf_pair_whose_endings_differ_in_case(run):
+    run("tx sent --to a.sigmf-meta")
+    Path("a.sigmf-meta").rename("a.SIGMF-META")
+    receive(run, "a.SIGMF-META")
+    receive(run, "a.sigmf-data")
+
+
+def zipped_pair(name, extra=(), **spoiled):
+    with zipfile.ZipFile(name, "w") as archive:
+        for each in extra:
+            archive.writestr(each, b"\0\5\x16\7")
+        archive.write("a.sigmf-meta")
+        archive.write("a.sigmf-data")
+        for key, value in spoiled.items():
+            setattr(archive.infolist()[-1], key, value)
+
+
+def test_archives_from_macos(run):
+    run("tx sent --to a.sigmf-meta")
+    zipped_pair("a.sigmf.zip", ["__MACOSX/._a.sigmf-meta", "__MACOSX/._a.sigmf-data"])
+    with tarfile.open("a.sigmf", "w") as tar:
+        for part in ("meta", "data"):
+            tar.add("sent", f"./a/._a.sigmf-{part}")
+            tar.add(f"a.sigmf-{part}", f"./a/a.sigmf-{part}")
+    assert receive(run, "a.sigmf.zip") == receive(run, "a.sigmf") == ""
+
+
+@pytest.mark.parametrize(
+    ("spoiled", "cause"), [({"flag_bits": 1}, "password"), ({"compress_type": 9}, "method")]
+)
+def test_a_zip_file_that_cannot_be_unpacked(run, spoiled, cause):
+    run("tx sent --to a.sigmf-meta")
+    zipped_pair("a.sigmf.zip", **spoiled)
+    assert cause in run("rx got --from a.sigmf.zip", expect=2).err
+
+
+def test_a_huge_archive_is_read_without_seeking_its_end(run):
+    run("tx sent --to a.sigmf-meta")
+    with tarfile.open("a.tar", "w") as tar:
+        tar.add("a.sigmf-meta")
+        start = tar.offset
+    head = tarfile.TarInfo("a.sigmf-data")
+    head.size = 1 << 35
+    content = Path("a.tar").read_bytes()[:start] + head.tobuf() + Path("a.sigmf-data").read_bytes()
+    Path("a.sigmf.gz").write_bytes(gzip.compress(content + bytes(1 << 22), 1))
+    receive(run, "a.sigmf.gz")
+
+
+def test_slow_unpacking_and_further_recordings_are_remarked(run, monkeypatch):
+    run("tx sent --to a.sigmf-meta")
+    with tarfile.open("a.sigmf.gz", "w:gz", compresslevel=1) as tar:
+        for name in ("a.sigmf-data", "a.sigmf-meta", "b.sigmf-data", "b.sigmf-meta"):
+            tar.add("a" + name[1:], name)
+    assert "only a is read" in receive(run, "a.sigmf.gz")
+    monkeypatch.setattr(sigmf_files, "_SLOW_TO_SKIP", 10_000)
+    notes = read("a.sigmf.gz")[2]
+    assert "takes a while" in notes and "only a is read" in notes
+
+
 def test_sigmf_headers_between_captures_are_skipped(run):
     values = np.arange(2000, dtype="<f4")
     Path("odd.dat").write_bytes(
@@ -168,12 +239,73 @@ def wav_bytes(pcm, rate, length=None):
     return b"RIFF" + struct.pack("<I", len(body) + (len(pcm) if length is None else 0)) + body + pcm
 
 
-@pytest.mark.parametrize("length", [None, 0, 2**32 - 1], ids=["whole", "killed", "streamed"])
+@pytest.mark.parametrize(
+    "length", [None, 0, 4000, 2**32 - 1], ids=["whole", "killed", "stale", "streamed"]
+)
 def test_a_wav_file_and_a_wav_pipe(run, samples, length):
     pcm = (recorded(samples, 1, 1).view(np.float32) * 9000).astype("<i2").tobytes()
     Path("a.wav").write_bytes(wav_bytes(pcm, 10**6, length))
-    receive(run, "a.wav")
+    assert ("more than its header" in receive(run, "a.wav")) == (length in (0, 4000))
     assert cli("rx", "-", "--from", "-", input=Path("a.wav").read_bytes()).stdout == DATA
+
+
+@pytest.mark.parametrize("stated", [0, 1000, 600_000])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "WAV PCM_U8",
+        "WAV PCM_24",
+        "WAV ULAW",
+        "WAV IMA_ADPCM",
+        "WAV GSM610",
+        "WAVEX FLOAT",
+        "RF64 PCM_16",
+    ],
+)
+def test_a_wav_of_any_type_is_read_beyond_its_stated_length(run, kind, stated):
+    container, subtype = kind.split()
+    soundfile.write("a.wav", noise(640_000, 0.02).real, 48_000, subtype, format=container)
+    theirs, content = (
+        soundfile.read("a.wav", 640_000, dtype="float32")[0],
+        bytearray(Path("a.wav").read_bytes()),
+    )
+    stated = min(stated, len(content) // 8 * 6)
+    struct.pack_into(
+        "<I", content, 28 if container == "RF64" else content.index(b"data") + 4, stated
+    )
+    Path("a.wav").write_bytes(content)
+    ours, _, notes = read("a.wav")
+    assert np.array_equal(ours[:640_000], theirs) and "more than its header" in notes
+
+
+LIST = b"LIST\5\0\0\0INFOx\0"
+
+
+@pytest.mark.parametrize(
+    "tail",
+    [
+        LIST,
+        LIST + b"id3 " + struct.pack("<I", 700_000) + bytes(700_000),
+        b"TAG" + bytes(125),
+        LIST + b"ID3\3\0" + bytes(99),
+    ],
+    ids=["LIST", "a picture", "ID3v1", "ID3v2"],
+)
+def test_metadata_behind_the_samples_is_not_read(run, tail, monkeypatch):
+    pcm = (noise(5000).view(np.float32) * 3000).astype("<i2").tobytes()
+    Path("a.wav").write_bytes(wav_bytes(pcm, 48_000) + tail)
+    samples, _, notes = read("a.wav")
+    assert (len(samples), notes) == (5000, "")
+    monkeypatch.setattr(wav, "_WRAP", 1 << 14)
+    Path("a.wav").write_bytes(wav_bytes(pcm, 48_000, len(pcm) % (1 << 14)) + tail)
+    samples, _, notes = read("a.wav")
+    assert len(samples) == 5000 and "more than its header" in notes
+
+
+@pytest.mark.parametrize("start", [b"abcd\0\0\1\0", b"RIFF\x98\x0f\0\0"], ids=["chance", "joined"])
+def test_samples_that_start_like_a_chunk_are_read(run, start):
+    Path("a.wav").write_bytes(wav_bytes(bytes(400), 48_000) + start + bytes(3992))
+    assert len(read("a.wav")[0]) == 1100
 
 
 @pytest.mark.parametrize("name", ["a.wav", "a.flac"])
@@ -228,13 +360,53 @@ def test_audio_stays_within_a_voice_channel_and_is_found_off_tune(run):
     receive(run, "a.flac --search 600")
 
 
-@pytest.mark.parametrize(("right", "said"), [(1, "same audio on both"), (0, "a silent channel")])
-def test_audio_saved_as_stereo(run, right, said):
-    audio = np.r_[np.zeros(70_000), noise(9000, 0.02).real]
-    soundfile.write("a.wav", np.c_[audio, right * audio], 48_000, "FLOAT")
-    got, source, notes = read("a.wav")
-    assert source.audio and said in notes and np.array_equal(got, audio)
+HISS = noise(300_000, 2e-6).astype(complex)
+PACKET = np.pad(0.3 * nrz(random_bits(2000), 5), (250_000, 40_000))
+CARRIER = np.pad(psk(random_bits(1000) * 2.0 - 1, 40), (250_000, 9719))
+SSB = (CARRIER * np.exp(2j * np.pi / 32 * np.arange(len(CARRIER)))).real
+
+
+@pytest.mark.parametrize("sound", [PACKET, SSB], ids=["discriminator", "carrier"])
+@pytest.mark.parametrize(
+    "other",
+    [
+        lambda sound: sound,
+        lambda sound: 0 * sound,
+        lambda sound: HISS.imag,
+        lambda sound: 0.3 * sound + HISS.imag,
+        lambda sound: -sound + 0.1,
+        lambda sound: np.roll(sound, 1) + HISS.imag,
+        lambda sound: np.roll(sound, 8),
+        lambda sound: np.roll(sound, 100),
+        lambda sound: sound + 50 * HISS.imag,
+    ],
+    ids=["same", "silent", "idle", "weak", "inverted", "late", "later", "latest", "hissing"],
+)
+def test_audio_saved_as_stereo(run, sound, other):
+    sound = sound + HISS.real
+    for pair in (np.c_[sound, other(sound)], np.c_[other(sound), sound]):
+        soundfile.write("a.wav", pair, 48_000, "FLOAT")
+        got, source, notes = read("a.wav")
+        assert source.audio and "read as audio" in notes
+        assert max(abs(np.corrcoef(got, np.roll(sound, by))[0, 1]) for by in (0, 1, 8, 100)) > 0.99
     assert not read("a.wav", format="cs16")[1].audio
+
+
+@pytest.mark.parametrize("offset", [0, 0.01, -0.25])
+@pytest.mark.parametrize("index", [0.5, 1, 4])
+@pytest.mark.parametrize("flaw", ["none", "imbalance", "DC", "hum", "a click"])
+def test_i_and_q_stay_i_and_q(run, offset, index, flaw):
+    signal = np.pad(fsk(random_bits(2000), 10, index), (250_000, 30_000)) + HISS
+    signal *= np.exp(2j * np.pi * offset * np.arange(len(signal)))
+    signal += {
+        "none": 0,
+        "imbalance": (0.3 + 0.2j) * signal.real,
+        "DC": 0.4,
+        "hum": (0.5 + 0.5j) * np.sin(2 * np.pi * 50 / 48e3 * np.arange(len(signal))),
+        "a click": 30 * np.equal(np.arange(len(signal)) // 50, 20),
+    }[flaw]
+    soundfile.write("a.wav", np.c_[signal.real, signal.imag], 48_000, "FLOAT")
+    assert not read("a.wav")[1].audio
 
 
 @pytest.mark.parametrize("name", ["a.cu8", "a.cf32"])

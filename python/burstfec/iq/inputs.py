@@ -39,11 +39,13 @@ def open_source(
     *,
     width: float = 0,
     least_rate: float = 0,
+    baseband: float = 0,
     file: BinaryIO | None = None,
 ) -> Iterator[Source]:
     """A recording, "-", a socket or a radio. `file` is the recording, if it is open already.
 
     A radio is set up for a signal `width` wide, that needs `least_rate` samples a second.
+    `baseband` is how far a signal reaches whose I and Q, at the centre, may look like audio.
     """
     # A recording may be read twice, but a remark is made once.
     note = functools.cache(note)
@@ -63,12 +65,13 @@ def open_source(
         elif sigmf_files.is_sigmf(name):
             source = sigmf_files.open_sigmf(name, tuning.rate, stack, note)
         else:
-            source = _open_file(file or stack.enter_context(reading(name)), name, tuning, note)
+            file = file or stack.enter_context(reading(name))
+            source = _open_file(file, name, tuning, note, baseband)
         _apply(tuning, source)
         yield source
 
 
-def _open_file(file: BinaryIO, name: str, tuning: Tuning, note: Note) -> Source:
+def _open_file(file: BinaryIO, name: str, tuning: Tuning, note: Note, baseband: float) -> Source:
     data = raw.RawBytes(file, "standard input" if name == "-" else name)
     kind, stated = identify(data.start), stated_by_name(name)
     if kind is None:
@@ -76,7 +79,9 @@ def _open_file(file: BinaryIO, name: str, tuning: Tuning, note: Note) -> Source:
             data, tuning.format or raw.format_by_name(name) or stated.format, note
         )
     elif kind.name in sound_files.KINDS:
-        source = sound_files.open_sound(data, kind, tuning.format, note)
+        # Recorders state a centre only for I and Q.
+        form = tuning.format or ("cs16" if stated.centre else None)
+        source = sound_files.open_sound(data, kind, form, note, baseband)
     else:
         raise ValueError(f"{data.name} is {kind}, not a recording of samples")
     source.rate, source.centre = source.rate or stated.rate, stated.centre

@@ -94,13 +94,19 @@ class RawBytes:
         self.start = b"".join(chunks(file, _START_BYTES))
         if not self.start:
             raise ValueError(f"{name} is empty")
-        self._after_start = file.tell() if file.seekable() else None
+        self._origin = file.tell() - len(self.start) if file.seekable() else None
+
+    def lengthen_start(self, most: int) -> bool:
+        """Doubles it, if there is more and it is under `most` bytes. Only ahead of `pieces`."""
+        more = b"".join(chunks(self.file, min(len(self.start), most - len(self.start))))
+        self.start += more
+        return bool(more)
 
     def pieces(self, skip: int = 0) -> Iterator[bytes]:
         """From `skip` bytes into the start. An idle pipe gives empty pieces."""
         yield self.start[skip:]
-        if self._after_start is not None:
-            self.file.seek(self._after_start)
+        if self._origin is not None:
+            self.file.seek(self._origin + len(self.start))
         # Unlike read, this returns what a pipe has so far.
         read = self.file.read1  # type: ignore[attr-defined]
         while True:

@@ -12,7 +12,7 @@ _PREFIXES = {"k": 1e3, "M": 1e6}
 _RAIL_TYPES = {"fc.raw": "cf32", "f32": "cf32", "s16": "cs16", "s8": "cs8", "u8": "cu8"}
 _PATTERNS = [
     # GQRX: gqrx_20240131_120000_433920000_2000000_fc.raw
-    r"gqrx_\d{8}_\d{6}_(?P<centre>\d+)_(?P<rate>\d+)_(?P<rails>fc\.raw)$",
+    r"gqrx_\d{8}_\d{6}_(?P<centre>\d+)_(?P<rate>\d+)_(?P<rails>(?i:fc\.raw))$",
     # SatDump: 2024-01-31_12-00-00_2000000SPS_433920000Hz.s16
     r"_(?P<rate>\d+)SPS_(?P<centre>\d+)Hz.*\.(?P<rails>\w+)$",
     # osmocom_fft: name-f4.339200e+08-s2.000000e+06-t20240131120000.cfile
@@ -42,7 +42,7 @@ def stated_by_name(name: str) -> Stated:
         if found := re.search(pattern, Path(name).name):
             parts = found.groupdict("")
             rate, centre = (_hertz(parts.get(key, "")) for key in ("rate", "centre"))
-            return Stated(rate, centre, _RAIL_TYPES.get(parts.get("rails", "")))
+            return Stated(rate, centre, _RAIL_TYPES.get(parts.get("rails", "").lower()))
     return Stated()
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF recordings. The library reads and writes the metadata; the samples are streamed.
+"""SigMF recordings. The library writes the metadata and archives; the samples are streamed.
 
 Its own reader of archives would hold a compressed recording in memory.
 """
@@ -15,18 +15,19 @@ import shlex
 import sys
 import tarfile
 import tempfile
-import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from pathlib import Path, PurePosixPath
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from ..burstfec_python import VERSION
 from ..core.items import Array
+from ..files.libraries import library
 from ..files.output import check_free, writing
 from ..files.protected import chunks
 from .raw import to_bytes, to_samples
@@ -34,26 +35,37 @@ from .source import Chunks, Note, Source
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 SPS_KEY = "burstfec:samples_per_symbol"
-_ARCHIVE = re.compile(r"(.*)\.sigmf(?:\.(gz|xz|zip))?", re.DOTALL)
+_ARCHIVE = re.compile(r"(.*)\.sigmf(?:\.(gz|xz|zip))?", re.DOTALL | re.IGNORECASE)
 _LARGEST_META = 1 << 26
+# A compressed archive takes seconds to skip so many bytes.
+_SLOW_TO_SKIP = 1 << 28
+_ZIP_ENCRYPTED = 1
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
 
 
 def is_sigmf(name: str) -> bool:
-    return name.endswith((META, DATA)) or _ARCHIVE.fullmatch(name) is not None
+    return _is_part(name) or _ARCHIVE.fullmatch(name) is not None
+
+
+def _is_part(name: str, *endings: str) -> bool:
+    """macOS adds a file that starts with ._ beside each, for its attributes."""
+    return name.lower().endswith(endings or (META, DATA)) and not Path(name).name.startswith("._")
+
+
+def _partner(name: str, ending: str) -> str:
+    """The name of a pair's file with that ending, in upper case if that of `name` is."""
+    stem, own = name[: -len(ending)], name[-len(ending) :]
+    return name if own.lower() == ending else stem + (ending.upper() if own.isupper() else ending)
 
 
 def _library() -> Any:
-    try:
-        import sigmf
-    except ImportError:
-        # Debian's pip writes only to a named folder, and a new NumPy would break GNU Radio.
-        site = shlex.quote(str(Path(__file__).absolute().parents[3]))
-        raise ValueError(
-            "SigMF needs the sigmf library, with jsonschema and defusedxml; install it with: "
-            f"{sys.executable} -m pip install sigmf --no-deps --target {site}"
-        ) from None
-    return sigmf
+    # Debian's pip writes only to a named folder, and a new NumPy would break GNU Radio.
+    site = shlex.quote(str(Path(__file__).absolute().parents[3]))
+    return library(
+        "sigmf",
+        "install jsonschema and defusedxml, and then: "
+        f"{sys.executable} -m pip install sigmf --upgrade --no-deps --target {site}",
+    )
 
 
 def write(
@@ -85,7 +97,7 @@ def write(
         recording.set_global_field("core:sha512", digest.hexdigest())
 
     if parts := _ARCHIVE.fullmatch(path.name):
-        stem, compression = parts[1] or "recording", parts[2]
+        stem, compression = parts[1] or "recording", parts[2] and parts[2].lower()
         with writing(name, force=force) as archive, tempfile.TemporaryDirectory() as folder:
             data_path = Path(folder, stem + DATA)
             with open(data_path, "wb") as data_file:
@@ -93,53 +105,80 @@ def write(
             recording.set_data_file(data_path, skip_checksum=True)
             recording.archive(name=stem, fileobj=archive, compression=compression)
         return
-    check_free(path.with_suffix(DATA), force=force)
+    check_free(Path(_partner(name, DATA)), force=force)
     with (
-        writing(str(path.with_suffix(META)), force=force) as meta,
-        writing(str(path.with_suffix(DATA)), force=force) as target,
+        writing(_partner(name, META), force=force) as meta,
+        writing(_partner(name, DATA), force=force) as target,
     ):
         store(target)
         meta.write(recording.dumps().encode() + b"\n")
 
 
-class _Members(NamedTuple):
-    """The files of an archive or a folder, by their names."""
+class _Member(NamedTuple):
+    """A file of an archive or a folder."""
 
-    size: Callable[[str], int]
-    open: Callable[[str], Any]
-    metas: list[str]
+    name: str
+    size: int
+    open: Callable[[], Any]
 
 
-def _members(name: str, stack: ExitStack) -> _Members:
-    if name.endswith((META, DATA)):
-        meta = str(Path(name).with_suffix(META))
-        return _Members(
-            lambda each: Path(each).stat().st_size, lambda each: Path(each).open("rb"), [meta]
-        )
-    if name.endswith(".zip"):
+def _listing(name: str, stack: ExitStack, note: Note) -> Iterator[_Member]:
+    """One at a time, since a compressed tar file must be unpacked to get to the next."""
+    if name.lower().endswith(".zip"):
         zipped = stack.enter_context(zipfile.ZipFile(name))
-        metas = [each for each in zipped.namelist() if each.endswith(META)]
-        return _Members(lambda each: zipped.getinfo(each).file_size, zipped.open, metas)
+        for entry in zipped.infolist():
+            if entry.flag_bits & _ZIP_ENCRYPTED:
+                raise ValueError("it is locked with a password; unpack it first")
+            yield _Member(entry.filename, entry.file_size, partial(zipped.open, entry))
+        return
     tar = stack.enter_context(tarfile.open(name))  # noqa: SIM115
-    files = {str(PurePosixPath(each.name)): each for each in tar if each.isfile()}
-    metas = [each for each in files if each.endswith(META)]
-    return _Members(lambda each: files[each].size, lambda each: tar.extractfile(files[each]), metas)
+    for each in filter(tarfile.TarInfo.isfile, tar):
+        yield _Member(each.name, each.size, partial(tar.extractfile, each))
+        if each.size > _SLOW_TO_SKIP and not name.lower().endswith(".sigmf"):
+            note(f"{name}: unpacking {each.size:,} bytes to see what follows them takes a while")
+
+
+class _Archive:
+    def __init__(self, listing: Iterator[_Member]) -> None:
+        self._seen: list[_Member] = []
+        self._rest = listing
+
+    def first(self, fits: Callable[[str], bool]) -> _Member | None:
+        found = next((each for each in self._seen if fits(each.name)), None)
+        while not found and (member := next(self._rest, None)):
+            self._seen.append(member)
+            found = member if fits(member.name) else None
+        return found
+
+    def named(self, name: str) -> _Member:
+        if found := self.first(lambda each: Path(each.lower()) == Path(name.lower())):
+            return found
+        raise ValueError(f"it lacks {name}")
+
+
+def _on_disk(name: str) -> _Member:
+    """With its ending in either case."""
+    path = Path(name)
+    spellings = (path.with_suffix(case(path.suffix)) for case in (str, str.lower, str.upper))
+    path = next(filter(Path.exists, spellings), path)
+    return _Member(str(path), path.stat().st_size, partial(path.open, "rb"))
 
 
 def open_sigmf(name: str, rate: float | None, stack: ExitStack, note: Note) -> Source:
     """`rate` is the user's, if any. `stack` keeps an archive open."""
-    sigmf = _library()
+    archive = _Archive(iter(()) if _is_part(name) else _listing(name, stack, note))
     try:
-        members = _members(name, stack)
-        if not members.metas:
+        if _is_part(name):
+            meta, named = _on_disk(_partner(name, META)), _on_disk
+        elif found := archive.first(lambda each: _is_part(each, META)):
+            meta, named = found, archive.named
+        else:
             raise ValueError(f"it holds no {META} file")
-        meta = PurePosixPath(members.metas[0])
-        if members.size(str(meta)) > _LARGEST_META:
+        if meta.size > _LARGEST_META:
             raise ValueError(f"its metadata is over {_LARGEST_META:,} bytes")
-        with members.open(str(meta)) as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            recording = sigmf.SigMFFile(metadata=json.loads(file.read()))
-        fields, captures = recording.get_global_info(), recording.get_captures()
+        with meta.open() as file:
+            metadata = json.load(file)
+        fields, captures = metadata.get("global", {}), metadata.get("captures", [])
         dtype, channels = _sample_type(fields)
         stated_rate, sps = (_number(fields, key) for key in ("core:sample_rate", SPS_KEY))
         if channels == 1 and not (rate or stated_rate):
@@ -149,38 +188,40 @@ def open_sigmf(name: str, rate: float | None, stack: ExitStack, note: Note) -> S
         centres = [
             centre for each in captures if (centre := _number(each, "core:frequency", -math.inf))
         ]
-        dataset = fields.get("core:dataset")
-        data = str(meta.with_name(dataset) if dataset else meta.with_suffix(DATA))
-        size = members.size(data) - int(_number(fields, "core:trailing_bytes") or 0)
+        if dataset := fields.get("core:dataset"):
+            data = named(str(Path(meta.name).with_name(dataset)))
+        else:
+            data = named(_partner(name if _is_part(name) else meta.name, DATA))
+        size = data.size - int(_number(fields, "core:trailing_bytes") or 0)
         headers = _headers(fields, captures, channels * dtype.itemsize)
-    except (
-        sigmf.error.SigMFError,
-        *_DAMAGE,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-    ) as error:
+        # A zip file tells only now that its method is unknown, with a RuntimeError.
+        data.open().close()
+    except (*_DAMAGE, ValueError, TypeError, AttributeError, RuntimeError) as error:
         raise ValueError(f"{name} is not a readable SigMF recording: {error}") from None
     if size <= 0:
         raise ValueError(f"{name} is empty: it has metadata, but no samples")
-    if len(members.metas) > 1:
-        note(f"{name} holds {len(members.metas)} recordings; only {meta.stem} is read")
     if len(set(centres)) > 1:
         note(f"{name} was retuned as it ran; its first centre, {centres[0]:,.0f} Hz, is used")
 
+    def remark_others() -> None:
+        with suppress(*_DAMAGE, OSError, ValueError):
+            if archive.first(lambda each: _is_part(each) and each not in (meta.name, data.name)):
+                note(f"{name} holds several recordings; only {Path(meta.name).stem} is read")
+
     def pieces() -> Iterator[bytes]:
-        with members.open(data) as file:
+        with data.open() as file:
             for start, length in [*headers, (size, 0)]:
                 yield from chunks(file, max(min(start, size) - file.tell(), 0))
                 file.seek(min(start + length, size))
 
     def read() -> Chunks:
+        if data.size <= _SLOW_TO_SKIP:
+            remark_others()
         try:
             yield from to_samples(pieces(), dtype, channels, name, note)
         except _DAMAGE as error:
             raise ValueError(f"{name} is cut or damaged: {error}") from None
+        remark_others()
 
     return Source(
         name,
