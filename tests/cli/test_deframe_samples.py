@@ -11,6 +11,9 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import burstfec
+from gnuradio.burstfec.standards import p25
+from gnuradio.burstfec.standards.framing.bits import bits_of
+from scipy.ndimage import gaussian_filter1d
 from support import radios
 from support.helpers import cli, random_bits
 from support.link import noise, random_bytes, wait_for
@@ -48,6 +51,22 @@ def test_discriminator_audio_in_every_container(run):
         "deframe", "ax100", "-", *FSK.split(), "--json", input=Path("pass.wav").read_bytes()
     )
     assert frames(piped.stdout) == PAYLOADS
+
+
+def test_stereo_audio_through_a_pipe_behind_hiss(run):
+    audio = np.pad(soundfile.read("pass.wav")[0], (200_000, 0))
+    hiss = noise(len(audio), 1e-5)
+    soundfile.write("a.wav", np.c_[hiss.real, audio + hiss.imag], 48_000, "PCM_24")
+    piped = cli("deframe", "ax100", "-", *FSK.split(), "--json", input=Path("a.wav").read_bytes())
+    assert frames(piped.stdout) == PAYLOADS
+
+
+@pytest.mark.parametrize("phase", [0, 0.8])
+def test_bpsk_at_the_very_centre_is_i_and_q(run, phase):
+    signal = psk(BITS * 2.0 - 1, 40) * np.exp(1j * phase)
+    soundfile.write("a.wav", np.c_[signal.real, signal.imag], 48_000)
+    printed = run("deframe ax100 a.wav --modulation bpsk --baud 1200 --json")
+    assert frames(printed.out) == PAYLOADS and "audio" not in printed.err
 
 
 def test_a_carrier_in_the_audio(run):
@@ -180,6 +199,81 @@ def test_the_wrong_speed_is_pointed_out_in_audio(run):
     assert "fsk at 9,600 Bd" in said and "a signal at about 4,800 Bd" in said
     soundfile.write("hiss.wav", noise(200_000, 0.02).real, 48_000)
     assert "no symbols" in run(f"deframe ax100 hiss.wav {FSK}", expect=1).err
+
+
+def keyed(rate, seed, rounding=0.13):
+    """Levels at 9,766 Bd, with edges rounded over so many symbols."""
+    times = (np.arange(4 * rate) * 9766 / 4 / rate).astype(int)
+    return gaussian_filter1d(random_bits(9766, seed)[times] * 2.0 - 1, rounding * 4 * rate / 9766)
+
+
+@pytest.mark.parametrize("rate", [44_100, 48_000, 96_000])
+@pytest.mark.parametrize(
+    "kind", ["audio", "square audio", "fsk", "wide fsk", "bpsk", "qpsk", "oqpsk"]
+)
+def test_a_near_miss_of_the_speed_is_given_truly(run, rate, kind):
+    first, second = keyed(rate, 1, 0.3), keyed(rate, 2, 0.3)
+    signal = {
+        "audio": keyed(rate, 1),
+        "square audio": keyed(rate, 1, 0.01),
+        "fsk": np.exp(0.5j * np.pi * 9766 / 4 / rate * np.cumsum(first)),
+        "wide fsk": np.exp(2j * np.pi * 9766 / 4 / rate * np.cumsum(first)),
+        "bpsk": first + 0j,
+        "qpsk": first + 1j * second,
+        "oqpsk": first + 1j * np.roll(second, round(2 * rate / 9766)),
+    }[kind][::4] / 2 + noise(rate, 1e-4)
+    soundfile.write(
+        "a.wav", signal.real if "audio" in kind else np.c_[signal.real, signal.imag], rate
+    )
+    modulation = kind if "psk" in kind else "fsk"
+    said = run(f"deframe ax100 a.wav --modulation {modulation} --baud 9600", expect=1).err
+    assert re.search(r"about ([\d,]+) Bd", said)[1] in ("9,765", "9,766", "9,767")
+
+
+@pytest.mark.parametrize(
+    ("name", "sent", "size"),
+    [
+        ("ax100", {"mode": "rs"}, 60),
+        ("ax100", {"scramble": "false", "mode": "rs"}, 60),
+        ("ccsds", {"differential": "true"}, 223),
+        ("ao40", {"short": "true"}, 128),
+    ],
+)
+def test_the_setting_that_would_decode_is_named(run, name, sent, size):
+    bits = burstfec.standard(name).frame([random_bytes(size, seed) for seed in range(3)], **sent)
+    np.r_[noise(400_000).real, bits * 2 - 1.0, noise(200_000).imag].astype("f4").tofile("a.f32")
+    flags = " ".join(f"--set {key}={value}" for key, value in sent.items())
+    assert f"decode with {flags}\n" in run(f"deframe {name} a.f32", expect=1).err
+
+
+def test_the_other_mode_is_named_from_samples(run):
+    said = run(f"deframe ax100 pass.wav {FSK} --set mode=rs", expect=1).err
+    assert said.endswith("decode with --set mode=golay\n")
+
+
+@pytest.mark.parametrize("name", ["ax100", "ccsds", "gsm_bcch", "p25", "rds"])
+def test_nothing_is_heard_in_noise_or_silence(run, name):
+    np.r_[random_bits(50_000), np.zeros(20_000, np.uint8)].tofile("a.u8")
+    said = run(f"deframe {name} a.u8", expect=1).err
+    assert not re.search("heard|decode with|nac|training", said)
+
+
+def test_the_frames_of_a_p25_voice_channel_are_named(run):
+    def frame(kind):
+        identifier = burstfec.code(p25.IDENTIFIER).encode(bits_of(f"{0x5A1:012b}{kind:04b}"))
+        bits = np.r_[p25.SYNC, identifier, random_bits(1680 - 111, kind)].reshape(-1, 70)
+        return np.pad(bits, ((0, 0), (0, 2)), constant_values=1).ravel()
+
+    np.concatenate([frame(kind) for kind in (0, 5, 10, 5, 10, 5, 3)]).tofile("a.u8")
+    said = run("deframe p25 a.u8", expect=1).err
+    assert "7 times" in said and "3 voice (LDU1), 2 voice (LDU2)" in said and "nac" not in said
+
+
+def test_rows_of_rds_without_check_words_are_recognised(run):
+    Path("rows.txt").write_text(
+        "".join(f"{0x4A20:016b} {n:016b} {7 * n:016b} {9 * n:016b}\n" for n in range(99))
+    )
+    assert "no check bits" in run("deframe rds rows.txt", expect=1).err
 
 
 def test_a_log_of_decoded_frames_is_recognised(run):

@@ -19,8 +19,9 @@ from ..files.output import check_outputs, reading
 from ..iq import inputs, raw, sigmf_files
 from ..iq.survey import Survey
 from ..standards.catalog import STANDARDS, standard
+from ..standards.diagnosis import Diagnosis
 from ..standards.framing.formats import Aligned
-from ..standards.framing.standard import Description, Standard, configure
+from ..standards.framing.standard import Description, configure
 from ..standards.from_samples import tuner_for
 from ..standards.signals import signal_of
 from . import interrupts
@@ -76,7 +77,7 @@ def run(options: argparse.Namespace) -> int:
     name = options.file or options.end
     if options.output != "-":
         check_outputs([options.output], [name], force=options.force)
-    advice = _advice(chosen, settings)
+    diagnosis = Diagnosis(chosen, settings)
     described = sigmf_files.is_sigmf(name) and options.format not in demodulated.FORMATS
     with (
         nullcontext()
@@ -84,9 +85,9 @@ def run(options: argparse.Namespace) -> int:
         else reading(name) as file
     ):
         if file is None or _holds_samples(file, name, options):
-            printer, cause = _from_samples(chosen.name, description, file, options, advice)
+            printer, cause = _from_samples(chosen.name, description, file, options, diagnosis)
         else:
-            printer, cause = _from_bits(description, file, options, advice)
+            printer, cause = _from_bits(description, file, options, diagnosis)
     if printer.counts:
         statuses = ["clean", "corrected", "failed"] + ["unchecked"] * bool(
             printer.counts["unchecked"]
@@ -119,12 +120,16 @@ def _sample_options(options: argparse.Namespace) -> list[str]:
     return [f"--{key}" for key in _FOR_SAMPLES if getattr(options, key) is not None]
 
 
-def _deframe(description: Description, soft: Iterable[Array], printer: FramePrinter) -> None:
+def _deframe(
+    description: Description, soft: Iterable[Array], printer: FramePrinter, diagnosis: Diagnosis
+) -> None:
     finder = description.finder()
     try:
         for chunk in soft:
             for start in range(0, len(chunk), _PIECE):
                 printer.show(finder.process(chunk[start : start + _PIECE]))
+            if not printer.delivered:
+                diagnosis.add(chunk)
     except ValueError:
         # The frames ahead of a fault in the input are still good.
         printer.show(finder.finish())
@@ -133,21 +138,26 @@ def _deframe(description: Description, soft: Iterable[Array], printer: FramePrin
 
 
 def _from_bits(
-    description: Description, file: BinaryIO, options: argparse.Namespace, advice: str
+    description: Description, file: BinaryIO, options: argparse.Namespace, diagnosis: Diagnosis
 ) -> tuple[FramePrinter, str]:
     """Returns, as _from_samples does, the likely cause too if no frame is delivered."""
     name = options.file or options.end
     name = "standard input" if name == "-" else name
     soft = demodulated.read_soft(file, name, options.format, remark)
     with printing(options.json, options.output, options.kiss) as printer:
-        _deframe(description, soft, printer)
+        _deframe(description, soft, printer, diagnosis)
+    if printer.delivered:
+        return printer, ""
+    heard, _ = diagnosis.findings()
+    if heard:
+        return printer, f"{diagnosis.settings()}. {heard}"
     if soft.doubt:
         return printer, f"; {soft.doubt}"
     if isinstance(description, Aligned):
         return printer, (
             f"; the input must be whole blocks of {description.length} values from its very start"
         )
-    return printer, advice
+    return printer, diagnosis.settings()
 
 
 def _from_samples(
@@ -155,16 +165,23 @@ def _from_samples(
     description: Description,
     file: BinaryIO | None,
     options: argparse.Namespace,
-    advice: str,
+    diagnosis: Diagnosis,
 ) -> tuple[FramePrinter, str]:
     name, signal = options.file or options.end, signal_of(description)
     if options.format in demodulated.FORMATS:
         raise ValueError(f"{name} gives samples, so it cannot be read as {options.format}")
     tuner = tuner_for(standard_name, signal, options.modulation, options.baud, options.search)
-    tuning, width, least_rate = tuning_of(options), tuner.width, tuner.least_rate
     with ExitStack() as stack:
         source = stack.enter_context(
-            inputs.open_source(name, tuning, remark, width=width, least_rate=least_rate, file=file)
+            inputs.open_source(
+                name,
+                tuning_of(options),
+                remark,
+                width=tuner.width,
+                least_rate=tuner.least_rate,
+                baseband=tuner.baseband,
+                file=file,
+            )
         )
         if source.rate is None:
             raise ValueError(f"the sample rate of {source.name} is unknown; give --rate")
@@ -176,25 +193,27 @@ def _from_samples(
         # Ctrl-C is the usual end of a live run.
         interrupted = stack.enter_context(interrupts.deferred()) if options.end else lambda: False
         survey = Survey(
-            source.rate, audio=source.audio, discriminator=tuner.is_discriminator(source)
+            source.rate,
+            audio=source.audio,
+            discriminator=tuner.is_discriminator(source),
+            staggered=tuner.staggered,
         )
         chunks = survey.watching(source.chunks(stop), lambda: not printer.delivered)
         soft = stack.enter_context(closing(tuner.soft_values(source, source.rate, chunks)))
         printer = stack.enter_context(printing(options.json, options.output, options.kiss))
-        _deframe(description, soft, printer)
+        _deframe(description, soft, printer, diagnosis)
     if printer.delivered:
         return printer, ""
-    if source.doubt and not printer.counts:
+    heard, certain = diagnosis.findings()
+    if source.doubt and not (printer.counts or certain):
         raise ValueError(source.doubt)
-    return printer, (
-        f"{advice}. It was sought as {tuner.sought(source)}. The input holds {survey.findings()}"
-    )
-
-
-def _advice(chosen: Standard, given: dict[str, Any]) -> str:
-    used = {key: given.get(key, setting.default) for key, setting in chosen.settings.items()}
-    shown = (f"{key}={'auto' if value is None else value}".lower() for key, value in used.items())
-    return f" with {' '.join(shown)}; --set changes these" if used else ""
+    sentences = [diagnosis.settings(), *filter(None, [heard])]
+    if not certain:
+        sentences += [
+            f"It was sought as {tuner.sought(source)}",
+            f"The input holds {survey.findings()}",
+        ]
+    return printer, ". ".join(sentences)
 
 
 def _split_setting(text: str) -> tuple[str, str]:

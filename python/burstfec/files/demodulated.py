@@ -78,7 +78,13 @@ def read_soft(
         return SoftValues(_from_binary(itertools.chain([sample], chunks(source)), name, form))
     doubt = f"is {name} a decoder's output? Note that {digits.ALREADY_DECODED}"
     bits = digits.read_digits(sample, chunks(source), name, form)
-    return SoftValues(map(_signs, bits), doubt if form == "hex" else "")
+    return SoftValues(map(_signs, bits), doubt if form == "hex" or _in_frames(rows) else "")
+
+
+def _in_frames(rows: list[list[str]]) -> bool:
+    """Whether rows of bits all hold the same number of whole bytes. The last may be cut."""
+    lengths = {sum(map(len, row)) for row in rows[:-1]}
+    return len(lengths) == 1 and min(lengths) % 8 == 0
 
 
 def _sample(source: BinaryIO) -> tuple[bytes, list[list[str]]]:

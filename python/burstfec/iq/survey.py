@@ -36,7 +36,11 @@ _MOMENTS = 8
 class Survey:
     """Keeps the few stretches of a stream that are likeliest to hold a signal."""
 
-    def __init__(self, rate: float, *, audio: bool, discriminator: bool = False) -> None:
+    def __init__(
+        self, rate: float, *, audio: bool, discriminator: bool = False, staggered: bool = False
+    ) -> None:
+        """Offset QPSK looks like MSK of twice its rate, so `staggered` says which is expected."""
+        self._staggered = staggered
         self._rate, self._audio, self._discriminator = rate, audio, discriminator
         size = 1 << int(np.clip(np.log2(rate), *_BLOCK_BITS))
         self._block: Array = np.zeros(size, np.float32 if audio else np.complex64)
@@ -81,7 +85,10 @@ class Survey:
             self._kept[virtue] = score, samples
 
     def _spectrum(self, block: Array) -> Array:
-        """From the lowest frequency to the highest."""
+        """From the lowest frequency to the highest.
+
+        This is Welch's method. Every run needs it, and to import SciPy's takes a third of a second.
+        """
         bins = len(block) // _AVERAGED // 2 * 2
         rows = block[: bins * _AVERAGED].reshape(_AVERAGED, bins) * np.hanning(bins)
         power: Array = np.fft.fftshift((np.abs(np.fft.fft(rows)) ** 2).mean(axis=0))
@@ -98,7 +105,9 @@ class Survey:
         if self._discriminator:
             baud = baud_of_discriminator([kept for _, kept in self._kept.values()], self._rate)
             return (
-                f"a signal at about {_round(baud):,g} Bd" if baud else "no symbols that stand out"
+                f"a signal at about {_round_baud(baud):,g} Bd"
+                if baud
+                else "no symbols that stand out"
             )
         return "; ".join(self._signals(self._kept["clearest"][1])) or "only noise"
 
@@ -118,10 +127,12 @@ class Survey:
             strength = 10 * np.log10(spectrum[low : high + 1].mean() / noise)
             place = f"{_round(centre):{'' if self._audio else '+'},.0f} Hz"
             if width > _RESOLUTION_BINS * step:
-                baud = baud_of_band(block, self._rate, centre, width)
+                baud = baud_of_band(block, self._rate, centre, width, self._staggered)
                 shape = f"{_round(width, 2):,.0f} Hz wide"
                 shape += (
-                    f", at about {_round(baud):,.0f} Bd" if baud else ", with no clear symbol rate"
+                    f", at about {_round_baud(baud):,g} Bd"
+                    if baud
+                    else ", with no clear symbol rate"
                 )
             else:
                 shape = f"a carrier or under {_round(_RESOLUTION_BINS * step, 2):,.0f} Hz wide"
@@ -136,3 +147,8 @@ def _noise_level(spectrum: Array) -> float:
 
 def _round(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
+
+
+def _round_baud(baud: float) -> float:
+    """Four digits, unless three lie within the estimate's error of a hertz or two."""
+    return _round(baud, 3 if abs(_round(baud) - baud) < min(2, baud / 1000) else 4)

@@ -19,9 +19,12 @@ _LINE_OVER_MEDIAN = 40
 _NEIGHBOURS = 128
 # A filter at 0.5 to 2 symbol rates shows the line, so each octave of bandwidth is tried.
 _OCTAVES = 7
-# Sharp pulses have lines at multiples of the rate too, which may be this much stronger.
+# Sharp pulses have lines at multiples of the rate too, and repeated bytes at fractions of it. But
+# only from the rate upwards has the signal's own spectrum fallen, to under this share.
+_FALLEN = 0.15
+# Where it does not tell, as on a subcarrier, a multiple up to this may be so much stronger.
 _HARMONIC_LEAD = 4
-_MOST_HARMONIC = 4
+_MOST_HARMONIC = 16
 
 
 def _whitened(spectrum: Array) -> Array:
@@ -31,20 +34,31 @@ def _whitened(spectrum: Array) -> Array:
 
 def _lines(power: Array, low: int, high: int) -> dict[int, float]:
     """The strength of each line in the spectrum of `power`, by its bin, from `low` to `high`."""
-    spectrum = np.abs(np.fft.rfft(power)[low:high]) ** 2
+    return _peaks(np.abs(np.fft.rfft(power)[low:high]) ** 2, low)
+
+
+def _peaks(spectrum: Array, low: int) -> dict[int, float]:
     groups = spectrum[: len(spectrum) // _NEIGHBOURS * _NEIGHBOURS].reshape(-1, _NEIGHBOURS)
     ratios = (groups / (np.median(groups, axis=1, keepdims=True) + 1e-30)).ravel()
     return {low + int(at): float(ratios[at]) for at in np.flatnonzero(ratios > _LINE_OVER_MEDIAN)}
 
 
-def _fundamental(lines: dict[int, float]) -> int | None:
+def _fundamental(lines: dict[int, float], sizes: Array, period: int) -> int | None:
+    """`sizes` is the spectrum from its centre outwards. Aliases lie `period` bins apart."""
     if not lines:
         return None
-    best = max(lines, key=lambda at: lines[at])
-    for harmonic in range(_MOST_HARMONIC, 1, -1):
-        nearest = round(best / harmonic)
-        if max(lines.get(nearest + step, 0) for step in (-1, 0, 1)) > lines[best] / _HARMONIC_LEAD:
-            return nearest
+    best, times = max(lines, key=lambda at: lines[at]), np.arange(1, _MOST_HARMONIC + 1)
+    for at in sorted(at for at in lines if at < best - _NEIGHBOURS):
+        aliases = np.abs((times * at + period // 2) % period - period // 2)
+        misses = np.abs(aliases - min(best, period - best))
+        inner, outer = sizes[at // 10 : at // 3], sizes[at * 8 // 10 : at * 11 // 10]
+        fallen = len(outer) and np.median(outer) ** 2 < _FALLEN * np.median(inner) ** 2
+        close = (
+            lines[at] > lines[best] / _HARMONIC_LEAD
+            and at * _HARMONIC_LEAD >= best - _HARMONIC_LEAD
+        )
+        if (misses <= times).any() and (fallen or close):
+            return at
     return best
 
 
@@ -61,24 +75,37 @@ def _audio_lines(audio: Array) -> dict[int, float]:
 
 def baud_of_discriminator(stretches: list[Array], rate: float) -> float | None:
     """From the stretch of audio that shows it best."""
-    found = [(_audio_lines(audio), len(audio)) for audio in stretches]
-    lines, length = max(found, key=lambda each: max(each[0].values(), default=0))
-    line = _fundamental(lines)
-    return None if line is None else line * rate / length
+    found = [(_audio_lines(audio), audio) for audio in stretches]
+    lines, audio = max(found, key=lambda each: max(each[0].values(), default=0))
+    line = _fundamental(lines, np.abs(np.fft.rfft(audio)), len(audio))
+    return None if line is None else line * rate / len(audio)
 
 
-def baud_of_band(samples: Array, rate: float, centre: float, width: float) -> float | None:
+def _staggered_line(signal: Array) -> float | None:
+    """The power of offset QPSK is steady, but its square has a line one symbol rate either side."""
+    spectrum = np.fft.fftshift(np.abs(np.fft.fft(signal**2)) ** 2)
+    lines = _peaks(spectrum, 0)
+    first = max(lines, key=lambda at: lines[at], default=0)
+    others = [at for at in lines if abs(at - first) > _NEIGHBOURS]
+    return abs(max(others, key=lambda at: lines[at]) - first) / 2 if others else None
+
+
+def baud_of_band(
+    samples: Array, rate: float, centre: float, width: float, staggered: bool
+) -> float | None:
     """Of the signal `width` wide around `centre`, whether its phase or its frequency is keyed."""
     step = rate / len(samples)
     # The line comes from the band's skirts, so a quarter more is taken at each side.
     half = min(round(0.75 * width / step), len(samples) // 2)
     band = np.fft.fft(samples).take(round(centre / step) + np.arange(-half, half), mode="wrap")
+    signal = np.fft.ifft(np.fft.ifftshift(np.pad(band, half)))
+    if staggered and (apart := _staggered_line(signal)):
+        return apart * step
     envelope = np.abs(np.fft.ifft(_whitened(band), 4 * half)) ** 2
-    line = _fundamental(_lines(envelope, half // 2, 2 * half))
-    signal = np.fft.ifft(np.fft.ifftshift(band))
-    keyed = baud_of_discriminator([np.angle(signal * np.roll(signal, 1).conj())], 2 * half * step)
+    line = _fundamental(_lines(envelope, half // 2, 2 * half), np.abs(band[half:]), len(samples))
+    keyed = baud_of_discriminator([np.angle(signal * np.roll(signal, 2).conj())], 4 * half * step)
     if line is None:
         return keyed
     # The envelope of wide FSK may show only a multiple of its rate.
-    is_multiple = keyed and abs(math.remainder(line * step, keyed)) <= _MOST_HARMONIC * step
+    is_multiple = keyed and abs(math.remainder(line * step, keyed)) <= _HARMONIC_LEAD * step
     return keyed if is_multiple else line * step

@@ -18,6 +18,8 @@ _USUAL_SEARCH_IN_BAUDS = 0.25
 _WIDEST_DEVIATION = 6e3
 # The modem is given at least this many samples a symbol; above that, decimating first is cheaper.
 _AMPLE_SPS = 32
+# Most of PSK's power lies within so many symbol rates of its carrier.
+_MAIN_LOBE = 0.6
 
 
 def _demodulated(chunks: Chunks, demodulator: SoftSource) -> Chunks:
@@ -38,6 +40,8 @@ class CarrierTuner:
         self.width = 2 * (baud + self._iq_search + _WIDEST_DEVIATION * (modulation == "fsk"))
         """Of the band that holds the signal, wherever the search finds it."""
         self.least_rate = 4 * baud
+        self.staggered = modulation == "oqpsk"
+        self.baseband = 0 if signal.discriminator or modulation == "fsk" else _MAIN_LOBE * baud
 
     def is_discriminator(self, source: Source) -> bool:
         """A place in the audio band means that there is a carrier."""
@@ -86,6 +90,8 @@ class CarrierTuner:
 
 class FrontEndTuner:
     """For a standard that demodulates its signal itself."""
+
+    baseband, staggered = 0.0, False
 
     def __init__(self, name: str, signal: OwnFrontEnd) -> None:
         self._name, self._signal = name, signal

@@ -54,6 +54,8 @@ STANDARD = Standard(
     GsmBcch,
     {
         "burst": Setting(12, "Longest burst that the Fire code corrects.", range(13)),
-        "training": Setting(0, "The training sequence that the framer sends.", range(8)),
+        "training": Setting(
+            0, "The training sequence that the framer sends.", range(8), framer_only=True
+        ),
     },
 )

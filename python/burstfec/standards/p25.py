@@ -31,6 +31,14 @@ THRESHOLD = 4.5
 IDENTIFIER = "bch(n=63, k=16)"
 CONTROL = 7
 """The identifier's last four data bits say what kind of frame follows."""
+OTHER_KINDS = {
+    0: "voice header",
+    3: "terminator",
+    5: "voice (LDU1)",
+    10: "voice (LDU2)",
+    12: "packet data",
+    15: "terminator with link control",
+}
 HEADER = len(SYNC) + 64
 CRC = "crc(poly=0x1021, width=16, final_xor=0xffff)"
 # The standard's table of four states is this code of rate 2/4.
@@ -95,6 +103,11 @@ class P25(Synchronised):
                 frames.pop()
         return Reading(frames, _frame_length(len(frames)))
 
+    def kind_of(self, soft: Array) -> str | None:
+        """Of the frame that starts there, unless it is one for `read`."""
+        identifier = self._identifier.decode(soft[[_place(len(SYNC) + at) for at in range(63)]])
+        return None if identifier.status == "failed" else OTHER_KINDS.get(identifier.data[1] % 16)
+
     def sender(self) -> Sender:
         return P25Sender(self._header, self._block)
 
@@ -144,7 +157,10 @@ STANDARD = Standard(
     P25,
     {
         "nac": Setting(
-            Hexadecimal(0x293), "The network access code that the framer sends.", range(4096)
+            Hexadecimal(0x293),
+            "The network access code that the framer sends.",
+            range(4096),
+            framer_only=True,
         )
     },
 )

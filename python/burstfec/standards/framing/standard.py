@@ -92,6 +92,7 @@ class Setting:
     default: bool | int | str | None
     help: str
     allowed: range | tuple[str, ...] = range(2**31)
+    framer_only: bool = False
 
     def check(self, key: str, value: Any) -> Any:
         """The value, which may be text from a command line, in its proper type."""
