@@ -6,10 +6,10 @@ import ctypes
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.bench import libfec
 from gnuradio.burstfec.bench.libraries import load_library
 from hypothesis import given
 from hypothesis import strategies as st
+from support import libfec
 from support.block_codes import decode_words, facts, peer, to_bits, to_symbols
 from support.helpers import flipped, random_bits, soft
 
@@ -135,16 +135,17 @@ def test_a_noisy_fade_may_be_twice_as_long_as_a_burst(depth, scale):
         assert code.decode((values > 0).astype(np.uint8)).status == "failed"
 
 
-@pytest.mark.parametrize("noise", [0.1, 0.15, 0.2, 0.25])
-def test_a_fade_just_too_long_is_hardly_ever_miscorrected(noise):
-    """With no check left, its last bit passes for sure if noise has made it large."""
-    code, rng = burstfec.code("rs(n=204, k=188)"), np.random.default_rng(0)
-    data = random_bits(1000 * 1504)
-    values = soft(code.encode(data)).reshape(1000, -1)
-    values[:, 80 : 80 + 16 * 8 + 1] = 0
+@pytest.mark.parametrize("start", [79, 80])
+@pytest.mark.parametrize("noise", [0.1, 0.15, 0.17, 0.2, 0.25])
+def test_a_fade_just_too_long_is_not_miscorrected(noise, start):
+    """With no check left, the bit at its edge must not pass for sure if noise has made it large."""
+    code, rng = burstfec.code("rs(n=40, k=24)"), np.random.default_rng(0)
+    data = random_bits(10_000 * 192)
+    values = soft(code.encode(data)).reshape(10_000, -1)
+    values[:, start : start + 16 * 8 + 1] = 0
     values += rng.normal(0, noise, values.shape)
-    decoded, failed = decode_words(code, values, 1504)
-    assert (decoded != data.reshape(1000, -1))[~failed].any(axis=1).sum() <= (noise == 0.15)
+    decoded, failed = decode_words(code, values, 192)
+    assert (decoded == data.reshape(10_000, -1))[~failed].all()
 
 
 @pytest.mark.parametrize("spec", ["rs(n=255, k=223)", "rs(n=255, k=239)"])

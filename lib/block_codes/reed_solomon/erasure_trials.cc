@@ -30,6 +30,9 @@ constexpr float faded = 0.5F;
 constexpr float weak = 0.25F;
 constexpr double log2_unlikely = -16;
 
+//! In deviations of the noise, which lifts a lost value further only once in two million.
+constexpr float noise_reach = 5;
+
 class rs_rows : public row_coder
 {
 public:
@@ -122,6 +125,7 @@ private:
             return true;
         }
         mark_fades(faded * usual, faded * usual);
+        widen_fades(usual);
         return trial(false, true) || !best.empty();
     }
 
@@ -185,6 +189,33 @@ private:
             d_doubts[index] |= d_strengths[index] < least_strength ? all : 0;
         }
         d_doubts[0] &= low_mask(d_row.first_bits);
+    }
+
+    //! The deviation of the sizes in the symbols that are not in doubt.
+    float noise_around(float usual) const
+    {
+        float squares = 0, count = 0;
+        for (size_t index = 1; index < d_doubts.size(); index++) {
+            for (size_t bit = 0; bit < d_width && d_doubts[index] == 0; bit++, count++) {
+                const float miss = size_at(index, bit) / usual - 1;
+                squares += miss * miss;
+            }
+        }
+        return usual * std::sqrt(squares / std::max(count, 1.0F));
+    }
+
+    //! A fade that reaches the edge of a symbol may go on in a value that noise has made large.
+    void widen_fades(float usual)
+    {
+        const float largest = noise_reach * noise_around(usual);
+        const size_t first = d_width - 1;
+        for (size_t index = 1; index < d_doubts.size(); index++) {
+            if (std::max(size_at(index - 1, 0), size_at(index, first)) <= largest) {
+                const uint32_t either = (d_doubts[index - 1] & 1) | d_doubts[index] >> first;
+                d_doubts[index - 1] |= either;
+                d_doubts[index] |= either << first;
+            }
+        }
     }
 
     void choose_erasures(bool whole_symbols)

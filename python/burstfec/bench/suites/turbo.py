@@ -87,8 +87,8 @@ def memory_row(bench: Bench) -> Row:
 def run(bench: Bench) -> Iterator[Row]:
     yield memory_row(bench)
     theirs, _ = gr_fec.yardsticks(bench)
-    for snr_db in (2, 5, 10):
-        yield Row(f"Es/N0 {snr_db} dB", speed_at(bench, snr_db), "cc_decoder call", theirs)
+    for level in (2, 5, 10):
+        yield Row(f"Es/N0 {level} dB", speed_at(bench, level), "cc_decoder call", theirs)
     for name, spec, bits, path, snr_db in LOSSES:
         code, count = Code(spec), 2 if bench.quick else 500 if bits > 2000 else 5000
         lost = passes = 0

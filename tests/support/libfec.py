@@ -1,22 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Phil Karn's libfec, which the Reed-Solomon benchmarks and tests compare with."""
-
-from __future__ import annotations
+"""Phil Karn's libfec, which the Reed-Solomon tests compare with."""
 
 import ctypes
 import weakref
-from collections.abc import Sequence
 
 import numpy as np
-
-from ..core.items import Array
-from .libraries import load_library
+from gnuradio.burstfec.bench.libraries import load_library
 
 
 class ReedSolomon:
     """Its general codec, for symbols of any width. Raises `Absent` without the library."""
 
-    def __init__(self, n: int, k: int, field: int, first_root: int, root_step: int = 1) -> None:
+    def __init__(self, n, k, field, first_root, root_step=1):
         self._library = load_library("fec", "libfec0")
         width = field.bit_length() - 1
         self._checks, pad = n - k, (1 << width) - 1 - n
@@ -28,12 +23,12 @@ class ReedSolomon:
             raise ValueError("libfec refuses this code")
         weakref.finalize(self, self._library.free_rs_int, self._codec)
 
-    def encode(self, information: Array) -> Array:
-        word: Array = np.concatenate([information, np.zeros(self._checks)]).astype(np.uintc)
+    def encode(self, information):
+        word = np.concatenate([information, np.zeros(self._checks)]).astype(np.uintc)
         self._library.encode_rs_int(self._codec, word.ctypes, word[-self._checks :].ctypes)
         return word
 
-    def decode(self, received: Array, erased: Sequence[int] = ()) -> Array | None:
+    def decode(self, received, erased=()):
         """The word that libfec makes of it, or None if it gives up."""
         word = received.astype(np.uintc)
         places = (ctypes.c_int * self._checks)(*erased)
