@@ -25,6 +25,10 @@ _PLACEHOLDERS = (range(0x7FFF0000, 0x80000100), range(0xFFFF0000, _WRAP))
 _FIRST_CHUNK, _BLOCK_SIZE, _RF64_LENGTH = 12, slice(12, 14), slice(8, 16)
 
 
+def _size(count: int) -> bytes:
+    return count.to_bytes(4, "little")
+
+
 def _chunks(data: bytes, at: int) -> Iterator[tuple[bytes, int, int]]:
     """Each one's name, and where its content starts and ends."""
     while found := _CHUNK.match(data, at):
@@ -65,11 +69,9 @@ class Wav:
 
     def holding(self, samples: bytes) -> bytes:
         """A file of the same format with just these bytes of samples."""
-
-        def chunk(name: bytes, content: bytes) -> bytes:
-            return name + len(content).to_bytes(4, "little") + content + bytes(len(content) % 2)
-
-        return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", self._format) + chunk(b"data", samples))
+        form = self._format + bytes(len(self._format) % 2)
+        body = b"WAVEfmt %b%bdata%b" % (_size(len(form)), form, _size(len(samples)))
+        return b"RIFF" + _size(len(body) + len(samples)) + body + samples
 
     def pieces(self) -> Iterator[bytes]:
         """The samples, in whole blocks. An idle pipe gives empty pieces."""

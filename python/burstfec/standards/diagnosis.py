@@ -65,7 +65,7 @@ class Diagnosis:
 
     def settings(self) -> str:
         """Those that the receiver used."""
-        return f" with {' '.join(_shown(self._used))} (--set changes that)" if self._used else ""
+        return f" with {' '.join(_shown(self._used))}; --set changes these" if self._used else ""
 
     def findings(self) -> tuple[str, bool]:
         """A sentence, or none, and whether it leaves no doubt about the cause."""
