@@ -56,13 +56,15 @@ templates:
   imports: from gnuradio import burstfec
   make: burstfec.packet_decoder(${spec}, ${sync}, received="${received}", stream=${data.stream}, length_tag=${length_tag})
 documentation: |-
-  Finds and decodes a Packet Encoder's packets behind any demodulator, in either
-  polarity and from any starting point. GMSK Demod and GFSK Demod give One bit per
-  byte. Soft values are floats of any scale, with 0 for erased.
+  Finds and decodes a Packet Encoder's packets behind any demodulator, from any
+  start, in either polarity, and with any labelling of BPSK or QPSK. GMSK Demod
+  and GFSK Demod give One bit per byte. Soft values are floats of any scale, with
+  0 for erased.
 
   Only data whose checksum holds is delivered. The status port reports every
-  packet, also those that failed. In a byte stream, the first byte after such a
-  loss is tagged packet_lost with the number of packets.
+  packet that is heard, also those that failed. Each gap in a byte stream is
+  logged, and the first byte after it is tagged packet_lost with the number of
+  packets.
 
   Give both ends the same Spec and Sync Word. The word is 16 to 64 zeros and ones,
   or hexadecimal digits after 0x. The manual's chapter With your own modulator

@@ -84,7 +84,7 @@ documentation: |-
   Packed bytes.
 
   A PDU of 1 to 65,535 bytes goes out at once; any other message is logged and
-  skipped. A byte stream goes out a whole packet at a time, and the rest when it
+  skipped. A byte stream goes out in whole, numbered packets, and the rest when it
   ends.
 
   The Run-in lets a receiver's loops lock, and the Run-out empties the filters.

@@ -79,6 +79,13 @@ def test_a_late_listener_and_a_restarted_sender():
     assert decoder.lost == 0
 
 
+def test_a_long_outage_at_a_restart_is_counted():
+    decoder = CellDecoder("conv()")
+    delivered(cells_of(some_packets(20)), decoder)
+    got = delivered(cells_of(some_packets(500, 1))[300:], decoder)
+    assert decoder.lost == 500 - len(got) > 290
+
+
 def test_cells_of_the_first_format_are_read():
     cells = map(bytes.fromhex, (ROOT / "tests/samples/cells-v1.hex").read_text().split())
     assert delivered(cells, CellDecoder("conv()")) == {0: b"one", 1: b"lost\0", 2: b"three"}

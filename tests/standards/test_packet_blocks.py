@@ -58,9 +58,11 @@ def test_a_stream_is_cut_into_tagged_packets(count, size, packed, chunk):
     data = data_of(count if size > 20 else count // 20)
     encoder = burstfec.packet_encoder(stream=True, size=size, packed=packed)
     got, sink = run_graph(data, encoder, chunk=chunk)
-    packets = [PACKET.frame([payload]) for payload in cut(data, size)]
+    frames = PACKET.deframe(got.tobytes() if packed else got)
+    assert [(f.details["piece"], f.data) for f in frames] == list(enumerate(cut(data, size)))
+    packets = [PACKET.frame([bytes(8) + frame.data]) for frame in frames]
     packets = [np.packbits(each) if packed else each for each in packets]
-    assert got.tobytes() == b"".join(map(bytes, packets))
+    assert len(got) == sum(map(len, packets))
     edges = np.cumsum([0, *map(len, packets)]).tolist()
     assert tags_of(sink, "packet_len") == list(zip(edges, map(len, packets), strict=False))
     assert tags_of(sink, "tx_sob") == [(at, True) for at in edges[:-1]]
@@ -70,7 +72,8 @@ def test_a_stream_is_cut_into_tagged_packets(count, size, packed, chunk):
 def test_tags_can_be_left_off_and_the_filler_changed():
     options = {"length_tag": "", "burst_tags": False, "run_in": 9, "run_out": 0}
     got, sink = run_graph(data_of(5), burstfec.packet_encoder(stream=True, **options))
-    assert got.tobytes() == b"\x55" * 5 + bytes(np.packbits(PACKET.frame(cut(data_of(5), 5)))[:-1])
+    assert got.tobytes().startswith(b"\x55" * 9 + b"\xf4")
+    assert len(got) == len(PACKET.frame([bytes(8 + 5)])) // 8 + 5 - 1
     assert not sink.tags()
 
 
@@ -114,6 +117,17 @@ def test_bad_pdus_are_counted_and_skipped():
     messages = [pdu(good[0]), *bad, pmt.PMT_EOF, pdu(good[1])]
     assert live(messages, encoder, burstfec.packet_decoder(received="packed"), expected=2) == good
     assert encoder.bad_inputs() == len(bad)
+
+
+def test_pdus_are_sent_as_the_standard_sends_them():
+    cutter, encoder = tagged_stream_to_pdu(gr.types.byte_t, "n"), burstfec.packet_encoder()
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    tagger = blocks.stream_to_tagged_stream(1, 1, 9, "n")
+    graph.connect(blocks.vector_source_b(data_of(27)), tagger, cutter)
+    graph.msg_connect(cutter, "pdus", encoder, "in")
+    graph.connect(encoder, sink)
+    graph.run()
+    assert np.array_equal(sink.data(), np.packbits(PACKET.frame(cut(data_of(27), 9))))
 
 
 def test_a_flowgraph_ends_when_its_pdus_do():
@@ -201,7 +215,7 @@ def test_the_fields_of_grc_reach_the_packets():
     fields = {"spec": "fire(burst=8, k=256)", "sync": "0x2dd4"}
     encoder = made_in_grc("packet_encoder", output="bits", size="40", **fields)
     sent = stream(data_of(100), encoder)
-    assert np.array_equal(sent, PACKET.frame(cut(data_of(100), 40), **fields))
+    assert [frame.data for frame in PACKET.deframe(sent, **fields)] == cut(data_of(100), 40)
     decoder = made_in_grc("packet_decoder", received="soft", **fields)
     assert np.array_equal(stream(soft(sent), decoder), data_of(100))
 

@@ -5,6 +5,7 @@ import ctypes
 import itertools
 import math
 import re
+import struct
 import subprocess
 import zlib
 
@@ -13,7 +14,7 @@ import pytest
 from gnuradio import burstfec
 from hypothesis import given
 from hypothesis import strategies as st
-from support.helpers import ROOT, bits, text
+from support.helpers import ROOT, bits, stream, text
 from support.reference_cyclic import remainder
 
 PACKET = burstfec.standard("packet")
@@ -45,10 +46,10 @@ def marker(tag, length):
     return spelt(bytes.fromhex(re.search(r"sync word is `(.*?)`", MANUAL)[1])) + whitened(words)
 
 
-def as_the_manual_says(payload, version=1):
-    crc = zlib.crc32(bytes([version]) + len(payload).to_bytes(2, "big") + payload)
+def as_the_manual_says(payload, version=1, header=b""):
+    crc = zlib.crc32(bytes([version]) + len(payload).to_bytes(2, "big") + header + payload)
     register, coded = 0, []
-    for bit in spelt(payload + crc.to_bytes(4, "little")) + "0" * 8:
+    for bit in spelt(header + payload + crc.to_bytes(4, "little")) + "0" * 8:
         register = register >> 1 | int(bit) << 8
         coded += [(register & taps).bit_count() % 2 for taps in (0o561, 0o753)]
     n = len(coded)
@@ -62,6 +63,16 @@ def as_the_manual_says(payload, version=1):
 @given(st.binary(min_size=1, max_size=40) | st.binary(min_size=250, max_size=300))
 def test_the_bits_are_those_that_the_manual_states(payload):
     assert text(PACKET.frame([payload])) == as_the_manual_says(payload)
+
+
+def test_the_pieces_of_a_stream_are_those_that_the_manual_states():
+    encoder = burstfec.packet_encoder(stream=True, size=3, packed=False)
+    sent = stream(np.frombuffer(b"abcde", np.uint8), encoder)
+    own = PACKET.deframe(sent)[0].details["stream"]
+    assert text(sent) == "".join(
+        as_the_manual_says(payload, 2, struct.pack(">II", 2 * own + more, piece))
+        for piece, (payload, more) in enumerate([(b"abc", 1), (b"de", 0)])
+    )
 
 
 def test_the_manuals_figures_are_right():
@@ -84,7 +95,7 @@ def test_the_manuals_firmware_sends_the_same_bytes(tmp_path):
 
 
 def test_another_version_is_never_delivered():
-    for version in (0, 2, 3, 7):
+    for version in (0, 3, 4, 7):
         frames = PACKET.deframe(bits(as_the_manual_says(b"from the future", version)))
         assert all(frame.status == "failed" for frame in frames)
 
@@ -97,3 +108,12 @@ def test_the_stored_sample_is_read_and_sent_again(line):
     settings = {} if defaults == {"sync": sync, "spec": spec} else {"sync": sync, "spec": spec}
     assert [(f.data, f.status) for f in PACKET.deframe(sent, **settings)] == [(payload, "clean")]
     assert np.packbits(PACKET.frame([payload], **settings)).tobytes() == sent
+
+
+def test_the_stored_stream_is_read():
+    sent = bytes.fromhex((ROOT / "tests" / "samples" / "packet-v2.hex").read_text())
+    assert [(f.details["piece"], f.details["more"], f.data) for f in PACKET.deframe(sent)] == [
+        (0, True, b"A stream in "),
+        (1, True, b"numbered pie"),
+        (2, False, b"ces."),
+    ]

@@ -100,7 +100,7 @@ def packet_encoder() -> File:
             "Codes data into packets that survive fades and slips. Connect it to any modulator "
             "that takes bits. GMSK Mod, GFSK Mod and Constellation Modulator take Packed bytes.",
             "A PDU of 1 to 65,535 bytes goes out at once; any other message is logged and skipped. "
-            "A byte stream goes out a whole packet at a time, and the rest when it ends.",
+            "A byte stream goes out in whole, numbered packets, and the rest when it ends.",
             "The Run-in lets a receiver's loops lock, and the Run-out empties the filters. Each "
             "packet is tagged with its length in output items, and with Burst Tags also tx_sob and "
             "tx_eob. For a USRP, put Tagged Stream Multiply Length Tag behind the modulator, and "
@@ -145,12 +145,13 @@ def packet_decoder() -> File:
         ),
         checks=[Explained(f"{_CHECK}(vars(), False)")],
         documentation=[
-            "Finds and decodes a Packet Encoder's packets behind any demodulator, in either "
-            "polarity and from any starting point. GMSK Demod and GFSK Demod give One bit per "
-            "byte. Soft values are floats of any scale, with 0 for erased.",
-            "Only data whose checksum holds is delivered. The status port reports every packet, "
-            "also those that failed. In a byte stream, the first byte after such a loss is tagged "
-            "packet_lost with the number of packets.",
+            "Finds and decodes a Packet Encoder's packets behind any demodulator, from any "
+            "start, in either polarity, and with any labelling of BPSK or QPSK. GMSK Demod and "
+            "GFSK Demod give One bit per byte. Soft values are floats of any scale, with 0 for "
+            "erased.",
+            "Only data whose checksum holds is delivered. The status port reports every packet "
+            "that is heard, also those that failed. Each gap in a byte stream is logged, and the "
+            "first byte after it is tagged packet_lost with the number of packets.",
             _BOTH_ENDS,
         ],
     )

@@ -20,6 +20,13 @@ std::vector<framing::sighting> find(const framing::marker_search& search, const 
     return search.find(values, count);
 }
 
+array<float> undo(const framing::dibit_mapping& mapping, const array<float>& soft, unsigned state)
+{
+    array<float> sent(soft.size());
+    mapping.undo(soft.data(), soft.size(), state % 4, sent.mutable_data());
+    return sent;
+}
+
 std::pair<array<float>, array<int32_t>> track_slips(const array<float>& received,
                                                     int64_t start,
                                                     const array<int8_t>& expected,
@@ -43,14 +50,28 @@ std::pair<array<float>, array<int32_t>> track_slips(const array<float>& received
 
 void bind_framing(py::module_& module)
 {
+    using mapping = framing::dibit_mapping;
+    py::class_<mapping>(module, "DibitMapping")
+        .def(py::init<decltype(mapping::sent), bool>())
+        .def_readonly("sent", &mapping::sent)
+        .def_readonly("sums_steps", &mapping::sums_steps)
+        .def("undo", &undo);
+    py::class_<framing::hypothesis>(module, "Hypothesis").def(py::init<mapping, unsigned, float>());
     py::class_<framing::sighting>(module, "Sighting")
         .def_readonly("place", &framing::sighting::place)
         .def_readonly("kind", &framing::sighting::kind)
         .def_readonly("length", &framing::sighting::length)
         .def_readonly("inverted", &framing::sighting::inverted)
-        .def_readonly("strength", &framing::sighting::strength);
+        .def_readonly("strength", &framing::sighting::strength)
+        .def_property_readonly("mapping",
+                               [](const framing::sighting& seen) { return seen.mapping; });
     py::class_<framing::marker_search>(module, "MarkerSearch")
-        .def(py::init<uint64_t, size_t, std::vector<uint32_t>, float>())
+        .def(py::init<uint64_t,
+                      size_t,
+                      std::vector<uint32_t>,
+                      float,
+                      std::vector<framing::hypothesis>,
+                      float>())
         .def("find", &find);
     module.def("track_slips", &track_slips);
     module.attr("STEP_BITS") = framing::step_bits;

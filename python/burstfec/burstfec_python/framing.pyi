@@ -5,16 +5,35 @@ from numpy.typing import NDArray
 
 STEP_BITS: int
 
+class DibitMapping:
+    sent: list[list[int]]
+    sums_steps: bool
+    def __init__(self, sent: tuple[tuple[int, ...], ...], sums_steps: bool, /) -> None: ...
+    def undo(self, soft: NDArray[Any], state: int, /) -> NDArray[Any]: ...
+
+class Hypothesis:
+    def __init__(
+        self, mapping: DibitMapping, state: int, least_sync_strength: float, /
+    ) -> None: ...
+
 class Sighting:
     place: int
     kind: int
     length: int
     inverted: bool
     strength: float
+    mapping: DibitMapping | None
 
 class MarkerSearch:
     def __init__(
-        self, sync: int, sync_bits: int, words: list[int], least_strength: float, /
+        self,
+        sync: int,
+        sync_bits: int,
+        words: list[int],
+        least_strength: float,
+        hypotheses: list[Hypothesis],
+        least_mapped_strength: float,
+        /,
     ) -> None: ...
     def find(self, soft: NDArray[Any], /) -> list[Sighting]: ...
 

@@ -74,6 +74,7 @@ class cell_decoder(_CellBlock):
         super().__init__("cell_decoder")
         self._metadata: dict[int, Any] = {}
         self._rebuilt = 0
+        self._log = gr.logger("cell_decoder")
 
     def rebuilt_packets(self) -> int:
         return self._rebuilt
@@ -96,4 +97,5 @@ class cell_decoder(_CellBlock):
             self._rebuilt += packet.rebuilt
             self._send(details, packet.data)
         if given_up := self._decoder.lost - lost:
+            self._log.warn(f"packets lost for good: {given_up:,}")
             self.message_port_pub(STATUS, pmt.to_pmt({"status": "failed", "packets": given_up}))

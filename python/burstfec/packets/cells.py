@@ -153,8 +153,9 @@ class CellDecoder(_CellCode):
         self._forget_before(self._end)
         self._known, self._rows = {}, {}
         self._former_stream, self._stream = self._stream, stream
-        # What was sent long before the first cell that came is not counted as lost.
-        self._first = self._end = 0 if sequence < HORIZON else sequence - self._tail
+        # What was sent long before a receiver began to listen is not counted as lost.
+        late = sequence >= HORIZON and self._former_stream is None
+        self._first = self._end = sequence - self._tail if late else 0
 
     def _forget_before(self, first: int) -> None:
         if first <= self._first:

@@ -11,7 +11,8 @@ import numpy as np
 from ...burstfec_python import framing
 from ...core.items import Array
 from ..framing.bits import finite
-from .wire import CHECK_BYTES, PacketFormat, checksum
+from .mappings import Anchor
+from .wire import CHECK_BYTES, PacketFormat
 
 # Of the median size of a value. Smaller values say nothing about the alignment, and larger ones
 # are clipped, since they come from impulses.
@@ -32,25 +33,14 @@ MOST_TRIALS = 256
 MOST_TRIAL_BITS = 1 << 24
 
 
-class Anchor(NamedTuple):
-    """What one marker says of a packet: where its span starts, and its polarity."""
-
-    start: int
-    inverted: bool
-
-
 class Outcome(NamedTuple):
     good: bool
     message: bytes
-    """The payload and its checksum."""
+    """Any header, the payload and the checksum."""
     repaired: bool
     corrected_bits: int
     slipped: int
     """Bits that the demodulator gained from the head to the tail, or lost if negative."""
-
-    @property
-    def payload(self) -> bytes:
-        return self.message[:-CHECK_BYTES]
 
 
 class Mender:
@@ -69,8 +59,7 @@ class Mender:
         self._anchor = next(anchor for anchor in (tail, head) if anchor)
 
     def as_received(self) -> Outcome:
-        soft = self._received[self._anchor.start :][: self._span]
-        return self._decode(-soft if self._anchor.inverted else soft)
+        return self._decode(self._likeliest(self._received)[self._anchor.start :][: self._span])
 
     def mended(self) -> Outcome:
         """The first reading whose checksum holds, or else the likeliest."""
@@ -100,10 +89,18 @@ class Mender:
             outcome = next((trial for trial in trials if trial.good), first)
         return outcome._replace(repaired=True)
 
+    def _likeliest(self, received: Array) -> Array:
+        readings = self._anchor.readings(received)
+        if len(readings) == 1:
+            return readings[0]
+        known = self._wire.known_signs(self._size)
+        span = slice(self._anchor.start, self._anchor.start + self._span)
+        return max(readings, key=lambda each: np.count_nonzero(each[span] * known > 0))
+
     def _decode(self, soft: Array, slipped: int = 0) -> Outcome:
         coded = self._wire.unwrap(soft, self._size)
-        got = self._wire.code.decode(coded, length=8 * (self._size + CHECK_BYTES))
-        good = got.data[self._size :] == checksum(got.data[: self._size])
+        got = self._wire.code.decode(coded, length=self._wire.message_length(self._size))
+        good = got.data[-CHECK_BYTES:] == self._wire.checksum(got.data[:-CHECK_BYTES])
         # Not every decoder counts an erasure as a repair.
         repaired = got.status in ("corrected", "failed") or not coded.all()
         return Outcome(good, got.data, repaired, got.corrected_bits, slipped)
@@ -111,29 +108,40 @@ class Mender:
     def _track(self, received: Array, expected: Array, errors: float) -> tuple[Array, Array]:
         """The span's values, and how far from the anchor's place each of them was found."""
         readings = []
+        anchors = [anchor for anchor in (self._head, self._tail) if anchor]
+        tables = [anchor.mapping and anchor.mapping.sent for anchor in anchors]
+        turned = tables[0] != tables[-1]
         for anchor, way in ((self._head, 1), (self._tail, -1)):
             if anchor is None:
                 continue
             # From a tail, time is run backwards.
             start = anchor.start if way > 0 else len(received) - anchor.start - self._span
-            values = received[::way] * np.float32(-1 if anchor.inverted else 1)
-            soft, steps = framing.track_slips(
-                values, start, np.ascontiguousarray(expected[::way]), FAINT, errors
-            )
-            offsets = way * np.repeat(steps, framing.STEP_BITS)[: self._span][::way]
-            readings.append((soft[::way], offsets + anchor.start - self._anchor.start))
+            for values in anchor.readings(received):
+                soft, steps = framing.track_slips(
+                    np.ascontiguousarray(values[::way]),
+                    start,
+                    np.ascontiguousarray(expected[::way]),
+                    FAINT,
+                    errors,
+                )
+                offsets = way * np.repeat(steps, framing.STEP_BITS)[: self._span][::way]
+                # A quarter turn moves the pilots to the other rail, as a slip of one bit would.
+                soft = soft[::way] * (offsets % 2 == 0) if turned else soft[::way]
+                readings.append((soft, offsets + anchor.start - self._anchor.start))
         # After a jump too long to follow, each marker still vouches for its own side.
-        (soft, offsets), (other, other_offsets) = readings[0], readings[-1]
-        surer = np.abs(other) > np.abs(soft)
-        if other_offsets[-1] != offsets[-1]:
-            offsets = np.where(surer, other_offsets, offsets)
-        return np.where(surer, other, soft), offsets
+        soft, offsets = readings[0]
+        for other, other_offsets in readings[1:]:
+            surer = np.abs(other) > np.abs(soft)
+            if other_offsets[-1] != offsets[-1]:
+                offsets = np.where(surer, other_offsets, offsets)
+            soft = np.where(surer, other, soft)
+        return soft, offsets
 
     def _splices(self, received: Array, known: Array, offsets: Array) -> Iterator[Array]:
         """The span with a lone slip undone at each likely place, for codes too weak to do more."""
         first, last = int(offsets[0]), int(offsets[-1])
         margin = max(abs(first), abs(last))
-        padded = np.pad(-received if self._anchor.inverted else received, margin)
+        padded = np.pad(self._likeliest(received), margin)
         early, late = (
             padded[margin + self._anchor.start + at :][: self._span] for at in (first, last)
         )

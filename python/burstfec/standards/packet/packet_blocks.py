@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import secrets
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -23,7 +24,18 @@ from ..framing.bits import as_soft
 from ..framing.formats import FrameFormat
 from ..framing.standard import Frame, require_size
 from .candidates import PacketFinder
-from .wire import DEFAULT_SPEC, DEFAULT_SYNC, RUN_IN, RUN_OUT, SIZES, PacketFormat
+from .gaps import Gaps
+from .wire import (
+    DEFAULT_SPEC,
+    DEFAULT_SYNC,
+    NUMBERED,
+    PIECE_HEADER,
+    PLAIN,
+    RUN_IN,
+    RUN_OUT,
+    SIZES,
+    PacketFormat,
+)
 
 STATUS, LOST, BURST_START, BURST_END = map(
     pmt.intern, ("status", "packet_lost", "tx_sob", "tx_eob")
@@ -94,7 +106,7 @@ class _Encoding(KeptAlive, gr.basic_block):
         return produced
 
     def next_payload(self) -> bytes:
-        """Empty if none is ready."""
+        """With its header, if it has one. Empty if none is ready."""
         raise NotImplementedError
 
 
@@ -140,17 +152,25 @@ class _StreamEncoding(_Encoding):
         self._size = size
         self._taken = bytearray()
         self._ended = False
+        self._stream = self._piece = 0
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if len(self._unsent) or self._is_ready() else 1]
 
     def next_payload(self) -> bytes:
-        payload = bytes(self._taken[: self._size]) if self._is_ready() else b""
-        del self._taken[: len(payload)]
-        return payload
+        if not self._is_ready():
+            return b""
+        if self._piece == 0:
+            # A sender that starts again must not seem to go on with its former stream.
+            self._stream = secrets.randbits(31)
+        payload = bytes(self._taken[: self._size])
+        del self._taken[: self._size]
+        header = PIECE_HEADER.pack(self._stream << 1 | bool(self._taken), self._piece)
+        self._piece = (self._piece + 1) % (1 << 32)
+        return header + payload
 
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        if len(input_items[0]) and not self._is_ready():
+        if len(input_items[0]) and len(self._taken) <= self._size:
             data, self._ended = _before_the_end(self, input_items[0])
             self._taken += data.tobytes()
             self.consume(0, len(input_items[0]))
@@ -163,9 +183,9 @@ class _StreamEncoding(_Encoding):
 class packet_encoder(HierBlock):
     """Turns data into packets of the standard `packet`, for any modulator that takes bits.
 
-    The data is PDUs on the port `in`, or with `stream` a byte input, which is cut into packets of
-    `size` bytes. The output has eight bits in a byte if `packed`, and otherwise one. Each packet
-    is tagged with its length in output items, and with `burst_tags` also tx_sob and tx_eob.
+    The data is PDUs on the port `in`, or with `stream` a byte input, which is cut into numbered
+    packets of `size` bytes. The output has eight bits in a byte if `packed`, and otherwise one.
+    Each packet is tagged with its length in items, and with `burst_tags` also tx_sob and tx_eob.
     `run_in` and `run_out` are the bytes of 0x55 before and after it.
     """
 
@@ -185,7 +205,7 @@ class packet_encoder(HierBlock):
         _require("size", size, SIZES)
         _require("run_in", run_in, FILLER_BYTES)
         _require("run_out", run_out, FILLER_BYTES)
-        wire = PacketFormat(spec, sync)
+        wire = PacketFormat(spec, sync, NUMBERED if stream else PLAIN)
         output = _Output(wire, packed, length_tag, burst_tags, int(run_in), int(run_out))
         self._block = _StreamEncoding(output, int(size)) if stream else _PduEncoding(output)
         data = np.uint8 if stream else None
@@ -213,7 +233,12 @@ class _Decoding(KeptAlive, gr.basic_block):
         self._finder, self._received = finder, received
         self._stream, self._length_tag = stream, length_tag
         self._unread = bytearray()
-        self._lost = 0
+        self.gaps = Gaps()
+
+    def stop(self) -> bool:
+        if self._stream:
+            self.gaps.end()
+        return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._unread else 1]
@@ -244,9 +269,9 @@ class _Decoding(KeptAlive, gr.basic_block):
         pdu = to_pdu(frame)
         self.message_port_pub(STATUS, pmt.car(pdu))
         if frame.status == "failed":
-            self.counts["failed"] += 1
-            self._lost += 1
+            self.gaps.note_failure()
             return
+        lost = self.gaps.before(frame.details)
         self.counts.update(delivered=1, corrected_bits=frame.details["corrected_bits"])
         self.message_port_pub(OUT, pdu)
         if self._stream:
@@ -254,10 +279,10 @@ class _Decoding(KeptAlive, gr.basic_block):
             if self._length_tag:
                 key = pmt.intern(self._length_tag)
                 self.add_item_tag(0, at, key, pmt.from_long(len(frame.data)))
-            if self._lost:
-                self.add_item_tag(0, at, LOST, pmt.from_long(self._lost))
+            if lost:
+                self.add_item_tag(0, at, LOST, pmt.from_long(lost))
+                self.gaps.warn(lost, f"before byte {at:,} of the output")
             self._unread += frame.data
-        self._lost = 0
 
 
 class packet_decoder(HierBlock):
@@ -265,7 +290,8 @@ class packet_decoder(HierBlock):
 
     What is `received` is "bits" (one in a byte), "packed" (eight) or "soft" (floats). Packets whose
     checksum holds leave on the port `out`, and with `stream` on a byte output too. The port
-    `status` reports every packet, and so also those that failed.
+    `status` reports every packet, and so also those that failed. A gap in a stream is logged,
+    counted in `failed_packets`, and tagged packet_lost on the byte behind it.
     """
 
     def __init__(
@@ -296,7 +322,7 @@ class packet_decoder(HierBlock):
         return self._block.counts["delivered"]
 
     def failed_packets(self) -> int:
-        return self._block.counts["failed"]
+        return self._block.gaps.lost
 
     def corrected_bits(self) -> int:
         return self._block.counts["corrected_bits"]

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The packet format, version 1. It is a stored format, which docs/packet-format.md states.
+"""The packet format. It is a stored format, which docs/packet-format.md states.
 
 run-in | head marker | body | tail marker | run-out
 """
 
 from __future__ import annotations
 
+import struct
 import zlib
 from functools import cache
 
@@ -16,7 +17,9 @@ from ...core.items import Array
 from ..framing.bits import bits_of
 from ..framing.standard import require_size
 
-VERSION = 1
+PLAIN, NUMBERED = VERSIONS = 1, 2
+PIECE_HEADER = struct.Struct(">II")
+"""Ahead of a numbered payload: twice the stream's id, plus 1 if more follows, and the piece."""
 DEFAULT_SPEC = "conv(octal=[561, 753]) | golden()"
 # Balanced, with no run longer than four, and unlike any shift of itself or of the run-in.
 DEFAULT_SYNC = "0xf4264b8e"
@@ -47,25 +50,21 @@ def whitening(count: int) -> Array:
 
 @cache
 def length_words() -> Array:
-    """The 24 bits that are sent, by kind of marker, by high or low byte, and by that byte."""
-    kinds, _, values = np.indices((2, 2, 256))
-    numbers = (2 * VERSION + kinds) << 8 | values
+    """The 24 bits that are sent, by version and kind of marker, high or low, and byte."""
+    kinds, _, values = np.indices((2 * len(VERSIONS), 2, 256))
+    numbers = (2 * PLAIN + kinds) << 8 | values
     bits = (numbers[..., None] >> np.arange(12)[::-1] & 1).astype(np.uint8)
-    words: Array = Code("golay()").encode(bits.ravel()).reshape(2, 2, 256, -1)
+    words: Array = Code("golay()").encode(bits.ravel()).reshape(*values.shape, -1)
     words ^= whitening(LENGTH_BITS).reshape(2, 1, -1)
     return words
-
-
-def checksum(payload: bytes) -> bytes:
-    """It covers the version and the length too, so that neither can be misread unnoticed."""
-    covered = bytes([VERSION]) + len(payload).to_bytes(2, "big")
-    return zlib.crc32(payload, zlib.crc32(covered)).to_bytes(CHECK_BYTES, "little")
 
 
 class PacketFormat:
     """Where each bit of a packet goes. Lengths are in channel bits, and sizes in payload bytes."""
 
-    def __init__(self, spec: str | Code, sync: str) -> None:
+    def __init__(self, spec: str | Code, sync: str, version: int = PLAIN) -> None:
+        self.version = version
+        self.header_bytes = PIECE_HEADER.size if version == NUMBERED else 0
         self.code, self.sync = Code(spec), bits_of(str(sync))
         if len(self.sync) not in SYNC_BITS:
             raise ValueError(
@@ -80,8 +79,16 @@ class PacketFormat:
             )
         self.marker_length = len(self.sync) + LENGTH_BITS
 
+    def checksum(self, content: bytes) -> bytes:
+        """It covers the version and the length too, so that neither can be misread unnoticed."""
+        covered = bytes([self.version]) + (len(content) - self.header_bytes).to_bytes(2, "big")
+        return zlib.crc32(content, zlib.crc32(covered)).to_bytes(CHECK_BYTES, "little")
+
+    def message_length(self, size: int) -> int:
+        return 8 * (self.header_bytes + size + CHECK_BYTES)
+
     def coded_length(self, size: int) -> int:
-        return self.code.encoded_length(8 * (size + CHECK_BYTES))
+        return self.code.encoded_length(self.message_length(size))
 
     def body_length(self, size: int) -> int:
         return -(-self.coded_length(size) // (WORD - 1)) * WORD
@@ -90,10 +97,11 @@ class PacketFormat:
         """From the start of the head marker to the end of the tail marker."""
         return self.body_length(size) + 2 * self.marker_length
 
-    def encode(self, payload: bytes, run_in: int = RUN_IN, run_out: int = RUN_OUT) -> Array:
-        """A whole number of bytes, as bits. The run-in and run-out are counted in bytes."""
+    def encode(self, content: bytes, run_in: int = RUN_IN, run_out: int = RUN_OUT) -> Array:
+        """Any header and the payload as whole bytes of bits. Run-in and run-out count bytes."""
+        payload = content[self.header_bytes :]
         require_size(payload, SIZES)
-        coded = self.code.encode(bits_of(payload + checksum(payload)))
+        coded = self.code.encode(bits_of(content + self.checksum(content)))
         marked = self.wrap(coded, len(payload))
         after = bits_of(FILLER * (run_out + 1))[: 8 * run_out + -len(marked) % 8]
         return np.concatenate([bits_of(FILLER * run_in), marked, after])
@@ -121,5 +129,5 @@ class PacketFormat:
         return signs
 
     def _marker(self, kind: int, size: int) -> Array:
-        high, low = length_words()[kind]
+        high, low = length_words()[2 * (self.version - PLAIN) + kind]
         return np.concatenate([self.sync, high[size >> 8], low[size & 255]])
