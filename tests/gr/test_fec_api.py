@@ -4,9 +4,8 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, burstfec, fec, gr
-from support.grc import run_example
+from support.grc import run_example, versions
 from support.helpers import (
-    ROOT,
     flipped,
     pdu,
     random_bits,
@@ -74,7 +73,8 @@ def test_the_pdu_blocks(spec, packed, size):
 
 
 def test_the_example(tmp_path):
-    assert run_example(ROOT / "examples" / "fec_api.grc", tmp_path) == "intact\n"
+    for folder in versions("fec_api"):
+        assert run_example(folder / "fec_api.grc", tmp_path) == "intact\n"
 
 
 def test_a_failure_shows_in_the_iterations():

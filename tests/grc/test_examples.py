@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flowgraphs in examples/. Those with a radio are compiled, but never started."""
+"""The flowgraphs in examples/, also as each release had them. None with a radio is started."""
 
+import functools
 import os
 import re
 import shutil
@@ -14,7 +15,7 @@ import yaml
 from gnuradio import burstfec
 from gnuradio.burstfec.bench.air import over_the_air
 from scipy import signal
-from support.grc import compile_with_grcc
+from support.grc import compile_with_grcc, versions
 from support.helpers import ROOT, random_bits
 from support.link import noise, random_bytes
 from support.recordings import nrz, recorded
@@ -43,11 +44,38 @@ graph.wait()
 """
 
 
+def of_every_release(*names, rows=None):
+    """Runs a test on each version of the examples in `names`, or of each row's, with the row."""
+    cases = [(names, ())] if rows is None else [(row[:1], row) for row in rows]
+    return [
+        pytest.param(
+            EXAMPLES if folder == ROOT / "examples" else [folder / f"{n}.grc" for n in needed],
+            *row,
+            id=f"{folder.name}/{needed[0]}",
+        )
+        for needed, row in cases
+        for folder in versions(*needed)
+    ]
+
+
+def using(*names):
+    return pytest.mark.parametrize("run", of_every_release(*names), indirect=True)
+
+
 @pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    """Runs a command in the folder where grcc has put every example."""
-    folder = tmp_path_factory.mktemp("examples")
-    compile_with_grcc(EXAMPLES, folder)
+def compiled(tmp_path_factory):
+    @functools.cache
+    def folder_with(*paths):
+        compile_with_grcc(paths, folder := tmp_path_factory.mktemp("examples"))
+        return folder
+
+    return folder_with
+
+
+@pytest.fixture
+def run(request, compiled):
+    """Runs a command in the folder where grcc has put the examples."""
+    folder = compiled(*getattr(request, "param", EXAMPLES))
     environment = os.environ | {"HOME": str(folder), "QT_QPA_PLATFORM": "offscreen"}
 
     def command(*arguments):
@@ -66,19 +94,23 @@ def in_a_window(run, name, *steps):
 
 
 @pytest.mark.parametrize(
-    ("name", "size"), [("link_pdus", 10_400), ("pdus", 10_400), ("stock_modem", 11_596)]
+    ("run", "name", "size"),
+    of_every_release(rows=[("link_pdus", 10_400), ("pdus", 10_400), ("stock_modem", 11_596)]),
+    indirect=["run"],
 )
 def test_data_arrives_through_bursts(run, name, size):
     words = run(sys.executable, f"{name}.py").splitlines()[-1].split()
     assert words[:2] == ["intact", str(size)] and int(words[3]) > 200
 
 
+@using("file_over_bursts")
 def test_the_demo_flowgraph(run):
     words = run(sys.executable, "file_over_bursts.py", "--file", ROOT / "LICENSE").split()
     assert words[:2] == ["intact", str((ROOT / "LICENSE").stat().st_size)]
     assert int(words[3]) > 1000
 
 
+@using("link_simulation")
 def test_the_simulation_follows_its_sliders(run):
     shown = in_a_window(
         run,
@@ -96,6 +128,7 @@ def test_the_simulation_follows_its_sliders(run):
     assert re.search(r"echo at 3\.[3-7]", shown), shown
 
 
+@using("recording_transmitter", "recording_receiver")
 def test_the_transmitter_to_the_receiver(run):
     data, air = random_bytes(3000), run.folder / "air.cf32"
     (run.folder / "sent").write_bytes(data)
@@ -116,6 +149,7 @@ def fm_station(bits):
     return np.exp(2j * np.pi * np.cumsum(hertz) / 1.14e6) + noise(len(turn), 0.02)
 
 
+@using("recording_rds")
 def test_rds_from_an_fm_station(run):
     words = np.random.default_rng(0).integers(1 << 16, size=60) & ~0x800
     blocks = [
@@ -135,6 +169,7 @@ def printed_pdus(output):
     return [bytes.fromhex(" ".join(lines)) for lines in dumps if lines]
 
 
+@using("recording_satellite")
 def test_a_satellite_from_a_wav_file(run):
     payloads = [random_bytes(size, size) for size in (20, 100, 200)]
     audio = nrz(np.r_[random_bits(200), burstfec.standard("ax100").frame(payloads)], 5)
@@ -142,6 +177,7 @@ def test_a_satellite_from_a_wav_file(run):
     assert printed_pdus(run(sys.executable, "recording_satellite.py")) == payloads
 
 
+@using("recording_p25")
 def test_p25_from_i_and_q(run):
     blocks = [b"\x80" + random_bytes(11, seed) for seed in range(6)]
     pairs = np.r_[random_bits(200), burstfec.standard("p25").frame(blocks)].reshape(-1, 2)
@@ -153,7 +189,9 @@ def test_p25_from_i_and_q(run):
     assert [block[:10] for block in heard] == [block[:10] for block in blocks]
 
 
-@pytest.mark.parametrize("name", ["cpp_output", "cpp_link"])
+@pytest.mark.parametrize(
+    ("run", "name"), of_every_release(rows=[("cpp_output",), ("cpp_link",)]), indirect=["run"]
+)
 def test_the_cpp_output_builds_and_runs(run, name):
     prefix, out = run.folder / "prefix", run.folder / f"{name}_build"
     run("cmake", f"-DCMAKE_INSTALL_PREFIX={prefix}", "-P", ROOT / "build/lib/cmake_install.cmake")

@@ -3,7 +3,7 @@
 
 import pytest
 import yaml
-from support.grc import platform, run_example
+from support.grc import platform, run_example, versions
 from support.helpers import ROOT
 
 
@@ -11,9 +11,17 @@ def graph_of(name):
     return yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
 
 
-@pytest.mark.parametrize("modem", ["gmsk", "gfsk", "bpsk", "ofdm"])
-def test_the_data_arrives_exactly_through_bursts(modem, tmp_path):
-    printed = run_example(ROOT / "examples" / f"packets_{modem}.grc", tmp_path)
+@pytest.mark.parametrize(
+    "path",
+    [
+        folder / f"packets_{modem}.grc"
+        for modem in ("gmsk", "gfsk", "bpsk", "ofdm")
+        for folder in versions(f"packets_{modem}")
+    ],
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
+)
+def test_the_data_arrives_exactly_through_bursts(path, tmp_path):
+    printed = run_example(path, tmp_path)
     words = next(line for line in printed.splitlines() if "bits corrected" in line).split()
     assert words[:2] == ["intact", "11596"] and int(words[3]) > 200
 

@@ -13,8 +13,8 @@ import pytest
 from gnuradio import blocks, burstfec, gr
 from gnuradio import pdu as pdu_blocks
 from gnuradio.burstfec.bench.suites.retransmission import through_a_swing
-from support.grc import compile_with_grcc
-from support.helpers import ROOT, pdu, stored, unpack_pdu
+from support.grc import compile_with_grcc, versions
+from support.helpers import pdu, stored, unpack_pdu
 from support.link import random_bytes, wait_for
 
 PACKETS = [random_bytes(1 + 37 * number % 600, number) for number in range(100)]
@@ -134,8 +134,9 @@ def test_choosing_modes_beats_each_fixed_one():
     assert carried.pop("chosen") >= 1.2 * max(carried.values())
 
 
-def test_the_example_of_two_stations(tmp_path):
-    compile_with_grcc([ROOT / "examples" / "two_stations.grc"], tmp_path)
+@pytest.mark.parametrize("folder", versions("two_stations"), ids=lambda folder: folder.name)
+def test_the_example_of_two_stations(folder, tmp_path):
+    compile_with_grcc([folder / "two_stations.grc"], tmp_path)
     command = [sys.executable, tmp_path / "two_stations.py"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True)
     words = done.stdout.splitlines()[-1].split()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The examples in the README and the manual run as they are printed, and its lists are whole."""
+"""The manual's examples run as printed, also those of every release, and its lists are whole."""
 
 import argparse
 import re
@@ -11,15 +11,18 @@ from gnuradio import burstfec
 from gnuradio.burstfec.cli import build_parser
 from support.helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from tools.store_release import RELEASES, examples, pages
+
+PAGES = pages(ROOT)
 
 
-def examples(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-def pages_with(language):
-    return [pytest.param(page, id=page.name) for page in PAGES if examples(page, language)]
+def programs(language):
+    """Today's and those of every release, each once."""
+    found = {}
+    for page in [*PAGES, *sorted(RELEASES.glob("*/*.md"))]:
+        name = page.name if page in PAGES else str(page.relative_to(RELEASES))
+        found.setdefault(examples(page, language), name)
+    return [pytest.param(program, id=name) for program, name in found.items() if program]
 
 
 def run(command, folder):
@@ -27,17 +30,17 @@ def run(command, folder):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("page", pages_with("python"))
-def test_python(page, tmp_path):
-    (tmp_path / "example.py").write_text("\n".join(examples(page, "python")))
+@pytest.mark.parametrize("program", programs("python"))
+def test_python(program, tmp_path):
+    (tmp_path / "example.py").write_text(program)
     run([sys.executable, "example.py"], tmp_path)
 
 
-@pytest.mark.parametrize("page", pages_with("bash"))
-def test_commands(page, tmp_path):
+@pytest.mark.parametrize("program", programs("bash"))
+def test_commands(program, tmp_path):
     """Blocks marked sh install something or need a radio, so only those marked bash are run."""
     (tmp_path / "photo.jpg").write_bytes((ROOT / "LICENSE").read_bytes())
-    run(["bash", "-euo", "pipefail", "-c", "\n".join(examples(page, "bash"))], tmp_path)
+    run(["bash", "-euo", "pipefail", "-c", program], tmp_path)
 
 
 def test_the_readme_links_to_every_page():

@@ -11,6 +11,20 @@ from gnuradio import gr
 from gnuradio.grc.core.Config import Config
 from gnuradio.grc.core.platform import Platform
 
+from tools.store_release import RELEASES, ROOT
+
+EXAMPLES = ROOT / "examples"
+
+
+def versions(*names):
+    """The folder of these examples, and that of each release in which they were otherwise."""
+    found = {}
+    for folder in [EXAMPLES, *sorted(RELEASES.iterdir())]:
+        paths = [folder / f"{name}.grc" for name in names]
+        if folder == EXAMPLES or all(path.exists() for path in paths):
+            found.setdefault(tuple(path.exists() and path.read_bytes() for path in paths), folder)
+    return [folder for contents, folder in found.items() if all(contents)]
+
 
 @functools.cache
 def platform():
