@@ -2,6 +2,7 @@
 import faulthandler
 import signal
 import sys
+from collections import Counter, defaultdict
 
 import pytest
 from gnuradio.burstfec import burstfec_python as native
@@ -23,6 +24,19 @@ settings.register_profile(
     "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=1000
 )
 settings.load_profile("seeded")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """A line for each cause of skips, with the count in each folder of tests."""
+    causes = defaultdict(Counter)
+    for report in terminalreporter.stats.get("skipped", []):
+        cause = report.longrepr[2].removeprefix("Skipped: ")
+        if "../shared" in cause:
+            cause = "needs the recordings and tools in ../shared, which are not distributed"
+        causes[cause][report.nodeid.split("/")[1]] += 1
+    for cause, folders in sorted(causes.items(), key=lambda each: each[1].total()):
+        counts = ", ".join(f"{folder} {count}" for folder, count in sorted(folders.items()))
+        terminalreporter.line(f"{folders.total()} skipped ({counts}): {cause}", yellow=True)
 
 
 @pytest.fixture(autouse=True)

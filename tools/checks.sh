@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Sourced by ./dev: the checks that each need a build of their own, and so stay out of CI.
+# Sourced by ./dev: the checks that are too slow for CI.
 
 # build_variant NAME CMAKE_OPTION...
 build_variant() {
@@ -54,7 +54,9 @@ check() {
     case $kind in
     memory | threads | arm) "check_$kind" "$@" ;;
     chains) BURSTFEC_CHAINS=100000 python3 -m pytest tests/core/test_random_chains.py "$@" ;;
+    sweep) BURSTFEC_SWEEP=100000 python3 -m pytest tests/standards/test_trust.py "$@" ;;
+    bench) python3 -m pytest -m bench "$@" ;;
     fuzz) python3 -m pytest -k fuzz --hypothesis-profile fuzz "$@" ;;
-    *) die "check what? Choose memory, threads, arm, fuzz or chains" ;;
+    *) die "check what? Choose memory, threads, arm, fuzz, chains, sweep or bench" ;;
     esac
 }

@@ -72,6 +72,7 @@ def test_the_demo_spares_a_picture_that_it_did_not_draw(tmp_path):
     assert "--force" in cli("demo", cwd=tmp_path, expect=2).stderr
 
 
+@pytest.mark.bench
 @pytest.mark.parametrize("suite", SUITES)
 def test_every_benchmark_runs_and_checks_its_results(suite):
     rows = json.loads(cli("bench", suite, "--quick", "--json").stdout)["results"]

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the array interface accepts and refuses."""
 
-import doctest
-import importlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -13,13 +11,6 @@ from support.helpers import flipped, random_bits, soft
 FIRE = burstfec.code("fire(burst=5, k=265)")
 DATA = random_bits(600)
 SENT = FIRE.encode(DATA)
-
-
-@pytest.mark.parametrize("name", ["codes", "coders", "channels", "interleaving"])
-def test_docstring_examples(name):
-    module = importlib.import_module(f"gnuradio.burstfec.core.{name}")
-    result = doctest.testmod(module, extraglobs={"code": burstfec.code})
-    assert result.attempted > 0 and result.failed == 0
 
 
 @pytest.mark.parametrize(

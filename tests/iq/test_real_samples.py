@@ -5,16 +5,17 @@ import json
 from collections import Counter
 
 import pytest
-from support.helpers import ROOT, shared
+from support.helpers import ROOT, shared, vectors
 from support.recordings import command_runner
 
 INDEX = ROOT.parent / "shared" / "real" / "iq" / "index.json"
-ENTRIES = json.loads(INDEX.read_text()) if INDEX.exists() else []
+ENTRIES = {each["file"]: each for each in json.loads(INDEX.read_text())} if INDEX.exists() else {}
 
 
-@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
-def test_a_recording_gives_its_listed_frames(entry, capsys):
-    path = shared(f"real/iq/{entry['file']}")
+# The names are kept here too, so that each recording that is missing counts as a skip.
+@pytest.mark.parametrize("name", sorted({*vectors("real_recordings"), *ENTRIES}))
+def test_a_recording_gives_its_listed_frames(name, capsys):
+    path, entry = shared(f"real/iq/{name}"), ENTRIES[name]
     run = command_runner(capsys)
     printed = run("deframe", entry["standard"], path, *entry["args"].split(), "--json")
     found = Counter(json.loads(line)["hex"] for line in printed.out.splitlines())

@@ -172,8 +172,6 @@ def frames_through_fades(recording):
 
 def test_fades_cost_fewer_frames_than_behind_stock_blocks():
     counts = np.array([frames_through_fades(recording) for recording in RECORDINGS])
-    for recording, row in zip(RECORDINGS, counts, strict=True):
-        print(f"| `{recording.path.stem}` |", *(f"{count} |" for count in row))
     _, ours, theirs = counts.sum(axis=0)
     assert ours > theirs
 

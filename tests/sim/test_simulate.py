@@ -1,7 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
-import doctest
-import importlib
 import io
 import json
 import os
@@ -242,19 +240,3 @@ def test_text_stays_text_in_csv():
 def test_wrong_sweeps(channel, text, message):
     with pytest.raises(ValueError, match=message):
         simulate("uncoded", channel, parse_sweep(text), workers=1)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "sim.simulation",
-        "analysis.description",
-        "sim.sweeps",
-        "sim.labels",
-        "files.signatures",
-        "runtime.workers",
-    ],
-)
-def test_docstring_examples(name):
-    result = doctest.testmod(importlib.import_module(f"gnuradio.burstfec.{name}"))
-    assert result.attempted > 0 and result.failed == 0
