@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "gr/link_messages.h"
 
-#include <algorithm>
 #include <mutex>
 
 namespace gr::burstfec {
@@ -53,8 +52,8 @@ pmt::pmt_t frame_metadata(const link::received_frame& frame)
 {
     const size_t corrected = frame.intact ? frame.errors->size() : 0;
     dictionary about;
-    if (frame.mode != link::mode::format1) {
-        about.word("mode", name_of(frame.mode));
+    if (frame.mode) {
+        about.word("mode", info_of(*frame.mode).name);
     }
     if (frame.sender) {
         about.count("sender", *frame.sender);
@@ -64,7 +63,7 @@ pmt::pmt_t frame_metadata(const link::received_frame& frame)
     }
     about.word("status", !frame.intact ? "failed" : corrected > 0 ? "corrected" : "clean");
     about.count("corrected_bits", corrected);
-    about.count("missed_frames", std::max<int64_t>(frame.missed, 0));
+    about.count("missed_frames", frame.missed);
     about.real("snr_db", frame.channel.snr_db);
     about.real("margin_db", frame.channel.margin_db);
     about.real("carrier_offset", frame.channel.offset);
@@ -83,9 +82,6 @@ pmt::pmt_t frame_report(const link::received_frame& frame)
     report.real("burst_share", frame.channel.burst_share);
     report.levels("echoes", frame.channel.echoes, &link::echo::delay);
     report.levels("carriers", frame.channel.carriers, &link::interfering_carrier::offset);
-    if (frame.missed < 0) {
-        report.count("not_missed_frames", -frame.missed);
-    }
     if (frame.errors) {
         report.add("errors", pmt::init_u32vector(frame.errors->size(), *frame.errors));
         report.count("data_errors", frame.data_errors);

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/bits.h"
+#include "core/text.h"
 #include "gr/end_of_stream.h"
 #include "gr/link_messages.h"
-#include "link/format1/format1.h"
+#include "link/format1/reader.h"
 #include "link/receiver/receiver.h"
 
 #include <gnuradio/burstfec/link.h>
@@ -20,7 +21,12 @@ constexpr uint64_t usual_buffer = 1 << 16, live_buffer = 1 << 21;
 constexpr int most_at_once = 1 << 15;
 
 //! Beyond one frame, without a header. A fade that a deep interleaver bridges is shorter.
-constexpr size_t silent_symbols = 7 * link::format1::slot_symbols;
+constexpr size_t silent_symbols = 61'040;
+
+std::string frames_in_words(uint64_t count)
+{
+    return count == 1 ? "1 frame was" : concat(count, " frames were");
+}
 
 class link_rx_impl : public link_rx
 {
@@ -29,7 +35,11 @@ public:
         : gr::block("link_rx",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(stream, stream, stream ? 1 : 0)),
-          d_engine({ spec, sps, search, [this, live] { return live && is_overloaded(); } }),
+          d_engine({ spec,
+                     sps,
+                     search,
+                     live ? [this] { return is_overloaded(); } : std::function<bool()>(),
+                     &link::format1_reader }),
           d_stream(stream),
           d_buffer(live ? live_buffer : usual_buffer)
     {
@@ -54,6 +64,11 @@ public:
 
     bool stop() override
     {
+        if (const uint64_t frames = std::exchange(d_untagged_losses, 0)) {
+            d_logger->warn("the stream's end is missing: {} lost after byte {}",
+                           frames_in_words(frames),
+                           d_queued);
+        }
         ask_for_buffer();
         return true;
     }
@@ -81,7 +96,7 @@ public:
                 consume(0, offered - d_held);
             } else if (input_ends_with(*this, offered)) {
                 if (std::exchange(d_held, 0) > 0) {
-                    deliver(d_engine.finish());
+                    finish();
                 }
                 consume(0, offered);
                 if (d_bytes.empty()) {
@@ -112,7 +127,7 @@ private:
     {
         const link::receiver_counts& counts = d_engine.counts();
         d_delivered = counts.intact;
-        d_lost = static_cast<int64_t>(counts.failed) + counts.missed;
+        d_lost = static_cast<int64_t>(counts.failed + counts.missed);
         d_corrected_bits = counts.corrected_bits;
         for (const link::received_frame& frame : frames) {
             if (frame.given_up && count_ones(++d_given_up) == 1) {
@@ -125,6 +140,18 @@ private:
                 queue_bytes(frame);
             }
         }
+    }
+
+    void finish()
+    {
+        const std::vector<link::received_frame> frames = d_engine.finish();
+        // What no frame reports is the rest of a packet that was cut off.
+        uint64_t reported = d_lost;
+        for (const link::received_frame& frame : frames) {
+            reported += frame.missed + !frame.intact;
+        }
+        deliver(frames);
+        d_untagged_losses += d_stream ? d_lost - reported : 0;
     }
 
     void publish(const link::received_frame& frame)
@@ -154,13 +181,21 @@ private:
 
     void queue_bytes(const link::received_frame& frame)
     {
-        d_untagged_losses += std::max<int64_t>(frame.missed, 0) + !frame.intact;
+        d_untagged_losses += frame.sent_earlier + frame.missed + !frame.intact;
         if (!frame.packets.empty() && d_untagged_losses > 0) {
-            const pmt::pmt_t frames = pmt::from_long(std::exchange(d_untagged_losses, 0));
-            add_item_tag(0, nitems_written(0) + d_bytes.size(), d_lost_key, frames);
+            const uint64_t frames = std::exchange(d_untagged_losses, 0);
+            add_item_tag(0,
+                         nitems_written(0) + d_bytes.size(),
+                         d_lost_key,
+                         pmt::from_long(static_cast<long>(frames)));
+            d_logger->warn("{}: {} lost before byte {}",
+                           d_queued ? "the stream has a gap" : "the stream's start is missing",
+                           frames_in_words(frames),
+                           d_queued);
         }
         for (const link::bytes& packet : frame.packets) {
             d_bytes.insert(d_bytes.end(), packet.begin(), packet.end());
+            d_queued += packet.size();
         }
     }
 
@@ -187,7 +222,8 @@ private:
 
     link::bytes d_bytes;
     size_t d_sent = 0;
-    int64_t d_untagged_losses = 0;
+    uint64_t d_queued = 0; //!< bytes of the stream so far
+    uint64_t d_untagged_losses = 0;
 
     pmt::pmt_t d_last_metadata; //!< until the signal is reported gone
     double d_patience = 0;      //!< symbols

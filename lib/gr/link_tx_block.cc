@@ -41,10 +41,18 @@ source source_named(const std::string& name)
     return static_cast<source>(found - names.begin());
 }
 
+link::mode mode_or(const std::string& name, link::mode otherwise)
+{
+    return name.empty() ? otherwise : link::mode_named(name);
+}
+
 class link_tx_impl : public link_tx
 {
 public:
-    link_tx_impl(const link::transmitter_settings& settings, source from, int64_t tail)
+    link_tx_impl(const link::transmitter_settings& settings,
+                 link::mode usual_mode,
+                 source from,
+                 int64_t tail)
         : gr::block("link_tx",
                     from == source::stream ? io_signature::make(1, 1, 1)
                                            : io_signature::make(0, 0, 0),
@@ -52,11 +60,16 @@ public:
           d_engine(settings),
           d_source(from),
           d_tail(tail),
+          d_usual_mode(usual_mode),
           d_mode(settings.mode),
           d_packet_size(d_engine.packet_size())
     {
         if (tail < 0 || tail > UINT32_MAX) {
             throw std::invalid_argument(concat("tail must be a count of samples, not ", tail));
+        }
+        if (settings.mode != link::mode::custom && settings.spec != default_link_spec) {
+            d_logger->warn("the mode {} has its own code; the spec serves only the mode custom",
+                           info_of(settings.mode).name);
         }
         set_tag_propagation_policy(TPP_DONT);
         if (from != source::pdu) {
@@ -70,7 +83,7 @@ public:
     {
         const guard lock(d_mutex);
         try {
-            const link::mode which = link::mode_named(name);
+            const link::mode which = mode_or(name, d_usual_mode);
             d_packet_size = packet_size_in(which);
             d_mode = which;
         } catch (const std::invalid_argument& error) {
@@ -78,13 +91,13 @@ public:
         }
     }
 
-    std::string mode() const override { return name_of(d_mode); }
+    std::string mode() const override { return info_of(d_mode).name; }
     uint64_t waiting_bytes() const override { return d_queue_memory + d_in_engine; }
     uint64_t bad_inputs() const override { return d_bad_inputs; }
 
     void forecast(int, gr_vector_int& ninput_items_required) override
     {
-        const bool is_busy = d_burst != burst::none || may_cut_short();
+        const bool is_busy = d_burst != burst::none || !d_uncut.empty();
         for (int& required : ninput_items_required) {
             required = is_busy || upstream_finished(*this) ? 0 : 1;
         }
@@ -105,8 +118,8 @@ public:
             const size_t taken = gather(input_items[0], ninput_items[0]);
             has_ended = input_ends_with(*this, 0);
             const bool has_stalled = d_pauses >= stall_pauses;
-            cut_packets(has_ended || (has_stalled && may_cut_short()));
-            const bool expects_more = d_burst == burst::frames || may_cut_short();
+            cut_packets(has_ended || has_stalled);
+            const bool expects_more = d_burst == burst::frames || !d_uncut.empty();
             if (!has_data() && !has_ended && !has_stalled && expects_more) {
                 lock.unlock();
                 if (taken == 0) {
@@ -118,7 +131,12 @@ public:
             d_pauses = 0;
         }
         const size_t count = send(static_cast<gr_complex*>(output_items[0]), noutput_items);
-        return count == 0 && has_ended ? WORK_DONE : static_cast<int>(count);
+        if (count == 0 && has_ended) {
+            // If the flowgraph runs again, that is a new stream with no start missing.
+            d_engine.set_frames_sent(0);
+            return WORK_DONE;
+        }
+        return static_cast<int>(count);
     }
 
 private:
@@ -177,11 +195,9 @@ private:
         return { pmt::u8vector_elements(pmt::cdr(message)), mode_in(pmt::car(message)) };
     }
 
-    //! A sender of format 1 stays one, whatever its PDUs say: its receivers may know no other.
     std::optional<link::mode> mode_in(const pmt::pmt_t& metadata)
     {
-        if (d_mode == link::mode::format1 || !pmt::is_dict(metadata) ||
-            !pmt::dict_has_key(metadata, d_mode_key)) {
+        if (!pmt::is_dict(metadata) || !pmt::dict_has_key(metadata, d_mode_key)) {
             return std::nullopt;
         }
         const link::mode which =
@@ -196,11 +212,8 @@ private:
         d_queue.push_back(std::move(next));
     }
 
-    //! Format 2 looks a frame ahead, so that a stream's last frame need not be a short, weak one.
-    size_t lookahead() const { return d_packet_size * (d_mode == link::mode::format1 ? 1 : 2); }
-
-    //! Only format 2 has frames of any length.
-    bool may_cut_short() const { return d_mode != link::mode::format1 && !d_uncut.empty(); }
+    //! A frame ahead, so that a stream's last frame need not be a short, weak one.
+    size_t lookahead() const { return 2 * d_packet_size; }
 
     size_t gather(const void* input, int offered)
     {
@@ -285,6 +298,7 @@ private:
     link::transmitter d_engine;
     const source d_source;
     const size_t d_tail;
+    const link::mode d_usual_mode; //!< when none is named
     std::atomic<link::mode> d_mode;
     size_t d_packet_size; //!< fills a frame in that mode
 
@@ -309,8 +323,11 @@ link_tx::sptr link_tx::make(const std::string& spec,
                             const std::string& mode,
                             int sender)
 {
-    const link::transmitter_settings settings{ spec, link::mode_named(mode), sps, level, sender };
-    return gnuradio::make_block_sptr<link_tx_impl>(settings, source_named(source), tail);
+    const link::mode usual = spec.empty() ? link::mode::standard : link::mode::custom;
+    const link::transmitter_settings settings{
+        spec.empty() ? default_link_spec : spec, mode_or(mode, usual), sps, level, sender
+    };
+    return gnuradio::make_block_sptr<link_tx_impl>(settings, usual, source_named(source), tail);
 }
 
 } // namespace gr::burstfec

@@ -27,6 +27,7 @@ from .burstfec_python import (
     pdu_decoder,
     pdu_encoder,
 )
+from .burstfec_python.link_blocks import link_rx, link_tx
 from .burstfec_python.modem import demodulator
 from .core.channels import Channel, channel
 from .core.coders import Coder
@@ -35,7 +36,6 @@ from .core.interleaving import deinterleave, interleave
 from .core.modem import demodulate
 from .core.registry import families
 from .files.traces import Trace, read_trace
-from .link.blocks import link_rx, link_tx
 from .link.meter import link_meter
 from .packets.arq.block import link_arq
 from .packets.cell_blocks import cell_decoder, cell_encoder

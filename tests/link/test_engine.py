@@ -1,30 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Air format 2 against what real paths do to a signal."""
 
-import importlib.util
+import re
 
 import numpy as np
 import pytest
-from gnuradio.burstfec.bench.air import over_the_air
+from gnuradio.burstfec.bench.air import PATHS, over_the_air
 from gnuradio.burstfec.burstfec_python.link import ReceiveEngine, TransmitEngine
-from gnuradio.burstfec.link import DEFAULT_SPEC
+from gnuradio.burstfec.link import DEFAULT_SPEC, MODES
 from hypothesis import given
 from hypothesis import strategies as st
-from support.helpers import shared
-from support.link import noise, packets_of, random_bytes, receive
-
-FIELD = "threshold phase_noise drift echo long_echoes hf flutter tone pulses cheap_radio"
-PLAIN = "noiseless quiet weak short_fades long_fades impulses rayleigh"
-
-
-def frames_of(packets, mode="standard", sender=0, spec=DEFAULT_SPEC, sps=4):
-    """The samples of a frame for each packet."""
-    transmitter, frames = TransmitEngine(spec, mode, sps, 1, sender), []
-    for packet in packets:
-        transmitter.add(packet)
-        transmitter.send_frame()
-        frames.append(transmitter.read(1 << 30))
-    return frames
+from support.helpers import ROOT
+from support.link import described, frames_of, lost_in, noise, packets_of, random_bytes, receive
 
 
 def sent(sizes, **settings):
@@ -39,61 +26,58 @@ def on_the_air(samples, esn0_db, offset=0.01, seed=0, sps=4):
     return padded + noise(len(padded), sps * 10 ** (-esn0_db / 10), seed)
 
 
-def shared_channel(name, samples, seed, **changes):
-    path = shared("tools/field_channel.py" if name in FIELD.split() else "tools/channel.py")
-    description = importlib.util.spec_from_file_location(path.stem, path)
-    module = importlib.util.module_from_spec(description)
-    description.loader.exec_module(module)
-    return module.apply(samples, seed, **module.CHANNELS[name] | changes)
+def weakest_db(path, mode):
+    """From the manual's table."""
+    page = (ROOT / "docs" / "link.md").read_text(encoding="utf-8").replace("\u2212", "-")
+    row = re.search(rf"^\| {path} \| (.*) \|$", page, re.IGNORECASE | re.MULTILINE)[1]
+    return float(row.split(" | ")[MODES.index(mode)])
 
 
-@pytest.mark.parametrize("name", [*PLAIN.split(), *FIELD.split()])
-def test_standard_gets_through_every_channel(name):
-    packets, samples = sent([3950] * 3)
-    assert packets_of(receive(shared_channel(name, samples, 11))) == packets
+@pytest.mark.parametrize("seed", [11, 12])
+@pytest.mark.parametrize("name", PATHS)
+def test_standard_gets_through_every_path(name, seed):
+    packets, samples = sent([3950] * 2)
+    # The manual's figures are for its own two seeds.
+    esn0_db = weakest_db(name, "standard") + 2
+    assert packets_of(receive(over_the_air(samples, esn0_db, PATHS[name], seed=seed))) == packets
 
 
 @pytest.mark.parametrize(
-    "changes",
+    ("esn0_db", "path"),
     [
-        {"esn0_db": 8, "paths": [(0, 0), (11.7, -2)], "tone_db": 12, "sweep": 5e-6},
-        {"esn0_db": 9, "paths": [(0, -2), (2.4, 0)], "duty": 0.1, "pulse_db": 15, "phase_deg": 3},
-        {"esn0_db": 8, "paths": [(0, 0), (0.7, -1)], "neighbour_db": 20, "cheap": True},
+        (
+            8,
+            "echo(delays=[0, 46.8], gains_db=[0, -2]) | drift(rate=3e-7, swing=0.04) | carrier(frequency=0.05, power_db=12)",
+        ),
+        (
+            9,
+            "echo(delays=[0, 9.6], gains_db=[-2, 0]) | drift(phase_noise_deg=1.5) | impulses(length=120, guard=0, jitter=2160, power_db=12)",
+        ),
+        (8, f"echo(delays=[0, 2.8], gains_db=[0, -1]) | {PATHS['cheap radio']}"),
     ],
 )
-def test_impairments_may_come_together(changes):
+def test_impairments_may_come_together(esn0_db, path):
     packets, samples = sent([3950] * 2)
-    assert packets_of(receive(shared_channel("threshold", samples, 3, **changes))) == packets
+    assert packets_of(receive(over_the_air(samples, esn0_db, path, seed=3))) == packets
 
 
 @pytest.mark.parametrize(
-    ("mode", "size", "esn0_db", "rate"),
-    [("robust", 2047, 0, 0.2), ("standard", 4095, 1.8, 0.43), ("fast", 4095, 5.5, 0.66)],
+    ("mode", "size", "rate"),
+    [("robust", 2047, 0.215), ("standard", 4095, 0.435), ("fast", 4095, 0.655)],
 )
-def test_each_mode_works_at_its_weakest_signal(mode, size, esn0_db, rate):
+def test_each_mode_works_at_its_weakest_signal(mode, size, rate):
+    esn0_db = weakest_db("noise", mode)
     packets, samples = sent([size] * 3, mode=mode)
-    frames = receive(on_the_air(samples, esn0_db))
+    frames = receive(over_the_air(samples, esn0_db))
     assert packets_of(frames) == packets
     assert 8 * 3 * size / (len(samples) / 2) >= rate
-    assert all(frame.iterations > 0 and abs(frame.channel.margin_db) < 1.7 for frame in frames)
-
-
-def test_format_1_gains_from_iterating():
-    packets, samples = sent([882] * 8, mode="")
-    assert packets_of(receive(on_the_air(samples, 3.5))) == packets
-
-
-@pytest.mark.parametrize("first", range(0, 8720 - 3750, 450))
-def test_format_1_outlasts_a_long_fade_anywhere_in_its_slot(first):
-    packets, samples = sent([882], mode="")
-    samples[4 * first : 4 * (first + 3750)] *= 0.03
-    assert packets_of(receive(over_the_air(samples, 14, seed=first % 7))) == packets
+    assert all(frame.iterations > 0 and abs(frame.margin_db) < 1 for frame in frames)
 
 
 def test_a_strong_signal_needs_no_iteration():
     [frame] = receive(on_the_air(sent([2000])[1], 14))
     assert (frame.intact, frame.iterations) == (True, 0)
-    assert frame.channel.snr_db == pytest.approx(14, abs=1)
+    assert frame.snr_db == pytest.approx(14, abs=1)
 
 
 def test_lone_short_packets_arrive_at_4_db():
@@ -133,8 +117,7 @@ def test_a_satellite_pass_loses_no_frame():
     packets, samples = sent([3950] * 2)
     for centre in (0.96, 0.4, 0, -0.96):
         sweep = -150 / 9600**2 * (np.arange(len(samples)) - len(samples) / 2) / 4
-        receiver = ReceiveEngine(DEFAULT_SPEC, search=1.1)
-        frames = receiver.process(on_the_air(samples, 6, centre + sweep)) + receiver.finish()
+        frames = receive(on_the_air(samples, 6, centre + sweep), search=1.1)
         assert packets_of(frames) == packets
 
 
@@ -143,10 +126,9 @@ def test_a_satellite_pass_loses_no_frame():
 )
 def test_any_sample_rate_and_search(sps, search, offset):
     packets, samples = sent([100, 32], sps=sps)
-    receiver = ReceiveEngine(DEFAULT_SPEC, sps, search)
-    frames = receiver.process(on_the_air(samples, 8, offset, sps=sps)) + receiver.finish()
+    frames = receive(on_the_air(samples, 8, offset, sps=sps), sps=sps, search=search)
     assert packets_of(frames) == packets
-    assert frames[0].channel.offset == pytest.approx(offset, abs=0.005)
+    assert frames[0].carrier_offset == pytest.approx(offset, abs=0.005)
 
 
 def test_it_reports_echoes_carriers_and_swapped_rails():
@@ -154,11 +136,11 @@ def test_it_reports_echoes_carriers_and_swapped_rails():
     heard = on_the_air(samples + 0.5j * np.roll(samples, 22), 12, 0.05)
     heard += 3 * np.exp(0.5j * np.pi * -0.2 * np.arange(len(heard)))
     [frame] = receive(heard.conj())
-    [echo], [carrier] = frame.channel.echoes, frame.channel.carriers
-    assert (frame.packets, frame.channel.swapped) == (packets, True)
-    assert (echo.delay, echo.level_db) == (pytest.approx(5.5, abs=0.2), pytest.approx(-6, abs=1))
-    assert carrier.offset == pytest.approx(0.2, abs=0.001)
-    assert frame.channel.offset == pytest.approx(-0.05, abs=0.003)
+    [echo], [carrier] = frame.echoes, frame.carriers
+    assert (frame.packets, frame.swapped) == (packets, True)
+    assert echo == (pytest.approx(5.5, abs=0.2), pytest.approx(-6, abs=1))
+    assert carrier[0] == pytest.approx(0.2, abs=0.001)
+    assert frame.carrier_offset == pytest.approx(-0.05, abs=0.003)
 
 
 def test_senders_that_take_turns_are_counted_apart():
@@ -167,23 +149,78 @@ def test_senders_that_take_turns_are_counted_apart():
     turns = [*first[:3], *second[:2], *first[3:], *second[4:]]
     frames = receive(on_the_air(np.concatenate(turns), 12))
     assert [frame.sender for frame in frames] == [1, 1, 1, 200, 200, 1, 1, 1, 200, 200]
-    assert [frame.missed for frame in frames] == [0] * 8 + [2, 0]
+    assert [frame.missed_frames for frame in frames] == [0] * 8 + [2, 0]
 
 
 def test_a_failed_frame_is_not_also_missed():
     frames = frames_of([random_bytes(500, seed) for seed in range(3)])
     frames[1][2000:-2000] = 0
     heard = receive(on_the_air(np.concatenate(frames), 12))
-    assert [(frame.intact, frame.missed) for frame in heard] == [(True, 0), (False, 0), (True, 0)]
+    assert [(frame.intact, frame.missed_frames) for frame in heard] == [
+        (True, 0),
+        (False, 0),
+        (True, 0),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("numbers", "missed"),
+    [
+        ([0, 1, 4], [0, 0, 2]),
+        ([0, 1, 9000, 16_383], [0, 0, 8998, 7382]),
+        ([0, 1, 2, 0, 1], [0] * 5),
+        ([0, 5, 2, 2], [0, 4, 2, 2]),
+        ([16_382, 16_383, 16_384], [0, 0, 0]),
+        ([16_380, 16_386], [0, 5]),
+    ],
+    ids=["gap", "long outages", "restart", "restarts that fade", "wrap", "gap at the wrap"],
+)
+def test_the_numbers_tell_the_losses(numbers, missed):
+    frames = receive(np.concatenate(frames_of([b"x"] * len(numbers), numbers=numbers)))
+    assert [frame.missed_frames for frame in frames] == missed
+
+
+@pytest.mark.parametrize(
+    ("lost", "pause"), [(16_000, 16_000), (16_383, 16_383), (16_390, 16_390), (0, 16_300)]
+)
+def test_the_time_tells_an_outage_that_the_numbers_cannot(lost, pause):
+    *before, after = frames_of([b"x"] * 3, sps=2, numbers=[500, 501, 502 + lost])
+    receiver, hundred = ReceiveEngine(DEFAULT_SPEC, 2), np.zeros(100 * len(after), np.complex64)
+    chunks = [*before, *[hundred] * (pause // 100), hundred[: pause % 100 * len(after)], after]
+    frames = [frame for chunk in chunks for frame in receiver.process(chunk)] + receiver.finish()
+    assert [frame.missed_frames for frame in described(frames)] == [0, 0, lost]
+
+
+@pytest.mark.parametrize(("listened", "missed"), [(2, 0), (3, 3)])
+def test_frames_before_the_first_are_lost_only_if_the_receiver_was_listening(listened, missed):
+    [frame] = frames_of([b"x"], numbers=[3])
+    assert lost_in(receive(np.pad(frame, (listened * len(frame), 0)))) == missed
+
+
+@pytest.mark.parametrize(
+    ("mode", "esn0_db", "raw"),
+    [("standard", 0, 0.265), ("fast", 1.5, 0.217), ("custom", 1.5, 0.217)],
+)
+def test_a_test_frame_that_fails_shows_its_errors_and_no_other_frame_does(mode, esn0_db, raw):
+    """`raw` is the error rate of Gray DQPSK with differential detection."""
+    samples = frames_of(
+        [None, bytes(4095), None, random_bytes(4095)], mode, 9, numbers=[777, 1, 9, 2]
+    )
+    frames = receive(on_the_air(np.concatenate(samples), esn0_db))
+    assert [(frame.intact, frame.errors is None) for frame in frames] == [
+        (False, False),
+        (False, True),
+    ] * 2
+    for frame in frames[::2]:
+        assert len(frame.errors) / frame.coded_bits == pytest.approx(raw, abs=0.01)
+        assert 0 < frame.data_errors < 0.4 * frame.data_bits
 
 
 def test_under_overload_it_gives_up_on_hard_frames_only():
     easy, hard = frames_of([random_bytes(1000, seed) for seed in range(2)])
-    receiver = ReceiveEngine(DEFAULT_SPEC, is_overloaded=lambda: True)
     heard = np.concatenate([on_the_air(easy, 14), on_the_air(hard, 3)])
-    frames = receiver.process(heard) + receiver.finish()
+    frames = receive(heard, is_overloaded=lambda: True)
     assert [(frame.intact, frame.given_up) for frame in frames] == [(True, False), (False, True)]
-    assert receiver.counts.given_up == 1
 
 
 @pytest.mark.parametrize(
@@ -247,7 +284,7 @@ def test_every_instruction_set_hears_the_same(on_every_target):
     heard = on_the_air(samples + 0.7 * np.roll(samples, 9), 6)
 
     def results():
-        return [(f.packets, f.iterations, f.channel.snr_db, f.start) for f in receive(heard)]
+        return [(f.packets, f.iterations, f.snr_db, f.clock_ppm) for f in receive(heard)]
 
     *vector, portable = on_every_target(results)
     assert len(portable) == 2 and all(each == portable for each in vector)

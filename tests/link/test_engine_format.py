@@ -11,7 +11,7 @@ from gnuradio import burstfec
 from gnuradio.burstfec.burstfec_python.link import TransmitEngine
 from gnuradio.filter import firdes
 from support.helpers import ROOT
-from support.link import packets_of, random_bytes, receive
+from support.link import packets_of, random_bytes, receive, send
 
 MANUAL = " ".join((ROOT / "docs" / "air-formats.md").read_text().split())
 SAMPLE = ROOT / "tests" / "samples" / "link-v2.cu8"
@@ -142,3 +142,11 @@ def test_the_stored_recording_opens():
     frames = receive(rails.view(np.complex64), CUSTOM)
     assert packets_of(frames) == sample_packets()
     assert [(frame.mode, frame.sender) for frame in frames] == [(m, 3) for m, _ in SAMPLE_FRAMES]
+
+
+@pytest.mark.parametrize("size", [64, 892, 4096])
+def test_the_largest_packet_leaves_no_room_for_another(size):
+    spec = f"matrix(rows={size}, cols=8)"
+    packet = random_bytes(TransmitEngine(spec, "custom").packet_size)
+    frames = receive(send([packet, b"next"], spec), spec)
+    assert [frame.packets for frame in frames] == [[packet], [b"next"]]

@@ -15,6 +15,7 @@ from gnuradio import blocks, burstfec, gr
 from gnuradio import pdu as pdu_blocks
 from gnuradio.burstfec.bench.air import over_the_air, through
 from gnuradio.burstfec.files.traces import read_trace
+from gnuradio.burstfec.link import DEFAULT_SPEC
 from gnuradio.burstfec.link.link_statistics import LinkStatistics
 from gnuradio.burstfec.runtime.flowgraphs import ChunkSource
 from gnuradio.burstfec.runtime.pdus import QUEUE_LIMIT
@@ -23,11 +24,12 @@ from hypothesis import strategies as st
 from scipy import signal
 from support.helpers import ROOT, pdu, run_graph, stored, tags_of, unpack_pdu
 from support.link import (
-    SLOT,
-    full_frames,
+    FRAME,
+    PACKET,
+    RS_SPEC,
+    frames_of,
     noise,
     packets_of,
-    pattern_frames,
     random_bytes,
     receive,
     send,
@@ -35,8 +37,15 @@ from support.link import (
 )
 
 
-@pytest.mark.parametrize(("size", "sps"), [(0, 4), (1, 2), (882, 4), (883, 3), (3000, 8)])
-@pytest.mark.parametrize("mode", [None, "robust"])
+def pattern_frames(numbers):
+    return np.concatenate(frames_of([None] * len(numbers), numbers=numbers))
+
+
+TEST_FRAME = len(pattern_frames([0]))
+
+
+@pytest.mark.parametrize(("size", "sps"), [(0, 4), (1, 2), (4095, 4), (4096, 3), (3000, 8)])
+@pytest.mark.parametrize("mode", [None, "robust", "custom"])
 def test_a_stream_keeps_its_last_byte(size, sps, mode):
     data = np.frombuffer(random_bytes(size), np.uint8)
     row = (
@@ -59,7 +68,7 @@ def test_a_burst_is_tagged_and_stays_within_a_radios_range():
     sent, sink = run_graph(np.zeros(800, np.uint8), burstfec.link_tx(source="stream"))
     assert tags_of(sink, "tx_sob") == [(0, True)]
     assert tags_of(sink, "tx_eob") == [(len(sent) - 1, True)]
-    assert np.abs(sent).max() < 0.8 and np.std(sent[:SLOT]) == pytest.approx(0.5, rel=0.01)
+    assert np.abs(sent).max() < 0.8 and np.std(sent[:-200]) == pytest.approx(0.5, rel=0.01)
     spectrum, width = np.abs(np.fft.fft(sent)) ** 2, np.abs(np.fft.fftfreq(len(sent), 1 / 4))
     assert spectrum[width > 0.7].sum() < 1e-4 * spectrum.sum()
 
@@ -67,8 +76,8 @@ def test_a_burst_is_tagged_and_stays_within_a_radios_range():
 @pytest.mark.parametrize(("sps", "chunk"), [(2, None), (2, 300), (4, None)])
 def test_a_stream_is_one_burst(sps, chunk):
     transmitter = burstfec.link_tx(sps=sps, source="stream")
-    sent, sink = run_graph(np.zeros(10 * 882 + 1, np.uint8), transmitter, chunk=chunk)
-    assert len(sent) == (11 + 1) * SLOT // 4 * sps
+    sent, sink = run_graph(np.zeros(4 * 4095, np.uint8), transmitter, chunk=chunk)
+    assert 0 < len(sent) - TEST_FRAME * sps < 40 * sps
     assert tags_of(sink, "tx_sob") == [(0, True)]
     assert tags_of(sink, "tx_eob") == [(len(sent) - 1, True)]
 
@@ -151,14 +160,23 @@ def test_a_pdu_may_name_its_own_mode():
     assert {frame.sender for frame in frames} == {7} and transmitter.bad_inputs() == 1
 
 
-def test_without_a_mode_it_sends_format_1_whatever_the_metadata_says():
-    transmitter, packets = (
-        burstfec.link_tx(level=1),
-        [random_bytes(size) for size in (5, 3000, 700)],
-    )
-    for packet in packets:
-        post(transmitter, packet, mode="robust")
-    assert np.array_equal(sent_for(transmitter)[0], np.pad(send(packets), (0, SLOT)))
+@pytest.mark.parametrize(
+    ("spec", "mode", "used", "warns"),
+    [
+        (None, None, "standard", False),
+        (RS_SPEC, None, "custom", False),
+        (DEFAULT_SPEC, None, "custom", False),
+        (None, "custom", "custom", False),
+        (DEFAULT_SPEC, "fast", "fast", False),
+        (RS_SPEC, "standard", "standard", True),
+    ],
+)
+def test_the_mode_follows_from_the_spec(spec, mode, used, warns, capfd):
+    transmitter = burstfec.link_tx(spec, mode=mode)
+    assert ("the spec serves only the mode custom" in "".join(capfd.readouterr())) == warns
+    post(transmitter, b"packet")
+    [frame] = receive(sent_for(transmitter)[0], spec or DEFAULT_SPEC)
+    assert (transmitter.mode(), frame.mode, frame.packets) == (used, used, [b"packet"])
 
 
 def test_the_mode_changes_while_it_runs_and_each_packet_comes_unpushed():
@@ -180,19 +198,25 @@ def test_the_mode_changes_while_it_runs_and_each_packet_comes_unpushed():
         graph.stop()
         graph.wait()
     heard = [unpack_pdu(message)[0] for message in stored(store)]
-    assert [each.get("mode") for each in heard] == ["fast", None, "robust", "robust", "standard"]
-    assert [each.get("sender") for each in heard] == [9, None, 9, 9, 9]
+    assert [each.get("mode") for each in heard] == [
+        "fast",
+        "standard",
+        "robust",
+        "robust",
+        "standard",
+    ]
+    assert [each.get("sender") for each in heard] == [9] * 5
     assert all(each["margin_db"] > 10 for each in heard) and transmitter.mode() == "standard"
 
 
-def test_a_stream_in_a_mode_does_not_end_in_a_short_frame():
+def test_a_stream_does_not_end_in_a_short_frame():
     data = random_bytes(2 * 4095 + 2)
     transmitter = burstfec.link_tx(source="stream", mode="standard")
     packets = packets_of(receive(run_graph(np.frombuffer(data, np.uint8), transmitter)[0]))
     assert b"".join(packets) == data and list(map(len, packets)) == [4095, 2049, 2048]
 
 
-def test_a_stream_in_a_mode_sends_what_it_has_when_it_stalls():
+def test_a_stream_sends_what_it_has_when_it_stalls():
     source, sink = pdu_blocks.pdu_to_tagged_stream(gr.types.byte_t), blocks.vector_sink_b()
     row = burstfec.link_tx(source="stream", mode="standard"), burstfec.link_rx(stream=True)
     with running(source, *row, sink):
@@ -220,13 +244,45 @@ def test_the_search_reaches_as_far_as_it_is_told():
     )
 
 
-def test_a_loss_is_tagged_in_the_stream():
-    packets, sent = full_frames(5)
+@pytest.mark.parametrize(
+    ("heard", "tags", "lost", "warnings"),
+    [
+        ("0 1 2", [], 0, []),
+        ("0 3 - 5", [(1, 2), (2, 1)], 3, ["gap: 2 frames were lost before byte 950", "gap: 1"]),
+        ("0 1 2 3 - - 2 3", [(4, 2)], 2, ["gap: 2 frames"]),
+        ("0 9000", [(1, 8999)], 8999, ["gap: 8999 frames"]),
+        ("- - 2", [(0, 2)], 2, ["start is missing: 2 frames"]),
+        ("7 8", [(0, 7)], 0, ["start is missing: 7 frames"]),
+        ("0 1 cut", [], 1, ["end is missing: 1 frame was lost after byte 1900"]),
+    ],
+)
+def test_each_loss_in_a_stream_is_tagged_and_logged(heard, tags, lost, warnings, capfd):
+    def samples_for(word):
+        [frame] = frames_of([bytes(PACKET)], numbers=[int(word) if word.isdigit() else 2])
+        return {"-": 0 * frame, "cut": frame[: FRAME // 4]}.get(word, frame)
+
     receiver = burstfec.link_rx(stream=True)
-    data, sink = run_graph(np.delete(sent, slice(SLOT, 3 * SLOT)), receiver)
-    assert data.tobytes() == b"".join(packets[:1] + packets[3:])
-    assert tags_of(sink, "link_lost") == [(882, 2)]
-    assert (receiver.delivered_frames(), receiver.lost_frames()) == (3, 2)
+    data, sink = run_graph(np.concatenate([samples_for(word) for word in heard.split()]), receiver)
+    assert len(data) == PACKET * sum(map(str.isdigit, heard.split()))
+    assert tags_of(sink, "link_lost") == [(PACKET * before, count) for before, count in tags]
+    assert receiver.lost_frames() == lost
+    lines = "".join(capfd.readouterr()).splitlines()
+    assert all(part in line for part, line in zip(warnings, lines, strict=True)), lines
+
+
+def test_a_packet_that_the_end_cuts_off_is_counted_and_logged(capfd):
+    receiver = burstfec.link_rx(stream=True)
+    assert run_graph(send([b"a", bytes(6000)])[:TEST_FRAME], receiver)[0].tobytes() == b"a"
+    assert receiver.lost_frames() == 1 and "end is missing: 1 frame" in "".join(capfd.readouterr())
+
+
+def test_a_flowgraph_that_runs_again_has_lost_nothing():
+    source, sink, graph = blocks.vector_source_b([1, 2]), blocks.vector_sink_b(), gr.top_block()
+    graph.connect(source, burstfec.link_tx(source="stream"), burstfec.link_rx(stream=True), sink)
+    for _ in range(2):
+        source.rewind()
+        graph.run()
+    assert sink.data() == [1, 2, 1, 2] and not tags_of(sink, "link_lost")
 
 
 def test_each_pdu_arrives_while_the_link_runs_and_bad_ones_are_skipped():
@@ -275,7 +331,7 @@ def measure(model, frames, **options):
     receiver, meter, graph = burstfec.link_rx(), burstfec.link_meter(**options), gr.top_block()
     transmitter = burstfec.link_tx(source="pattern", level=1)
     graph.connect(
-        transmitter, blocks.head(8, frames * SLOT), burstfec.burst_channel_cc(model), receiver
+        transmitter, blocks.head(8, frames * TEST_FRAME), burstfec.burst_channel_cc(model), receiver
     )
     graph.msg_connect(receiver, "status", meter, "in")
     graph.run()
@@ -284,26 +340,26 @@ def measure(model, frames, **options):
 
 def test_the_meter_finds_the_bursts_that_were_put_in(tmp_path):
     meter = measure(
-        "fades(length=816, guard=12784, depth_db=60) | awgn(snr_db=14)", 8, trace=tmp_path / "trace"
+        "fades(length=816, guard=12784, depth_db=60) | awgn(snr_db=14)", 2, trace=tmp_path / "trace"
     )
     found = meter.readings()
-    # Of each 34 symbols, 32 carry two coded bits.
-    assert found["bursts"] == 8 * SLOT // 13_600
-    assert found["mean_burst"] == pytest.approx(384, rel=0.05)
-    assert found["mean_gap"] == pytest.approx(6016, rel=0.02)
-    assert (found["frames"], found["lost_frames"], found["error_rate_after"]) == (8, 0, 0)
+    # Nine symbols in ten carry two coded bits.
+    assert found["bursts"] == 2 * TEST_FRAME // 13_600
+    assert found["mean_burst"] == pytest.approx(0.9 * 816 / 2, rel=0.05)
+    assert found["mean_gap"] == pytest.approx(0.9 * 12_784 / 2, rel=0.02)
+    assert (found["frames"], found["lost_frames"], found["error_rate_after"]) == (2, 0, 0)
     trace = read_trace(tmp_path / "trace")
-    assert (trace.bits, trace.error_rate) == (8 * 16_384, found["error_rate_before"])
-    assert "0 of 8 frames lost" in meter.summary()
+    assert (trace.bits, trace.error_rate) == (found["bits"], found["error_rate_before"])
+    assert "0 of 2 frames lost" in meter.summary()
     with pytest.raises(ValueError, match="exists"):
         burstfec.link_meter(tmp_path / "trace")
 
 
 def test_the_pattern_shows_the_errors_of_frames_that_fail():
-    found = measure("awgn(snr_db=-4.5)", 6).readings()
+    found = measure("awgn(snr_db=-6)", 2).readings()
     assert found["frame_loss"] == 1 and 0.01 < found["error_rate_after"] < 0.5
-    # Gray DQPSK, detected differentially at Es/N0 = 1.5 dB, errs at 0.217.
-    assert found["error_rate_before"] == pytest.approx(0.217, abs=0.008)
+    # Gray DQPSK, detected differentially at Es/N0 = 0 dB, errs at 0.265.
+    assert found["error_rate_before"] == pytest.approx(0.265, abs=0.008)
 
 
 def metered(samples, **options):
@@ -329,7 +385,7 @@ def test_the_meter_reports_the_channel():
 
 
 def test_the_meter_says_when_the_signal_has_gone():
-    frames, quiet = pattern_frames(range(2)), noise(12 * SLOT)
+    frames, quiet = pattern_frames(range(2)), noise(3 * TEST_FRAME)
     gone = metered(np.r_[frames, quiet])
     assert re.match(r"no signal since \d\d:\d\d:\d\d .* 0 of 2 frames lost", gone.summary())
     assert gone.readings()["silent_seconds"] >= 0
@@ -342,23 +398,6 @@ def test_the_meter_notices_that_the_samples_have_stopped(monkeypatch):
     meter.start()
     monkeypatch.setattr(time, "time", lambda now=time.time(): now + 3600)  # noqa: B008
     assert meter.readings()["silent_seconds"] >= 3600 and "no signal since" in meter.summary()
-
-
-@pytest.mark.parametrize(
-    ("turns", "lost"),
-    [
-        ([([0, 1], 0), ([77, 78], 0), ([2, 3], 0), ([79], 0), ([4], 0)], 0),
-        ([([77], 0), ([0], 0), ([78], 0), ([1], 0)], 0),
-        ([([0, 1], 0), ([152, 153], 0.03)], 0),
-        ([([0], 0), ([50], 0.03), ([2], 0), ([53], 0.03)], 3),
-        ([([0, 4, 5], 0), ([0, 1, 2], 0)], 3),
-    ],
-    ids=["one carrier", "the higher first", "one change", "with losses", "a restart"],
-)
-def test_senders_that_take_turns(turns, lost):
-    found = metered(np.concatenate([pattern_frames(*turn) for turn in turns])).readings()
-    heard = sum(len(numbers) for numbers, _ in turns)
-    assert (found["lost_frames"], found["frames"]) == (lost, heard + lost)
 
 
 def test_the_meter_outlives_its_trace():

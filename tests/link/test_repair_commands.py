@@ -56,7 +56,7 @@ def test_a_second_recording_in_another_mode_adds_to_the_first(tmp_path):
 
 
 def test_repeating_sends_no_copies(tmp_path):
-    samples = recording(tmp_path, "--mode", "standard", "--repeat")
+    samples = recording(tmp_path, "--repeat")
     # With copies, the same stretch of each pass would leave a gap.
     heard = silenced(tmp_path, samples, (0.1, 0.3), (0.6, 0.8))
     assert cli("rx", "-", "--from", heard, cwd=tmp_path).stdout == DATA
@@ -79,7 +79,6 @@ def test_joining_after_the_first_passes(tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["--repair", "0.3"], "give a --mode"),
         (["--mode", "fast", "--repair", "30%"], "as in 0.3"),
         (["--mode", "fast", "--repair", "nan"], "from 0 to 100"),
     ],

@@ -3,6 +3,7 @@
 
 import functools
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pmt
@@ -11,7 +12,8 @@ from gnuradio.burstfec.burstfec_python.link_blocks import frame_report
 from gnuradio.burstfec.link import DEFAULT_SPEC
 from gnuradio.burstfec.link.transmitter import Transmitter
 
-SLOT = 4 * 8720
+PACKET = 950
+RS_SPEC = "rs(n=255, k=223, depth=8)"
 
 
 def wait_for(condition):
@@ -25,42 +27,63 @@ def random_bytes(count, seed=0):
     return np.random.default_rng(seed).bytes(count)
 
 
-def send(packets, spec=DEFAULT_SPEC, sps=4, mode=""):
-    transmitter = Transmitter(spec, mode, sps, level=1)
+def _transmitter(spec, mode, sps, sender=0):
+    mode = mode or ("standard" if spec == DEFAULT_SPEC else "custom")
+    return Transmitter(spec, mode, sps, 1, sender)
+
+
+def send(packets, spec=DEFAULT_SPEC, sps=4, mode=None):
+    """The samples of packets that wait together, and so share frames."""
+    transmitter, samples = _transmitter(spec, mode, sps), []
     for packet in packets:
         transmitter.add(packet)
-    slots = []
     while transmitter.waiting:
-        slots += transmitter.next_frame()
-    return np.concatenate(slots)
+        samples += transmitter.next_frame()
+    return np.concatenate(samples)
+
+
+def frames_of(packets, mode=None, sender=0, spec=DEFAULT_SPEC, sps=4, numbers=None):
+    """The samples of a frame for each packet, or of a test frame for None."""
+    transmitter, frames = _transmitter(spec, mode, sps, sender), []
+    for transmitter.sequence, packet in zip(numbers or range(len(packets)), packets, strict=True):
+        if packet:
+            transmitter.add(packet)
+        frames.append(np.concatenate([*transmitter.next_frame(pattern=not packet)]))
+    return frames
 
 
 @functools.cache
-def full_frames(count, spec=DEFAULT_SPEC):
-    """Packets that each fill a frame, and their samples."""
-    packets = [random_bytes(Transmitter(spec).packet_size, seed) for seed in range(count)]
-    samples = send(packets, spec)
+def numbered_frames(count, spec=DEFAULT_SPEC):
+    """Packets of PACKET bytes, and the samples of a frame for each."""
+    packets = [random_bytes(PACKET, seed) for seed in range(count)]
+    samples = np.concatenate(frames_of(packets, spec=spec))
     samples.flags.writeable = False
     return packets, samples
 
 
-def pattern_frames(sequences, offset=0):
-    """The samples of a test frame for each number, `offset` symbol rates off tune."""
-    transmitter, slots = Transmitter(DEFAULT_SPEC), []
-    for transmitter.sequence in sequences:
-        slots += transmitter.next_frame(pattern=True)
-    samples = np.concatenate(slots)
-    return (samples * np.exp(0.5j * np.pi * offset * np.arange(len(samples)))).astype(np.complex64)
+FRAME = len(numbered_frames(1)[1])
+"""The samples of one of those frames."""
 
 
-def receive(samples, spec=DEFAULT_SPEC, chunk=1 << 30, sps=4):
-    receiver, samples = ReceiveEngine(spec, sps), samples.astype(np.complex64)
+def described(frames):
+    """Each frame with its packets, and the keys of its report as attributes."""
+    absent = dict.fromkeys(("mode", "sender", "sequence", "errors"))
+    reports = [absent | pmt.to_python(frame_report(frame)) for frame in frames]
+    return [
+        SimpleNamespace(**report, packets=frame.packets, intact=report["status"] != "failed")
+        for frame, report in zip(frames, reports, strict=True)
+    ]
+
+
+def receive(samples, spec=DEFAULT_SPEC, chunk=1 << 30, **settings):
+    receiver, samples = ReceiveEngine(spec, **settings), samples.astype(np.complex64)
     pieces = (samples[at : at + chunk] for at in range(0, len(samples), chunk))
-    return [frame for piece in pieces for frame in receiver.process(piece)] + receiver.finish()
+    frames = [frame for piece in pieces for frame in receiver.process(piece)]
+    return described(frames + receiver.finish())
 
 
-def report_of(frame):
-    return pmt.to_python(frame_report(frame))
+def lost_in(frames):
+    return sum(frame.missed_frames + (not frame.intact) for frame in frames)
 
 
 def packets_of(frames):

@@ -1,11 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Air format 1 as the manual states it, with the plainest receiver that works.
-
-It needs a fair signal, a true clock, a carrier within a tenth of the symbol rate, and frames of
-one slot. It shares only the codes with the product.
-"""
+"""Builds air format 1 as the manual states it. It shares only the codes with the product."""
 
 import functools
+import hashlib
 import struct
 import zlib
 
@@ -24,10 +21,6 @@ TURNS = np.array([1, 1j, -1j, -1])
 
 def sealed(data, context=b""):
     return data + struct.pack(">I", zlib.crc32(context + data))
-
-
-def unsealed(data, context=b""):
-    return data[:-4] if sealed(data[:-4], context) == data else None
 
 
 def bits_of(data):
@@ -68,38 +61,33 @@ def slot_samples(fields, coded, sps=4):
     return np.pad(samples, (0, SLOT_SYMBOLS * sps - len(samples))).astype(np.complex64)
 
 
-def slots_in(samples, sps):
-    """The soft values of each slot, with a row for each group."""
-    matched = np.convolve(samples, pulse(sps))
-    steps = matched[sps:] * matched[:-sps].conj()
-    pilots = np.zeros(STEPS * sps)
-    pilots[:: GROUP_STEPS * sps] = 1 - 2 * mask()[:, 0]
-    match = signal.correlate(steps, pilots, "valid")
-    starts, _ = signal.find_peaks(abs(match), abs(match).max() / 2, distance=STEPS * sps)
-    for start in starts:
-        # A carrier's offset turns every step alike, and the pilots show by how much.
-        turns = steps[start::sps][:STEPS] * np.exp(-1j * np.angle(match[start]))
-        soft = np.column_stack([-turns.real - turns.imag, turns.imag - turns.real])
-        yield (soft.reshape(GROUPS, -1) * (1 - 2 * mask())).astype(np.float32)
+class Format1:
+    """Frames of `size` bytes with their checksum, in `slots` slots, with any content at all."""
+
+    def __init__(self, spec, size, slots=1):
+        self.code, self.capacity, self.slots = burstfec.code(spec), size - 4, slots
+        test_frame = self.coded(0, hashlib.shake_128(bytes(4)).digest(self.capacity))
+        self.id = sealed(np.packbits(test_frame).tobytes())[-2:]
+
+    def coded(self, sequence, content):
+        body = sealed(content.ljust(self.capacity, b"\0"), struct.pack(">I", sequence))
+        return self.code.encode(bits_of(body))
+
+    def samples(self, contents, numbers=None):
+        slots = []
+        for sequence, content in zip(numbers or range(len(contents)), contents, strict=True):
+            bits = self.coded(sequence, content)
+            bits = np.pad(bits, (0, self.slots * 16_384 - len(bits))).reshape(self.slots, -1)
+            for index, part in enumerate(bits):
+                fields = bytes([1, index]) + self.id + struct.pack(">I", sequence)
+                slots.append(slot_samples(fields, part))
+        return np.concatenate(slots)
 
 
-def frames_in(samples, spec, size, sps):
-    """The content of each frame whose checksums hold. A frame has `size` bytes with its own."""
-    code = burstfec.code(spec)
-    for soft in slots_in(samples, sps):
-        if fields := unsealed(HEADER_CODE.decode(soft[:, 2:4].ravel()[HEADER_PLACES], 96).data):
-            coded = soft[:, 4:].ravel()[: code.encoded_length(8 * size)]
-            if content := unsealed(code.decode(coded, 8 * size).data, context=fields[4:]):
-                yield content
-
-
-def receive(samples, spec, size, sps=4):
-    """The packets."""
-    packets, begun = [], b""
-    for content in frames_in(samples, spec, size, sps):
-        while length := (head := int.from_bytes(content[:2], "big")) & 0x3FFF:
-            begun = (b"" if head & 0x8000 else begun) + content[2 : 2 + length]
-            if head & 0x4000 and (packet := unsealed(begun)):
-                packets.append(packet)
-            content = content[2 + length :]
-    return packets
+def records(packet, size):
+    body = sealed(packet)
+    parts = [body[at : at + size] for at in range(0, len(body), size)]
+    flags = [0x8000 * (i == 0) + 0x4000 * (i == len(parts) - 1) for i in range(len(parts))]
+    return [
+        struct.pack(">H", flag + len(part)) + part for flag, part in zip(flags, parts, strict=True)
+    ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from gnuradio.burstfec.link import DEFAULT_SPEC, FAST_SPEC, USUAL_SEARCH
+from gnuradio.burstfec.link import DEFAULT_SPEC, USUAL_SEARCH
 
 from .format import (
     Entry,
@@ -34,12 +34,13 @@ _SIGNAL_NOTE = (
 )
 _SOURCE_NOTE = (
     "A PDU goes out at once. A byte stream goes out a whole frame at a time, and the rest when it "
-    "ends."
+    "ends, or stalls for a tenth of a second. The test pattern lets a Link Meter count errors in "
+    "frames that fail."
 )
 
 
 def files() -> list[File]:
-    return [transmitter(), format_1_transmitter(), receiver(), meter()]
+    return [transmitter(), custom_transmitter(), receiver(), meter()]
 
 
 def _transmitter(
@@ -94,25 +95,23 @@ def transmitter() -> File:
             "is for strong ones. A Link Receiver follows these unasked. Custom sends with the "
             "Spec, which the receiver must then have too. The key mode in a PDU's metadata sets "
             "the mode of that packet. Give stations that take turns different Sender numbers.",
-            f"{_SOURCE_NOTE} If it stalls, what has come goes out after a tenth of a second.",
+            _SOURCE_NOTE,
             _SENDING_NOTE,
         ],
     )
 
 
-def format_1_transmitter() -> File:
+def custom_transmitter() -> File:
     return _transmitter(
         "link_tx",
-        "Link Transmitter (format 1)",
+        "Link Transmitter (own code)",
         [spec_field(DEFAULT_SPEC)],
         documentation=[
-            "Sends air format 1, for receivers that know no other. The plain Link Transmitter "
-            "reaches further, and sends short packets much sooner.",
+            "Sends with a code of your own: the mode Custom. Give the Link Receiver the same Spec. "
+            "The plain Link Transmitter has codes that reach further, and need no Spec.",
             _SIGNAL_NOTE,
-            f"{_SOURCE_NOTE} The test pattern lets a Link Meter count errors in frames that fail.",
+            _SOURCE_NOTE,
             _SENDING_NOTE,
-            "Give both ends the same Spec. The default is for weak signals and long fades. For a "
-            f"strong signal with short bursts, {FAST_SPEC} is twice as fast.",
         ],
     )
 
@@ -151,10 +150,11 @@ def receiver() -> File:
             "Turn Live Input on behind a radio. If samples then pile up, it gives up on the "
             "weakest frames and says so, and the radio drops nothing.",
             "Only data whose checksum holds is delivered. In a byte stream, the first byte after "
-            "a loss is tagged link_lost with the number of frames.",
+            "a loss is tagged link_lost with the number of frames, and the log has a warning.",
             "Connect status to a Link Meter, and symbols to a QT GUI Constellation Sink of type "
             "Complex Message.",
-            "Only format 1 and the mode Custom use the Spec, which must be the sender's.",
+            "Only the mode Custom and recordings in air format 1 use the Spec, which must be the "
+            "sender's. With Live Input, format 1 is not looked for.",
         ],
     )
 

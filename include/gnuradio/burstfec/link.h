@@ -6,7 +6,7 @@
 
 namespace gr::burstfec {
 
-//! The code of air format 1 and of the mode "custom", unless another is given.
+//! The code of the mode "custom", and of recordings in air format 1, unless another is given.
 constexpr const char* default_link_spec =
     "rs(n=255, k=223, depth=4) | conv(polys=[79, 109]) | matrix(rows=1024, cols=16)";
 
@@ -22,18 +22,18 @@ public:
     using sptr = std::shared_ptr<link_tx>;
 
     /*!
-     * \param spec the code of format 1 and of the mode "custom"
+     * \param spec the code of the mode "custom"
      * \param sps samples per symbol: a whole number from 2 to 256
      * \param source "pdu" (bytes on the port `in`), "stream" (a byte input) or "pattern" (test
      *        frames without end)
      * \param level the RMS size of the samples
      * \param tail the fewest samples of silence that end a burst
-     * \param mode "robust", "standard", "fast" or "custom" for air format 2; empty for format 1.
-     *        In format 2, the key `mode` in a PDU's metadata sets the mode of that packet.
-     * \param sender this station's number in format 2, from 0 to 255
+     * \param mode "robust", "standard", "fast" or "custom". Empty means "custom" if there is a
+     *        spec, and otherwise "standard". The key `mode` in a PDU's metadata overrides it.
+     * \param sender this station's number, from 0 to 255
      * \throws std::invalid_argument
      */
-    static sptr make(const std::string& spec = default_link_spec,
+    static sptr make(const std::string& spec = "",
                      double sps = 4,
                      const std::string& source = "pdu",
                      double level = 0.5,
@@ -52,10 +52,11 @@ public:
 };
 
 /*!
- * \brief Receives link_tx, in either air format and any mode.
+ * \brief Receives link_tx, in any mode, and recordings in air format 1.
  *
  * Packets leave on the port `out`. `status` reports each frame, and `symbols` feeds a
- * constellation display. A finite stream gives up its last frame.
+ * constellation display. A finite stream gives up its last frame. Each gap in the byte output
+ * is tagged `link_lost`, and logged.
  */
 class BURSTFEC_API link_rx : virtual public gr::block
 {
@@ -68,7 +69,8 @@ public:
      * \param stream put the packets on a byte output too
      * \param search how far off tune to look, in symbol rates
      * \param live the input cannot wait, as a radio cannot. When samples pile up, frames that
-     *        need more than one pass are given up, so that none of the input is dropped.
+     *        need more than one pass are given up, so that none of the input is dropped. Air
+     *        format 1 is not looked for.
      * \throws std::invalid_argument
      */
     static sptr make(const std::string& spec = default_link_spec,

@@ -31,7 +31,6 @@ constexpr size_t training_spacing = 200;
 
 constexpr size_t most_markers = 32;
 constexpr size_t most_content = 4095;
-constexpr size_t most_robust_content = 2047; //!< so that its frames last no longer
 
 constexpr size_t period = 255;
 
@@ -145,39 +144,45 @@ const signature& format2::marks()
  */
 const frame_code& format2::code(mode which, size_t size) const
 {
-    constexpr std::array inner{ "conv(octal=[7, 5, 7, 5])",
-                                "conv(octal=[7, 5])",
-                                "conv(octal=[7, 5]) | puncture(pattern=3/4)" };
-    // They correct 4, 12, 30 and 16 bits a word. The last keeps the rate of fast high.
-    constexpr std::array outer{ "",
-                                "bch(n=2144, k=2096) | ",
-                                "bch(n=8408, k=8240) | ",
-                                "bch(n=16866, k=16416) | ",
-                                "bch(n=33072, k=32816) | " };
-    constexpr std::array<size_t, 3> least_sizes{ 64, 256, 1024 };
-    static std::array<lazy<frame_code>, inner.size() * outer.size()> named;
     if (which == mode::custom) {
         return d_custom;
     }
-    const auto index = static_cast<size_t>(which);
-    size_t tier =
+    const mode_info& own = info_of(which);
+    constexpr std::array<size_t, 3> least_sizes{ 64, 256, 1024 };
+    constexpr size_t tiers = least_sizes.size() + 1;
+    // The short frames' codes correct 4 and 12 bits a word.
+    const std::array<const char*, tiers> outer{
+        "", "bch(n=2144, k=2096)", "bch(n=8408, k=8240)", own.outer_code
+    };
+    const size_t tier =
         std::upper_bound(least_sizes.begin(), least_sizes.end(), size) - least_sizes.begin();
-    tier += which == mode::fast && tier == least_sizes.size();
-    return *named.at(index * outer.size() + tier).get([&] {
+    static std::array<lazy<frame_code>, modes.size() * tiers> made;
+    return *made.at(static_cast<size_t>(which) * tiers + tier).get([&] {
         // The shuffle is larger than any frame, so each frame is one block of it.
         return std::make_shared<frame_code>(
-            concat(outer.at(tier), inner.at(index), " | shuffle(size=131072)"));
+            concat(outer.at(tier), tier ? " | " : "", own.inner_code, " | shuffle(size=131072)"));
     });
 }
 
 size_t format2::capacity(mode which) const
 {
+    const size_t most = info_of(which).capacity;
+    if (which != mode::custom) {
+        return most;
+    }
     constexpr size_t most_data_steps = marker_data + (most_markers - 1) * marker_spacing;
     const size_t fits = d_custom.stages().decoded_length(2 * most_data_steps) / 8;
-    return which == mode::custom
-               ? std::min<size_t>(minus_or_zero(fits, label::size + seal_size), most_content)
-           : which == mode::robust ? most_robust_content
-                                   : most_content;
+    return std::min<size_t>(minus_or_zero(fits, label::size + seal_size), most);
+}
+
+void format2::check_fits(mode which) const
+{
+    // A frame must have room for a record's head and a byte.
+    constexpr size_t least_capacity = 3;
+    if (capacity(which) < least_capacity) {
+        throw std::invalid_argument("this code's blocks or delay do not fit the link's longest "
+                                    "frame, 223,648 channel bits; choose a smaller interleaver");
+    }
 }
 
 size_t format2::most_symbols() const

@@ -50,6 +50,9 @@ public:
     //! The most bytes of content in a frame; 0 if the code's delay leaves room for none.
     size_t capacity(mode which) const;
 
+    //! \throws std::invalid_argument if the mode's frames hold too little
+    void check_fits(mode which) const;
+
     //! In any mode, with its reference symbol.
     size_t most_symbols() const;
 

@@ -3,28 +3,26 @@
 
 #include "core/text.h"
 
-#include <algorithm>
-
 namespace gr::burstfec::link {
-namespace {
 
-std::vector<std::string> names() { return { "robust", "standard", "fast", "custom" }; }
-
-} // namespace
-
-std::string name_of(mode which)
+double threshold_db(double rate)
 {
-    return which == mode::format1 ? "" : names().at(static_cast<size_t>(which));
+    const mode_info& middle = info_of(mode::standard);
+    const mode_info& other = info_of(rate < middle.rate ? mode::robust : mode::fast);
+    const double slope = (other.threshold_db - middle.threshold_db) / (other.rate - middle.rate);
+    return middle.threshold_db + slope * (rate - middle.rate);
 }
 
 mode mode_named(const std::string& name)
 {
-    const std::vector<std::string> all = names();
-    const auto found = std::find(all.begin(), all.end(), name);
-    if (found == all.end() && !name.empty()) {
-        throw std::invalid_argument(concat("no mode is named '", name, "'; ", suggest(name, all)));
+    std::vector<std::string> names;
+    for (const mode_info& each : modes) {
+        if (name == each.name) {
+            return static_cast<mode>(names.size());
+        }
+        names.emplace_back(each.name);
     }
-    return static_cast<mode>(found - all.begin());
+    throw std::invalid_argument(concat("no mode is named '", name, "'; ", suggest(name, names)));
 }
 
 void check_sps(double sps)

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/air/packing.h"
 
-#include "core/bits.h"
-
 #include <algorithm>
 #include <stdexcept>
 #include <string>
@@ -31,8 +29,7 @@ bytes packer::take(size_t capacity)
     while (!d_queue.empty() && content.size() + head_size < capacity) {
         const bytes& packet = d_queue.front();
         const size_t rest = packet.size() - d_taken;
-        const size_t size =
-            std::min<size_t>({ capacity - content.size() - head_size, longest_record, rest });
+        const size_t size = std::min(capacity - content.size() - head_size, rest);
         append_number(content,
                       (d_taken == 0 ? first_flag : 0) | (size == rest ? last_flag : 0) | size,
                       head_size);
@@ -57,12 +54,6 @@ std::optional<bytes> packer::take_alone(size_t capacity)
     d_waiting -= packet.size();
     packet.resize(packet.size() - seal_size);
     return packet;
-}
-
-size_t packer::largest_in(size_t capacity)
-{
-    constexpr size_t full = longest_record + head_size;
-    return capacity / full * longest_record + minus_or_zero(capacity % full, head_size) - seal_size;
 }
 
 std::vector<bytes> unpacker::feed(const uint8_t* content, size_t size)

@@ -27,9 +27,6 @@ public:
     //! The next packet as it is, if it fits and no other could go whole with it.
     std::optional<bytes> take_alone(size_t capacity);
 
-    //! The size of a packet whose records fill a frame, with no room for the start of another.
-    static size_t largest_in(size_t capacity);
-
 private:
     std::deque<bytes> d_queue; //!< sealed
     size_t d_taken = 0;        //!< of the first
@@ -41,6 +38,8 @@ class unpacker
 public:
     //! A frame is missing, and with it part of any packet under way.
     void interrupt() { d_begun.reset(); }
+
+    bool is_amid_packet() const { return d_begun.has_value(); }
 
     std::vector<bytes> feed(const uint8_t* content, size_t size);
 

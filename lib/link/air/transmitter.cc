@@ -14,10 +14,7 @@ constexpr size_t closing_symbols = 20;
 } // namespace
 
 transmitter::transmitter(const transmitter_settings& settings)
-    : d_code(settings.spec),
-      d_format2(d_code),
-      d_sender(settings.sender),
-      d_symbols(pulse_symbols - 1)
+    : d_format(frame_code(settings.spec)), d_sender(settings.sender), d_symbols(pulse_symbols - 1)
 {
     check_sps(settings.sps);
     d_sps = static_cast<size_t>(settings.sps);
@@ -50,57 +47,24 @@ transmitter::transmitter(const transmitter_settings& settings)
 
 void transmitter::set_mode(link::mode which)
 {
-    // A frame must have room for a record's head and a byte.
-    constexpr size_t least_capacity = 3;
-    if (which == mode::format1 && !d_format1) {
-        d_format1.emplace(d_code);
-    } else if (which != mode::format1 && d_format2.capacity(which) < least_capacity) {
-        throw std::invalid_argument("this code's blocks or delay do not fit the link's longest "
-                                    "frame, 223,648 channel bits; choose a smaller interleaver");
-    }
+    d_format.check_fits(which);
     d_mode = which;
 }
 
 void transmitter::add(bytes packet) { d_packer.add(std::move(packet)); }
 
-size_t transmitter::packet_size() const
-{
-    return d_mode == mode::format1 ? packer::largest_in(d_format1->capacity())
-                                   : d_format2.capacity(d_mode);
-}
+size_t transmitter::packet_size() const { return d_format.capacity(d_mode); }
 
 void transmitter::send_frame(bool pattern)
 {
-    if (d_mode == mode::format1) {
-        send_slots(pattern);
-    } else if (pattern || waiting() > 0) {
-        send_burst(pattern);
+    if (!pattern && waiting() == 0) {
+        return;
     }
-}
-
-void transmitter::send_slots(bool pattern)
-{
-    const auto sequence = static_cast<uint32_t>(d_frames++);
-    const std::vector<uint8_t> coded =
-        d_code.encode(pattern ? d_format1->test_body(sequence)
-                              : d_format1->body(sequence, d_packer.take(d_format1->capacity())));
-    for (size_t index = 0; index < d_format1->slots(); index++) {
-        const format1::header slot{
-            format1::version, static_cast<uint8_t>(index), pattern, d_format1->code_id(), sequence
-        };
-        const size_t first = std::min(coded.size(), index * format1::slot_bits);
-        send(
-            format1::plan(slot), coded.data() + first, coded.size() - first, format1::slot_symbols);
-    }
-}
-
-void transmitter::send_burst(bool pattern)
-{
     // Only the first frame is number 0, so a receiver can tell a restart from an outage.
     const uint64_t count = d_frames++;
     const auto sequence =
         static_cast<uint16_t>(count ? 1 + (count - 1) % (format2::sequences - 1) : 0);
-    const size_t capacity = d_format2.capacity(d_mode);
+    const size_t capacity = packet_size();
     format2::label about{ d_sender, format2::content::pattern, sequence };
     bytes content;
     if (pattern) {
@@ -113,25 +77,19 @@ void transmitter::send_burst(bool pattern)
         content = d_packer.take(capacity);
     }
     const std::vector<uint8_t> coded =
-        d_format2.code(d_mode, content.size()).encode(format2::body(d_mode, about, content));
-    const air_plan plan = d_format2.plan({ d_mode, static_cast<uint16_t>(content.size()) });
-    send(plan, coded.data(), coded.size(), plan.symbols() + 2 * ramp_symbols);
-}
-
-void transmitter::send(const air_plan& plan, const uint8_t* coded, size_t count, size_t symbols)
-{
-    const size_t end = d_symbols.size() + symbols;
-    plan.append_symbols(coded, count, d_symbols);
+        d_format.code(d_mode, content.size()).encode(format2::body(d_mode, about, content));
+    const air_plan plan = d_format.plan({ d_mode, static_cast<uint16_t>(content.size()) });
+    d_last_burst = plan.symbols() + 2 * ramp_symbols;
+    const size_t end = d_symbols.size() + d_last_burst;
+    plan.append_symbols(coded.data(), coded.size(), d_symbols);
     d_symbols.resize(end);
-    d_last_burst = symbols;
 }
 
 void transmitter::send_silence()
 {
     // The receiver waits for where the end would be if its clock were fast.
     const auto slack = static_cast<size_t>(most_clock_error * static_cast<double>(d_last_burst));
-    d_symbols.resize(d_symbols.size() +
-                     (d_mode == mode::format1 ? format1::slot_symbols : closing_symbols + slack));
+    d_symbols.resize(d_symbols.size() + closing_symbols + slack);
 }
 
 size_t transmitter::available() const

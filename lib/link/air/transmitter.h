@@ -3,13 +3,12 @@
 
 #include "link/air/format2.h"
 #include "link/air/packing.h"
-#include "link/format1/format1.h"
 
 namespace gr::burstfec::link {
 
 struct transmitter_settings {
-    std::string spec; //!< of format 1 and of mode::custom
-    link::mode mode = mode::format1;
+    std::string spec; //!< of mode::custom
+    link::mode mode = mode::standard;
     double sps = 4;
     double level = 0.5; //!< the RMS size of the samples
     int sender = 0;
@@ -49,14 +48,8 @@ public:
     void set_frames_sent(uint64_t count) { d_frames = count; }
 
 private:
-    void send_slots(bool pattern);
-    void send_burst(bool pattern);
-    void send(const air_plan& plan, const uint8_t* coded, size_t count, size_t symbols);
-
-    frame_code d_code;
-    std::optional<format1> d_format1;
-    format2 d_format2;
-    link::mode d_mode = mode::format1;
+    format2 d_format;
+    link::mode d_mode = mode::standard;
     size_t d_sps;
     uint8_t d_sender;
     std::vector<float> d_taps; //!< a row of them for each sample of a symbol

@@ -11,6 +11,7 @@ constexpr size_t group_steps = 34; //!< a pilot, two header bits and 64 coded bi
 constexpr size_t most_slots = 128;
 constexpr size_t fewest_bytes = 64;
 constexpr size_t header_size = 12;
+constexpr uint8_t version = 1;
 constexpr uint8_t pattern_flag = 0x80;
 
 const std::vector<uint8_t>& whitening()
@@ -49,11 +50,10 @@ bytes format1::header::packed() const
 
 std::optional<format1::header> format1::header::unpacked(const bytes& fields)
 {
-    if (fields.size() != header_size || !seal_holds(fields)) {
+    if (fields.size() != header_size || !seal_holds(fields) || fields[0] != version) {
         return std::nullopt;
     }
-    return header{ fields[0],
-                   static_cast<uint8_t>(fields[1] % pattern_flag),
+    return header{ static_cast<uint8_t>(fields[1] % pattern_flag),
                    fields[1] >= pattern_flag,
                    static_cast<uint16_t>(read_number(&fields[2], 2)),
                    static_cast<uint32_t>(read_number(&fields[4], 4)) };
@@ -79,21 +79,22 @@ air_plan format1::plan(const header& slot)
 }
 
 // The fewest slots in which the code keeps four fifths of its rate.
-format1::format1(frame_code code) : d_code(std::move(code))
+std::optional<format1> format1::with(const frame_code& code)
 {
-    for (d_slots = 1; d_slots <= most_slots; d_slots++) {
-        const size_t room = d_slots * slot_bits;
-        const size_t size = d_code.stages().decoded_length(room) / 8;
+    for (size_t slots = 1; slots <= most_slots; slots++) {
+        const size_t room = slots * slot_bits;
+        const size_t size = code.stages().decoded_length(room) / 8;
         if (size >= fewest_bytes &&
-            static_cast<double>(10 * size) >= d_code.stages().rate() * static_cast<double>(room)) {
-            d_capacity = size - seal_size;
-            break;
+            static_cast<double>(10 * size) >= code.stages().rate() * static_cast<double>(room)) {
+            return format1(code, slots, size - seal_size);
         }
     }
-    if (d_capacity == 0) {
-        throw std::invalid_argument("this code's blocks or delay do not fit the link's longest "
-                                    "frame, 2,097,152 channel bits; choose a smaller interleaver");
-    }
+    return std::nullopt;
+}
+
+format1::format1(frame_code code, size_t slots, size_t capacity)
+    : d_code(std::move(code)), d_slots(slots), d_capacity(capacity)
+{
     // From what is sent and not from the spec's text, so that decoders may differ.
     const std::vector<uint8_t> coded = d_code.encode(test_body(0));
     bit_queue packed;
@@ -111,15 +112,9 @@ bytes format1::context(uint32_t sequence)
     return number;
 }
 
-bytes format1::body(uint32_t sequence, bytes content) const
-{
-    content.resize(d_capacity);
-    return sealed(std::move(content), context(sequence));
-}
-
 bytes format1::test_body(uint32_t sequence) const
 {
-    return body(sequence, shake128(context(sequence), d_capacity));
+    return sealed(shake128(context(sequence), d_capacity), context(sequence));
 }
 
 } // namespace gr::burstfec::link

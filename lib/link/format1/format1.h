@@ -13,10 +13,8 @@ class format1
 public:
     static constexpr size_t slot_bits = 16384;   //!< coded bits
     static constexpr size_t slot_symbols = 8720; //!< from the start of one slot to the next
-    static constexpr uint8_t version = 1;
 
     struct header {
-        uint8_t version;
         uint8_t index; //!< of the slot in its frame
         bool pattern;
         uint16_t code_id;
@@ -29,8 +27,8 @@ public:
     static const signature& marks();
     static air_plan plan(const header& slot);
 
-    //! Both ends work the frames out from the spec alone. \throws std::invalid_argument
-    explicit format1(frame_code code);
+    //! Both ends work the frames out from the spec alone. None if it is too large.
+    static std::optional<format1> with(const frame_code& code);
 
     const frame_code& code() const { return d_code; }
     size_t slots() const { return d_slots; }
@@ -40,14 +38,15 @@ public:
     //! What a frame's checksum covers besides its content.
     static bytes context(uint32_t sequence);
 
-    //! Content, fill and checksum.
-    bytes body(uint32_t sequence, bytes content) const;
+    //! Content and checksum.
     bytes test_body(uint32_t sequence) const;
 
 private:
+    format1(frame_code code, size_t slots, size_t capacity);
+
     frame_code d_code;
-    size_t d_slots = 0;
-    size_t d_capacity = 0;
+    size_t d_slots;
+    size_t d_capacity;
     uint16_t d_code_id = 0;
 };
 

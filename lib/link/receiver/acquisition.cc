@@ -43,11 +43,7 @@ acquisition::acquisition(const std::vector<const signature*>& formats, double se
     }
 }
 
-double acquisition::searched(const signature& marks) const
-{
-    return static_cast<double>(d_tuned - lag_symbols) -
-           static_cast<double>(marks.steps() + marks.wait) - peak_width - 1;
-}
+const double acquisition::latency = batch_symbols + lag_symbols + peak_width + 1;
 
 std::vector<sighting> acquisition::advance(const front_end& samples)
 {

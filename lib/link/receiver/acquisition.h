@@ -27,8 +27,8 @@ public:
     //! Call after each block of the front end. Returns what is new, best first.
     std::vector<sighting> advance(const front_end& samples);
 
-    //! No later sighting of \p marks will start before this.
-    double searched(const signature& marks) const;
+    //! Beyond a signature's own steps and wait, the most symbols by which a sighting is late.
+    static const double latency;
 
 private:
     struct pattern {

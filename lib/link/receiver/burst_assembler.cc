@@ -2,6 +2,7 @@
 #include "link/receiver/burst_assembler.h"
 
 #include "link/receiver/synchronisation.h"
+#include "link/receiver/test_frames.h"
 
 #include <utility>
 
@@ -22,20 +23,20 @@ constexpr double trailing_symbols = 3;
 
 double slack(double symbols) { return most_clock_error * std::abs(symbols); }
 
-//! Whether two frames share over half of the longer, and so are guesses at one.
-bool same_frame(double start, double symbols, const received_frame& other)
-{
-    const auto other_symbols = static_cast<double>(other.symbols);
-    const double shared =
-        std::min(start + symbols, other.start + other_symbols) - std::max(start, other.start);
-    return symbols == other_symbols && shared > symbols / 2;
-}
-
 } // namespace
 
-bool burst_assembler::open_frame::overlaps(const received_frame& other) const
+bool burst_assembler::open_frame::is_part_of(const std::optional<closed_frame>& other) const
 {
-    return same_frame(start(), static_cast<double>(outline.steps + 1), other);
+    if (!other || other->frame.symbols != outline.steps + 1) {
+        return false;
+    }
+    const auto symbols = static_cast<double>(other->frame.symbols);
+    const double later = start() - other->frame.start;
+    // After an underrun, the markers go on where they stopped, but out of step with the frames.
+    const bool resumes =
+        header.marker > other->last_marker && marker.start <= other->awaited_until &&
+        std::abs(std::remainder(later, symbols + 2 * ramp_symbols)) > echo_reach + slack(later);
+    return std::abs(later) < symbols / 2 || resumes;
 }
 
 burst_assembler::burst_assembler(format2 format,
@@ -59,6 +60,7 @@ bool burst_assembler::is_expected(const sighting& seen)
             const double doubt = slack(time - open.marker.start);
             if (std::abs(seen.start - time) <= echo_reach + doubt) {
                 open.markers_seen += index != open.header.marker;
+                open.last_marker = std::max(open.last_marker, index);
                 open.score = std::max(open.score, seen.score);
                 return true;
             }
@@ -67,7 +69,7 @@ bool burst_assembler::is_expected(const sighting& seen)
     return false;
 }
 
-void burst_assembler::take(const sighting& seen)
+void burst_assembler::take(const sighting& seen, std::vector<received_frame>&)
 {
     if (is_expected(seen)) {
         return;
@@ -84,7 +86,7 @@ void burst_assembler::take(const sighting& seen)
         d_counts.other_code += header.mode == mode::custom && seen.score > clear_score;
         return;
     }
-    d_open.push_back({ header, std::move(outline), heard->along, seen.score });
+    d_open.push_back({ header, std::move(outline), heard->along, seen.score, header.marker });
     if (seen.score > clear_score) {
         d_heard_until = std::max(d_heard_until, d_open.back().end());
     }
@@ -110,10 +112,14 @@ void burst_assembler::wait_until(double time, std::vector<received_frame>& out)
     d_open.remove_if(
         [&](const open_frame& open) { return open.is_closed && time > open.end() + lingers; });
     const auto may_save_it = [&](const open_frame& open) {
-        return !open.is_closed && open.overlaps(*d_failed);
+        return !open.is_closed && open.is_part_of(d_failed);
     };
-    if (d_failed && std::none_of(d_open.begin(), d_open.end(), may_save_it)) {
+    if (d_failed && time >= d_failed->awaited_until &&
+        std::none_of(d_open.begin(), d_open.end(), may_save_it)) {
         release_failure(out);
+    }
+    if (std::isinf(time)) {
+        d_counts.missed += d_stations.unfinished();
     }
 }
 
@@ -137,31 +143,41 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
     frame.symbols = plan.symbols();
     burst[0].symbols.emplace(d_cutting, plan, along);
 
-    const frame_code& code = d_format.code(frame.mode, open.header.size);
+    const format2::header& header = open.header;
+    frame_task task{ burst, format2::body_size(header), format2::context(header) };
+    if (!d_carries_data && header.size == d_format.capacity(header.mode)) {
+        task.recognise = [&](const bytes& guess) { return test_frame_like(guess, header.mode); };
+    }
+    const frame_code& code = d_format.code(header.mode, header.size);
     frame_decoder& decoder = d_decoders.try_emplace(&code, code, d_is_overloaded).first->second;
-    const std::optional<bytes> body = decoder.decode(
-        { burst, format2::body_size(open.header), format2::context(open.header) }, frame);
-    const bool is_second_guess = d_last_intact && open.overlaps(*d_last_intact);
-    if (d_failed && open.overlaps(*d_failed)) {
+    const std::optional<bytes> body = decoder.decode(task, frame);
+
+    const bool is_second_guess = open.is_part_of(d_last_intact);
+    const bool lacks_its_end = open.last_marker + 1 < open.outline.markers.size();
+    const double awaited_until = lacks_its_end ? open.end() + longest_underrun : 0;
+    const bool is_clear = open.score > clear_score || open.markers_seen > 1;
+    if ((body || is_clear) && open.is_part_of(d_failed)) {
         d_failed.reset();
     }
     if (body) {
         const format2::label about = format2::label::of(*body);
-        if (is_second_guess && about.sender == d_last_intact->sender &&
-            about.sequence == d_last_intact->sequence) {
+        if (is_second_guess && about.sender == d_last_intact->frame.sender &&
+            about.sequence == d_last_intact->frame.sequence) {
             return;
         }
         release_failure(out);
         d_stations.take(*body, frame);
-        d_last_intact.emplace();
-        d_last_intact->start = frame.start;
-        d_last_intact->symbols = frame.symbols;
-        d_last_intact->sender = frame.sender;
-        d_last_intact->sequence = frame.sequence;
+        d_carries_data = about.kind != format2::content::pattern;
+        received_frame& kept =
+            d_last_intact.emplace(closed_frame{ {}, open.last_marker, awaited_until }).frame;
+        kept.start = frame.start;
+        kept.symbols = frame.symbols;
+        kept.sender = frame.sender;
+        kept.sequence = frame.sequence;
         out.push_back(std::move(frame));
-    } else if (!is_second_guess && (open.score > clear_score || open.markers_seen > 1)) {
+    } else if (!is_second_guess && is_clear) {
         release_failure(out);
-        d_failed = std::move(frame);
+        d_failed = { std::move(frame), open.last_marker, awaited_until };
     }
 }
 
@@ -169,7 +185,7 @@ void burst_assembler::release_failure(std::vector<received_frame>& out)
 {
     if (d_failed) {
         d_stations.note_failure();
-        out.push_back(*std::exchange(d_failed, std::nullopt));
+        out.push_back(std::exchange(d_failed, std::nullopt)->frame);
     }
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/receiver/assembler.h"
 #include "link/receiver/frame_decoder.h"
 #include "link/receiver/header_reader.h"
 #include "link/receiver/stations.h"
@@ -14,7 +15,7 @@ namespace gr::burstfec::link {
  * Follows the frames of format 2 from their first marker that is heard to their end. Several may be
  * open at once, so a false header holds up nothing.
  */
-class burst_assembler
+class burst_assembler : public assembler
 {
 public:
     burst_assembler(format2 format,
@@ -22,20 +23,24 @@ public:
                     excerpt& cutting,
                     receiver_counts& counts);
 
-    void take(const sighting& seen);
-
-    //! Decodes the frames that have ended by \p time.
-    void wait_until(double time, std::vector<received_frame>& out);
-
-    //! The end of the last frame whose header was clear, which may lie ahead.
-    double heard_until() const { return d_heard_until; }
+    const signature& marks() const override { return format2::marks(); }
+    void take(const sighting& seen, std::vector<received_frame>& out) override;
+    void wait_until(double time, std::vector<received_frame>& out) override;
+    double heard_until() const override { return d_heard_until; }
 
 private:
+    struct closed_frame {
+        received_frame frame;
+        size_t last_marker;   //!< that was heard
+        double awaited_until; //!< the time by which the rest must have come
+    };
+
     struct open_frame {
         format2::header header;
         format2::outline outline;
         track marker; //!< the one that was read
         float score;
+        size_t last_marker; //!< that was heard
         int markers_seen = 1;
         bool is_closed = false;
 
@@ -44,7 +49,7 @@ private:
             return marker.start - static_cast<double>(outline.markers[header.marker]);
         }
         double end() const { return start() + static_cast<double>(outline.steps); }
-        bool overlaps(const received_frame& other) const;
+        bool is_part_of(const std::optional<closed_frame>& other) const;
     };
 
     bool is_expected(const sighting& seen);
@@ -61,9 +66,11 @@ private:
     stations d_stations;
     double d_heard_until = 0;
 
-    //! Held while another guess at the same frame is open, as after dropped samples.
-    std::optional<received_frame> d_failed;
-    std::optional<received_frame> d_last_intact; //!< without its packets and errors
+    bool d_carries_data = false; //!< the last intact frame was no test frame
+
+    //! Held while another part of it may yet decode, as after dropped samples or an underrun.
+    std::optional<closed_frame> d_failed;
+    std::optional<closed_frame> d_last_intact; //!< without its packets and errors
 };
 
 } // namespace gr::burstfec::link

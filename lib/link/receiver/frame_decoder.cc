@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/frame_decoder.h"
 
-#include "link/format1/format1.h"
 #include "link/receiver/kernels.h"
 #include "link/receiver/statistics.h"
 
@@ -27,13 +26,10 @@ constexpr double most_wander = 90 * iterative::degree;
 
 constexpr size_t steps_shown = 1024;
 
-/*!
- * The Es/N0 at which a code of this rate stops working, in dB. The line goes through the three
- * named modes. Larger codes, as that of format 1, gain less from iterating, and others nothing.
- */
-double threshold_db(double rate, const std::optional<iterative::turbo_stages>& turbo)
+//! Beside the named modes' codes, larger ones gain less from iterating, and others nothing.
+double handicap_db(const std::optional<iterative::turbo_stages>& turbo)
 {
-    return -4 + 11.2 * rate + (!turbo ? 5 : turbo->code->code().memory() > 2 ? 1.5 : 0);
+    return !turbo ? 5 : turbo->code->code().memory() > 2 ? 1.5 : 0;
 }
 
 /*!
@@ -86,12 +82,6 @@ double share_in_bursts(const std::vector<sample>& symbols)
            static_cast<double>(powers.size());
 }
 
-//! The symbols from the start of one burst to that of the next.
-size_t period_of(const frame_task& task)
-{
-    return task.bursts.size() > 1 ? format1::slot_symbols : task.bursts[0].plan.symbols();
-}
-
 bool any_burst(const frame_task& task, bool (equalizer::*test)() const)
 {
     return std::any_of(task.bursts.begin(), task.bursts.end(), [&](const heard_burst& burst) {
@@ -138,20 +128,30 @@ std::optional<bytes> frame_decoder::decode(const frame_task& task, received_fram
 
     report.coded_bits = d_coded_bits;
     report.data_bits = 8 * task.size;
-    if (report.intact || task.known) {
-        const bytes& sent = task.known ? *task.known : d_body;
-        const std::vector<uint8_t> coded = d_code.encode(sent);
-        std::vector<uint32_t>& errors = report.errors.emplace();
-        for (uint32_t i = 0; i < coded.size(); i++) {
-            if ((detected[i] > 0) != (coded[i] == 1)) {
-                errors.push_back(i);
-            }
-        }
-        for (size_t i = 0; i < sent.size(); i++) {
-            report.data_errors += count_ones(sent[i] ^ d_body[i]);
+    if (report.intact) {
+        count_errors(d_body, detected, report);
+        return d_body;
+    }
+    if (const std::optional<bytes> sent = task.recognise ? task.recognise(d_body) : std::nullopt) {
+        count_errors(*sent, detected, report);
+    }
+    return std::nullopt;
+}
+
+void frame_decoder::count_errors(const bytes& sent,
+                                 const std::vector<float>& detected,
+                                 received_frame& report) const
+{
+    const std::vector<uint8_t> coded = d_code.encode(sent);
+    std::vector<uint32_t>& errors = report.errors.emplace();
+    for (uint32_t i = 0; i < coded.size(); i++) {
+        if ((detected[i] > 0) != (coded[i] == 1)) {
+            errors.push_back(i);
         }
     }
-    return report.intact ? std::optional(d_body) : std::nullopt;
+    for (size_t i = 0; i < sent.size(); i++) {
+        report.data_errors += count_ones(sent[i] ^ d_body[i]);
+    }
 }
 
 void frame_decoder::lay_out(const frame_task& task)
@@ -166,9 +166,9 @@ void frame_decoder::lay_out(const frame_task& task)
             d_others.push_back({ next, prior });
         }
     };
-    for (size_t index = 0; index < task.bursts.size(); index++) {
-        const air_plan& plan = task.bursts[index].plan;
-        const size_t first = 2 * index * period_of(task);
+    for (const heard_burst& burst : task.bursts) {
+        const air_plan& plan = burst.plan;
+        const size_t first = 2 * burst.first;
         add_others(first, 0);
         d_mask.resize(first);
         d_mask.insert(d_mask.end(), plan.mask.begin(), plan.mask.end());
@@ -188,11 +188,10 @@ iterative::channel_hints frame_decoder::gather(const frame_task& task)
     d_symbols.assign(d_mask.size() / 2 + 1, 0);
     d_noise.assign(d_symbols.size(), 1);
     bool knows_noise = true;
-    for (size_t index = 0; index < task.bursts.size(); index++) {
-        if (const std::optional<equalizer>& own = task.bursts[index].symbols) {
-            std::copy(
-                own->symbols().begin(), own->symbols().end(), &d_symbols[index * period_of(task)]);
-            std::copy(own->noise().begin(), own->noise().end(), &d_noise[index * period_of(task)]);
+    for (const heard_burst& burst : task.bursts) {
+        if (const std::optional<equalizer>& own = burst.symbols) {
+            std::copy(own->symbols().begin(), own->symbols().end(), &d_symbols[burst.first]);
+            std::copy(own->noise().begin(), own->noise().end(), &d_noise[burst.first]);
             knows_noise &= !own->noise().empty();
         }
     }
@@ -221,9 +220,9 @@ void frame_decoder::decide_symbols()
 
 void frame_decoder::refine(const frame_task& task)
 {
-    for (size_t index = 0; index < task.bursts.size(); index++) {
-        if (std::optional<equalizer>& own = task.bursts[index].symbols) {
-            own->refine(&d_means[index * period_of(task)]);
+    for (heard_burst& burst : task.bursts) {
+        if (std::optional<equalizer>& own = burst.symbols) {
+            own->refine(&d_means[burst.first]);
         }
     }
 }
@@ -250,65 +249,99 @@ bool frame_decoder::must_give_up(received_frame& report) const
     return report.given_up;
 }
 
+//! Turbo equalization: passes of the decoder, by turns with new estimates of the channel.
 bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_frame& report)
 {
     if (std::exchange(d_laid_out_bits, d_coded_bits) != d_coded_bits) {
         d_turbo->lay_out_frame(d_coded_bits, d_others);
     }
-    bool intact = false;
-    const auto accepts = [&] {
-        bit_queue bits;
-        d_turbo->append_bits(bits);
-        bits.append_zeros(round_up(bits.size(), 8) - bits.size());
-        bytes inner(bits.size() / 8);
-        bits.take_bytes(inner.data(), inner.size());
-        d_body = decode_bytes(*d_outer, inner.data(), inner.size(), task.size);
-        intact = seal_holds(d_body, task.context);
-        return intact || must_give_up(report);
-    };
     d_turbo->load(d_symbols.data(), gather(task));
     d_means.resize(d_symbols.size());
     double fewest = HUGE_VAL;
     for (size_t round = 0, idle = 0; round < most_rounds && idle < patience; round++) {
         double expected = 0;
         // One at a time, since a longer run may begin with differential detection.
-        for (size_t pass = 0; pass < passes_per_round && !intact; pass++, report.iterations++) {
-            expected = d_turbo->run(1, accepts).expected_errors;
+        for (size_t pass = 0; pass < passes_per_round && !report.intact; pass++) {
+            expected = run_turbo(1, task, report).expected_errors;
         }
-        if (intact || must_give_up(report)) {
+        if (report.intact || must_give_up(report)) {
             break;
         }
         idle = expected < progress * fewest ? 0 : idle + 1;
         fewest = std::min(fewest, expected);
-        iterative::carrier_model carrier = d_turbo->channel().carrier();
         const bool is_nearly_right = expected < nearly_right * static_cast<double>(8 * task.size);
-        if (is_nearly_right && (has_echoes ? idle > 0 : round > 0)) {
-            decide_symbols();
-            carrier = { 0, most_wander };
-        } else {
-            d_turbo->soft_symbols(true, d_means.data());
-        }
-        refine(task);
-        // On a steady path with no echo, the decoder learns all that there is by itself.
+        const iterative::carrier_model carrier =
+            reestimate_channel(task, is_nearly_right && (has_echoes ? idle > 0 : round > 0));
         if (!has_echoes && !any_burst(task, &equalizer::is_fading)) {
-            report.iterations += d_turbo->run(iterative::usual_passes, accepts).passes;
-            // Early passes that were sure and wrong about the carrier can leave it stuck. What
-            // they have learnt of the carrier since gives a fresh start a better chance.
-            if (!intact && !must_give_up(report)) {
-                iterative::channel_hints hints = gather(task);
-                hints.carrier.drift = d_turbo->channel().carrier().drift;
-                hints.carrier.wander = 2 * carrier.wander;
-                d_turbo->load(d_symbols.data(), hints);
-                report.iterations += d_turbo->run(iterative::usual_passes / 2, accepts).passes;
-            }
+            finish_on_steady_path(task, carrier.wander, report);
             break;
         }
         iterative::channel_hints hints = gather(task);
         hints.carrier = carrier;
         d_turbo->reload(d_symbols.data(), hints);
     }
-    report.given_up &= !intact;
-    return intact;
+    if (!report.intact && task.recognise) {
+        // A run looks at its decisions only when they may be right.
+        report.intact = try_decisions(task);
+    }
+    report.given_up &= !report.intact;
+    return report.intact;
+}
+
+//! It stops early once the checksum holds, or the time is up.
+iterative::turbo_result
+frame_decoder::run_turbo(size_t passes, const frame_task& task, received_frame& report)
+{
+    const iterative::turbo_result outcome = d_turbo->run(passes, [&] {
+        report.intact = try_decisions(task);
+        return report.intact || must_give_up(report);
+    });
+    report.iterations += outcome.passes;
+    return outcome;
+}
+
+bool frame_decoder::try_decisions(const frame_task& task)
+{
+    bit_queue bits;
+    d_turbo->append_bits(bits);
+    bits.append_zeros(round_up(bits.size(), 8) - bits.size());
+    bytes inner(bits.size() / 8);
+    bits.take_bytes(inner.data(), inner.size());
+    d_body = decode_bytes(*d_outer, inner.data(), inner.size(), task.size);
+    return seal_holds(d_body, task.context);
+}
+
+//! Trains the equalizer on hard or soft decisions. Returns what to assume of the carrier next.
+iterative::carrier_model frame_decoder::reestimate_channel(const frame_task& task,
+                                                           bool from_decisions)
+{
+    iterative::carrier_model carrier = d_turbo->channel().carrier();
+    if (from_decisions) {
+        decide_symbols();
+        carrier = { 0, most_wander };
+    } else {
+        d_turbo->soft_symbols(true, d_means.data());
+    }
+    refine(task);
+    return carrier;
+}
+
+//! With no echo and no fading, the decoder learns all that there is by itself.
+void frame_decoder::finish_on_steady_path(const frame_task& task,
+                                          double wander,
+                                          received_frame& report)
+{
+    run_turbo(iterative::usual_passes, task, report);
+    if (report.intact || must_give_up(report)) {
+        return;
+    }
+    // Early passes that were sure and wrong about the carrier can leave it stuck. What they have
+    // learnt of the carrier since gives a fresh start a better chance.
+    iterative::channel_hints hints = gather(task);
+    hints.carrier.drift = d_turbo->channel().carrier().drift;
+    hints.carrier.wander = 2 * wander;
+    d_turbo->load(d_symbols.data(), hints);
+    run_turbo(iterative::usual_passes / 2, task, report);
 }
 
 bool frame_decoder::try_trellis(const frame_task& task, bool has_echoes, received_frame& report)
@@ -356,8 +389,8 @@ void frame_decoder::describe(const frame_task& task,
     // What the bursts take, the rest of the frame must carry.
     const double rate = d_inner ? d_inner->rate() : d_code.stages().rate();
     const double usable_db = last.has_echoes() ? decibels(last.equalized_snr()) : report.snr_db;
-    report.margin_db =
-        usable_db - threshold_db(rate / std::max(1 - report.burst_share, rate), d_inner);
+    report.margin_db = usable_db - threshold_db(rate / std::max(1 - report.burst_share, rate)) -
+                       handicap_db(d_inner);
 
     const std::vector<sample>& symbols = last.symbols();
     report.steps.resize(std::min(steps_shown, symbols.size() - 1));

@@ -6,17 +6,20 @@
 
 namespace gr::burstfec::link {
 
-//! A burst of a frame. Format 1 has one for each slot.
+//! A frame is one burst, or several in a row.
 struct heard_burst {
     air_plan plan;
     std::optional<equalizer> symbols; //!< unless it was missed
+    size_t first = 0;                 //!< the place of its first symbol in the frame
 };
 
 struct frame_task {
     std::vector<heard_burst>& bursts;
-    size_t size;                     //!< bytes that were coded, with their checksum
-    bytes context;                   //!< what that also covers
-    std::optional<bytes> known = {}; //!< the body of a test frame, to count errors against
+    size_t size;   //!< bytes that were coded, with their checksum
+    bytes context; //!< what that also covers
+
+    //! From the best guess at a failed frame to what was sent, if that is a test frame.
+    std::function<std::optional<bytes>(const bytes&)> recognise = {};
 };
 
 /*!
@@ -39,8 +42,16 @@ private:
     std::vector<float> coded_values(const float* llrs) const;
     bool try_values(const frame_task& task, const std::vector<float>& soft);
     bool try_turbo(const frame_task& task, bool has_echoes, received_frame& report);
+    iterative::turbo_result
+    run_turbo(size_t passes, const frame_task& task, received_frame& report);
+    bool try_decisions(const frame_task& task);
+    iterative::carrier_model reestimate_channel(const frame_task& task, bool from_decisions);
+    void finish_on_steady_path(const frame_task& task, double wander, received_frame& report);
     bool try_trellis(const frame_task& task, bool has_echoes, received_frame& report);
     bool must_give_up(received_frame& report) const;
+    void count_errors(const bytes& sent,
+                      const std::vector<float>& detected,
+                      received_frame& report) const;
     void describe(const frame_task& task,
                   const iterative::dqpsk_siso& channel,
                   channel_report& report) const;

@@ -16,6 +16,9 @@ constexpr size_t neighbours = 4;
 //! Noise seldom scores so far above the threshold, so such a sighting is worth more guesses.
 constexpr float clear_over_threshold = 1.3F;
 
+//! Two close paths in phase show as one between them. They then lie about so many symbols from it.
+constexpr double merged_path_delay = 0.75;
+
 } // namespace
 
 header_reader::header_reader(const signature& marks, std::function<bool(const bytes&)> is_sound)
@@ -35,38 +38,50 @@ std::optional<heard_header> header_reader::read(excerpt& cutting, const sighting
     const synchrony found =
         synchronise(cutting, d_marks.pilots, static_cast<double>(along.symbols) / 2, along);
     cutting.cut(along);
-    // Two close paths in phase show as one between them, where the symbols overlap the most.
     std::vector<std::vector<double>> guesses{ found.delays };
     if (seen.score > clear_over_threshold * d_marks.threshold) {
-        guesses.insert(guesses.end(), { { -0.75, 0.75 }, { -0.75 }, { 0.75 } });
+        constexpr double early = -merged_path_delay, late = merged_path_delay;
+        guesses.insert(guesses.end(), { { early, late }, { early }, { late } });
     }
     for (const std::vector<double>& delays : guesses) {
-        std::vector<std::vector<sample>> paths;
-        for (const double delay : delays) {
-            std::vector<sample>& path = paths.emplace_back(along.symbols + 2 * neighbours);
-            cutting.read(delay - neighbours, 1, path.size(), path.data());
-        }
-        for (const double offset : frequency_trials) {
-            std::vector<sample> turns(d_marks.header_steps.size());
-            for (const std::vector<sample>& path : paths) {
-                add_turns(path, offset, turns);
-            }
-            for (const bool swapped : { false, true }) {
-                if (bytes fields = decode(turns, swapped); d_is_sound(fields)) {
-                    if (swapped) {
-                        along.swap_rails();
-                    }
-                    return heard_header{ std::move(fields), along };
-                }
-            }
+        if (std::optional<heard_header> heard = try_paths(cutting, delays, along)) {
+            return heard;
         }
     }
     return std::nullopt;
 }
 
-void header_reader::add_turns(const std::vector<sample>& path,
-                              double offset,
-                              std::vector<sample>& sums) const
+std::optional<heard_header>
+header_reader::try_paths(const excerpt& cutting, const std::vector<double>& delays, track along)
+{
+    std::vector<std::vector<sample>> paths;
+    for (const double delay : delays) {
+        std::vector<sample>& path = paths.emplace_back(along.symbols + 2 * neighbours);
+        cutting.read(delay - neighbours, 1, path.size(), path.data());
+    }
+    for (const double offset : frequency_trials) {
+        std::vector<sample> turns(d_marks.header_steps.size());
+        for (const std::vector<sample>& path : paths) {
+            add_products(path, offset, turns);
+        }
+        if (bytes fields = decode(turns, false); d_is_sound(fields)) {
+            return heard_header{ std::move(fields), std::move(along) };
+        }
+        if (bytes fields = decode(turns, true); d_is_sound(fields)) {
+            along.swap_rails();
+            return heard_header{ std::move(fields), std::move(along) };
+        }
+    }
+    return std::nullopt;
+}
+
+/*
+ * Adds one path's differential product for each header step, less a carrier \p offset. Each of its
+ * two symbols is first summed with the pilots that adjoin it, with their signs taken out.
+ */
+void header_reader::add_products(const std::vector<sample>& path,
+                                 double offset,
+                                 std::vector<sample>& sums) const
 {
     const sample* symbols = path.data() + neighbours;
     const sample back = modem::phasor(-offset);

@@ -15,8 +15,8 @@ struct heard_header {
 
 /*!
  * Reads a format's header at a sighting, with no equalizer. The pilots on either side of a header
- * step repeat its two symbols, so each counts two or three times. Turns need no phase, so
- * those of the strong paths are simply added.
+ * step repeat its two symbols, so each counts two or three times. Differential products need no
+ * phase, so those of the strong paths are simply added.
  */
 class header_reader
 {
@@ -26,7 +26,10 @@ public:
     std::optional<heard_header> read(excerpt& cutting, const sighting& seen);
 
 private:
-    void add_turns(const std::vector<sample>& path, double offset, std::vector<sample>& sums) const;
+    std::optional<heard_header>
+    try_paths(const excerpt& cutting, const std::vector<double>& delays, track along);
+    void
+    add_products(const std::vector<sample>& path, double offset, std::vector<sample>& sums) const;
     bytes decode(const std::vector<sample>& turns, bool swapped);
 
     const signature& d_marks;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/receiver.h"
 
-#include "link/format1/slot_assembler.h"
 #include "link/receiver/burst_assembler.h"
+
+#include <utility>
 
 namespace gr::burstfec::link {
 namespace {
@@ -10,17 +11,34 @@ namespace {
 //! Beyond a frame's own length: its margins, and the time until it is decoded.
 constexpr size_t spare_symbols = 1024;
 
-//! A code may be too large for format 1 and still serve mode::custom, or the other way round.
-std::optional<format1> format1_if_it_fits(const frame_code& code, const format2& other)
+//! Silence that carries the last samples through the front end and the search.
+constexpr size_t flush_symbols = 128;
+
+using assemblers = std::vector<std::unique_ptr<assembler>>;
+
+assemblers make_assemblers(const receiver_settings& settings,
+                           const format2& format,
+                           excerpt& cutting,
+                           receiver_counts& counts)
 {
-    try {
-        return format1(code);
-    } catch (const std::invalid_argument&) {
-        if (other.capacity(mode::custom) == 0) {
-            throw;
-        }
-        return std::nullopt;
+    assemblers made;
+    if (settings.older_format && !settings.is_overloaded) {
+        made.push_back(settings.older_format(format.code(mode::custom, 0), cutting, counts));
+    } else {
+        format.check_fits(mode::custom);
     }
+    made.push_back(
+        std::make_unique<burst_assembler>(format, settings.is_overloaded, cutting, counts));
+    return made;
+}
+
+std::vector<const signature*> signatures_of(const assemblers& formats)
+{
+    std::vector<const signature*> all;
+    for (const auto& format : formats) {
+        all.push_back(&format->marks());
+    }
+    return all;
 }
 
 //! The search that the sample rate has room for.
@@ -32,17 +50,11 @@ double usable_search(const receiver_settings& settings)
 } // namespace
 
 struct receiver::stream {
-    stream(const receiver_settings& settings,
-           const frame_code& code,
-           const format2& second,
-           receiver_counts& counts)
-        : samples(settings.sps,
-                  usable_search(settings),
-                  std::max(second.most_symbols(), format1::slot_symbols) + spare_symbols),
-          search({ &format1::marks(), &format2::marks() }, usable_search(settings), samples.sps()),
+    stream(const receiver_settings& settings, const format2& format, receiver_counts& counts)
+        : samples(settings.sps, usable_search(settings), format.most_symbols() + spare_symbols),
           cutting(samples, samples.sps()),
-          slots(format1_if_it_fits(code, second), settings.is_overloaded, cutting, counts),
-          bursts(second, settings.is_overloaded, cutting, counts)
+          formats(make_assemblers(settings, format, cutting, counts)),
+          search(signatures_of(formats), usable_search(settings), samples.sps())
     {
     }
 
@@ -55,10 +67,13 @@ struct receiver::stream {
             }
             const size_t before = out.size();
             for (const sighting& seen : search.advance(samples)) {
-                seen.marks == &format1::marks() ? slots.take(seen, out) : bursts.take(seen);
+                for (const auto& format : formats) {
+                    if (seen.marks == &format->marks()) {
+                        format->take(seen, out);
+                    }
+                }
             }
-            slots.wait_until(search.searched(format1::marks()), out);
-            bursts.wait_until(static_cast<double>(samples.end()), out);
+            wait_until(static_cast<double>(samples.end()), out);
             for (size_t i = before; i < out.size(); i++) {
                 out[i].channel.carriers = samples.carriers();
                 heard_until =
@@ -67,11 +82,17 @@ struct receiver::stream {
         }
     }
 
+    void wait_until(double time, std::vector<received_frame>& out) const
+    {
+        for (const auto& format : formats) {
+            format->wait_until(time, out);
+        }
+    }
+
     front_end samples;
-    acquisition search;
     excerpt cutting;
-    slot_assembler slots;
-    burst_assembler bursts;
+    assemblers formats;
+    acquisition search;
     double heard_until = 0;
 };
 
@@ -91,8 +112,7 @@ receiver::~receiver() = default;
 
 void receiver::restart()
 {
-    const frame_code code(d_settings.spec);
-    d_stream = std::make_unique<stream>(d_settings, code, format2(code), d_counts);
+    d_stream = std::make_unique<stream>(d_settings, format2(frame_code(d_settings.spec)), d_counts);
 }
 
 std::vector<received_frame> receiver::process(const sample* samples, size_t count)
@@ -105,20 +125,28 @@ std::vector<received_frame> receiver::process(const sample* samples, size_t coun
 std::vector<received_frame> receiver::finish()
 {
     std::vector<received_frame> frames;
-    // A slot of format 1 is sighted only where it would end, and half of one may be enough.
-    const std::vector<sample> silence(format1::slot_symbols * 2 / 3);
+    // Pilots are detected only where they would end, and a third of them may be enough.
+    size_t steps = 0;
+    for (const auto& format : d_stream->formats) {
+        steps = std::max(steps, format->marks().steps());
+    }
+    const std::vector<sample> silence(steps * 2 / 3 + flush_symbols);
     for (int i = 0; i < std::ceil(d_settings.sps); i++) {
         d_stream->process(silence.data(), silence.size(), frames);
     }
-    d_stream->slots.wait_until(HUGE_VAL, frames);
-    d_stream->bursts.wait_until(HUGE_VAL, frames);
+    d_stream->wait_until(HUGE_VAL, frames);
     restart();
     return counted(std::move(frames));
 }
 
 std::vector<received_frame> receiver::counted(std::vector<received_frame> frames)
 {
-    for (const received_frame& frame : frames) {
+    for (received_frame& frame : frames) {
+        // If there was time for them, they were sent while the receiver listened.
+        if (static_cast<double>(frame.sent_earlier * frame.symbols) <=
+            frame.start * (1 + most_clock_error)) {
+            frame.missed += std::exchange(frame.sent_earlier, 0);
+        }
         (frame.intact ? d_counts.intact : d_counts.failed)++;
         d_counts.given_up += frame.given_up;
         d_counts.missed += frame.missed;
@@ -129,11 +157,11 @@ std::vector<received_frame> receiver::counted(std::vector<received_frame> frames
 
 double receiver::quiet_symbols() const
 {
-    const double heard = std::max(
-        { d_stream->heard_until, d_stream->bursts.heard_until(), d_stream->slots.heard_until() });
+    double heard = d_stream->heard_until;
+    for (const auto& format : d_stream->formats) {
+        heard = std::max(heard, format->heard_until());
+    }
     return heard > 0 ? std::max(static_cast<double>(d_stream->samples.end()) - heard, 0.0) : 0;
 }
-
-std::vector<interfering_carrier> receiver::carriers() const { return d_stream->samples.carriers(); }
 
 } // namespace gr::burstfec::link

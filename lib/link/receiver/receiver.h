@@ -8,21 +8,30 @@
 
 namespace gr::burstfec::link {
 
+class assembler;
+class excerpt;
+class frame_code;
+
 struct receiver_settings {
-    std::string spec; //!< of format 1 and of mode::custom
+    std::string spec; //!< of mode::custom, and of the older format
     double sps = 4;
 
     //! How far off tune to look, in symbol rates. The sample rate may allow less.
     double search = 0.25;
 
-    //! Asked between passes. While it says yes, only the cheapest way of decoding is tried.
+    //! Makes a receiver live. While it says yes, only the cheapest way of decoding is tried.
     std::function<bool()> is_overloaded = {};
+
+    //! The reader of a format that only recordings hold. A live receiver does without it.
+    std::unique_ptr<assembler> (*older_format)(const frame_code&,
+                                               excerpt&,
+                                               receiver_counts&) = nullptr;
 };
 
 //! The widest search. Its cost grows in proportion, from a quarter of the symbol rate on.
 constexpr double widest_search = 30;
 
-//! Samples to packets, in either air format. The frames never depend on how the input is cut up.
+//! Samples to packets. The frames never depend on how the input is cut up.
 class BURSTFEC_API receiver
 {
 public:
@@ -41,9 +50,6 @@ public:
 
     //! Symbols since the end of the last frame that was heard, or 0 if there was none.
     double quiet_symbols() const;
-
-    //! Those being removed now.
-    std::vector<interfering_carrier> carriers() const;
 
 private:
     struct stream;

@@ -39,18 +39,19 @@ struct channel_report {
 
 //! A frame whose header was heard.
 struct received_frame {
-    link::mode mode = mode::format1;
-    double start = 0; //!< from the first sample of the stream
+    std::optional<link::mode> mode; //!< none in the older format
+    double start = 0;               //!< from the first sample of the stream
     size_t symbols = 0;
 
-    //! Format 2 has both inside the frame, so of a failed one they are unknown. Format 1 has no
-    //! sender.
+    //! Both lie inside the frame, so of a failed one they are unknown.
     std::optional<int> sender;
     std::optional<uint32_t> sequence;
 
-    //! Frames before it of which nothing was heard. Negative where earlier ones were counted
-    //! as missed, but turn out to have been the turn of another sender of format 1.
-    int64_t missed = 0;
+    //! Frames just before it of which nothing was heard.
+    uint64_t missed = 0;
+
+    //! If it is the first heard of its sender: those that went out before the receiver listened.
+    uint64_t sent_earlier = 0;
 
     bool intact = false;
     bool given_up = false; //!< it failed for lack of time, and more passes might have saved it
@@ -61,7 +62,7 @@ struct received_frame {
     size_t data_bits = 0;
 
     //! The coded bits that differential detection got wrong. Unknown if it failed, unless it was
-    //! a test frame of format 1.
+    //! a test frame.
     std::optional<std::vector<uint32_t>> errors;
     size_t data_errors = 0; //!< bits still wrong after decoding, where `errors` is known
 
@@ -72,10 +73,9 @@ struct receiver_counts {
     uint64_t intact = 0;
     uint64_t failed = 0;
     uint64_t given_up = 0; //!< of those that failed
-    int64_t missed = 0;
+    uint64_t missed = 0;
     uint64_t corrected_bits = 0;
-    uint64_t other_code = 0;     //!< slots or custom frames that were sent with another spec
-    uint64_t other_version = 0;  //!< slots
+    uint64_t other_code = 0;     //!< frames that were sent with another spec
     uint64_t unread_headers = 0; //!< places where the pilots were clear, but the header was not
 };
 

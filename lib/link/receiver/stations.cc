@@ -7,10 +7,42 @@ namespace {
 //! Each may hold a packet under way, of up to 1 MiB. Beyond these, such a packet is dropped.
 constexpr size_t most_with_packets = 16;
 
-//! A sequence number further ahead than this, or behind, is a new transmission.
-constexpr int64_t longest_outage = format2::sequences / 2;
+//! Only a sender's first frame is number 0. The others go round from 1.
+constexpr int64_t cycle = format2::sequences - 1;
+
+//! A sender whose numbers stopped so near their end has more likely gone round than restarted.
+constexpr int64_t nearly_round = 64;
 
 } // namespace
+
+/*
+ * The numbers allow an outage of any number of whole cycles more, or a restart. The time decides
+ * where it fits a sender that never paused. Otherwise the fewest frames are counted, since pauses
+ * and dropped samples make the time say nothing.
+ */
+int64_t stations::station::lost_before(uint16_t sequence, double time) const
+{
+    if (sequence == 0) {
+        return 0;
+    }
+    const int64_t gap = (sequence - last - 1 + cycle) % cycle;
+    const double timed = (time - start) / period - 1;
+    const int64_t outage = gap + cycle * std::llround((timed - static_cast<double>(gap)) / cycle);
+    if (is_streaming &&
+        std::abs(static_cast<double>(outage) - timed) <= 1 + most_clock_error * timed) {
+        return std::max(outage, gap);
+    }
+    return sequence > last || last > cycle - nearly_round ? gap : sequence;
+}
+
+size_t stations::unfinished() const
+{
+    const int64_t owed =
+        std::count_if(d_stations.begin(), d_stations.end(), [](const station& each) {
+            return each.packets.is_amid_packet();
+        });
+    return std::max<int64_t>(owed - d_unexplained_failures, 0);
+}
 
 void stations::take(const bytes& body, received_frame& frame)
 {
@@ -20,15 +52,25 @@ void stations::take(const bytes& body, received_frame& frame)
     const auto known = std::find_if(d_stations.begin(), d_stations.end(), [&](const station& each) {
         return each.sender == about.sender;
     });
-    station own{ about.sender, about.sequence, {} };
-    if (known != d_stations.end()) {
-        constexpr int64_t cycle = format2::sequences - 1;
-        const int64_t gap = (about.sequence - known->last - 1 + 2 * cycle) % cycle;
-        if (about.sequence > 0 && gap == 0) {
+    const auto unheard = [&](int64_t lost) {
+        const int64_t failed = std::min(lost, d_unexplained_failures);
+        d_unexplained_failures -= failed;
+        return lost - failed;
+    };
+    station own{ about.sender,
+                 about.sequence,
+                 frame.start,
+                 static_cast<double>(frame.symbols + 2 * ramp_symbols) };
+    if (known == d_stations.end()) {
+        frame.sent_earlier = unheard(about.sequence);
+    } else {
+        const int64_t lost = known->lost_before(about.sequence, frame.start);
+        if (about.sequence > 0 && lost == 0) {
             own.packets = std::move(known->packets);
-        } else if (about.sequence > 0 && gap <= longest_outage) {
-            frame.missed = std::max<int64_t>(gap - d_unexplained_failures, 0);
-            d_unexplained_failures -= gap - frame.missed;
+            own.is_streaming = std::abs(frame.start - known->start - known->period) <=
+                               echo_reach + most_clock_error * known->period;
+        } else {
+            frame.missed = unheard(std::max<int64_t>(lost, known->packets.is_amid_packet()));
         }
         d_stations.erase(known);
     }

@@ -13,17 +13,25 @@ namespace gr::burstfec::link {
 class stations
 {
 public:
-    //! Fills in the frame's sender, sequence, missed and packets.
+    //! Fills in the frame's sender, sequence, losses and packets.
     void take(const bytes& body, received_frame& frame);
 
     //! A failed frame has no known sender. It is taken to be the next that is missing.
     void note_failure() { d_unexplained_failures++; }
 
+    //! When the stream ends: a frame for each sender that is amid a packet, less those that failed.
+    size_t unfinished() const;
+
 private:
     struct station {
         uint8_t sender;
-        uint16_t last;
-        unpacker packets;
+        uint16_t last;             //!< the number of its last frame
+        double start;              //!< of that frame
+        double period;             //!< from there to the next, if that follows at once
+        bool is_streaming = false; //!< it followed the one before at once
+        unpacker packets = {};
+
+        int64_t lost_before(uint16_t sequence, double time) const;
     };
 
     std::deque<station> d_stations; //!< the one heard last comes first

@@ -10,8 +10,8 @@ import pmt
 from gnuradio import gr
 
 from ..burstfec_python import burst_channel_cc
+from ..burstfec_python.link_blocks import link_rx, link_tx
 from ..core.items import Array
-from ..link.blocks import link_rx, link_tx
 from ..runtime.flowgraphs import PduCallback
 from ..runtime.pdus import make_pdu
 from .air import SPS
@@ -56,7 +56,7 @@ def delays(baud: float, packets_a_second: float, count: int, esn0_db: float) -> 
     graph, port = gr.top_block(), pmt.intern("out")
     source, sink = gr.basic_block("packets", None, None), PduCallback(arrived)
     source.message_port_register_out(port)
-    transmitter, receiver = link_tx(mode="standard", level=1), link_rx(live=True)
+    transmitter, receiver = link_tx(level=1), link_rx(live=True)
     air = _RealTime(SPS * baud)
     noise = burst_channel_cc(f"awgn(snr_db={esn0_db - 10 * np.log10(SPS):f})", 1)
     graph.msg_connect(source, "out", transmitter, "in")

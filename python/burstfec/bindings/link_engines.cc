@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "link/air/transmitter.h"
-#include "link/receiver/receiver.h"
+#include "link/format1/reader.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/functional.h>
@@ -14,12 +14,6 @@ namespace gr::burstfec::link {
 namespace {
 
 using samples = py::array_t<sample, py::array::c_style | py::array::forcecast>;
-
-template <class Item>
-py::array_t<Item> as_array(const std::vector<Item>& items)
-{
-    return py::array_t<Item>(static_cast<py::ssize_t>(items.size()), items.data());
-}
 
 void bind_transmitter(py::module_& module)
 {
@@ -34,17 +28,16 @@ void bind_transmitter(py::module_& module)
                      transmitter_settings{ spec, mode_named(mode), sps, level, sender });
              }),
              "spec"_a,
-             "mode"_a = "",
+             "mode"_a,
              "sps"_a = 4,
              "level"_a = 0.5,
              "sender"_a = 0)
         .def_property(
             "mode",
-            [](const transmitter& own) { return name_of(own.mode()); },
+            [](const transmitter& own) { return info_of(own.mode()).name; },
             [](transmitter& own, const std::string& name) { own.set_mode(mode_named(name)); })
         .def_property_readonly("waiting", &transmitter::waiting)
         .def_property_readonly("packet_size", &transmitter::packet_size)
-        .def_property_readonly("frames_sent", &transmitter::frames_sent)
         .def_property("sequence", &transmitter::frames_sent, &transmitter::set_frames_sent)
         .def_property_readonly("available", &transmitter::available)
         .def("add",
@@ -70,45 +63,8 @@ void bind_transmitter(py::module_& module)
 
 void bind_reports(py::module_& module)
 {
-    py::class_<echo>(module, "Echo")
-        .def_readonly("delay", &echo::delay)
-        .def_readonly("level_db", &echo::level_db);
-
-    py::class_<interfering_carrier>(module, "Carrier")
-        .def_readonly("offset", &interfering_carrier::offset)
-        .def_readonly("level_db", &interfering_carrier::level_db);
-
-    py::class_<channel_report>(module, "ChannelReport")
-        .def_readonly("snr_db", &channel_report::snr_db)
-        .def_readonly("margin_db", &channel_report::margin_db)
-        .def_readonly("burst_share", &channel_report::burst_share)
-        .def_readonly("offset", &channel_report::offset)
-        .def_readonly("clock_ppm", &channel_report::clock_ppm)
-        .def_readonly("swapped", &channel_report::swapped)
-        .def_readonly("echoes", &channel_report::echoes)
-        .def_readonly("carriers", &channel_report::carriers)
-        .def_property_readonly("steps",
-                               [](const channel_report& own) { return as_array(own.steps); });
-
+    // frame_report() has all else that is known of a frame.
     py::class_<received_frame>(module, "ReceivedFrame")
-        .def_property_readonly("mode", [](const received_frame& own) { return name_of(own.mode); })
-        .def_readonly("start", &received_frame::start)
-        .def_readonly("symbols", &received_frame::symbols)
-        .def_readonly("sender", &received_frame::sender)
-        .def_readonly("sequence", &received_frame::sequence)
-        .def_readonly("missed", &received_frame::missed)
-        .def_readonly("intact", &received_frame::intact)
-        .def_readonly("given_up", &received_frame::given_up)
-        .def_readonly("iterations", &received_frame::iterations)
-        .def_readonly("coded_bits", &received_frame::coded_bits)
-        .def_readonly("data_bits", &received_frame::data_bits)
-        .def_readonly("data_errors", &received_frame::data_errors)
-        .def_readonly("channel", &received_frame::channel)
-        .def_property_readonly("errors",
-                               [](const received_frame& own) {
-                                   return own.errors ? std::optional(as_array(*own.errors))
-                                                     : std::nullopt;
-                               })
         .def_property_readonly("packets", [](const received_frame& own) {
             py::list all;
             for (const bytes& packet : own.packets) {
@@ -120,17 +76,20 @@ void bind_reports(py::module_& module)
     py::class_<receiver_counts>(module, "ReceiverCounts")
         .def_readonly("intact", &receiver_counts::intact)
         .def_readonly("failed", &receiver_counts::failed)
-        .def_readonly("given_up", &receiver_counts::given_up)
         .def_readonly("missed", &receiver_counts::missed)
-        .def_readonly("corrected_bits", &receiver_counts::corrected_bits)
         .def_readonly("other_code", &receiver_counts::other_code)
-        .def_readonly("other_version", &receiver_counts::other_version)
         .def_readonly("unread_headers", &receiver_counts::unread_headers);
 }
 
 void bind(py::module_& module)
 {
     using namespace py::literals;
+    py::dict named;
+    for (const mode each : { mode::robust, mode::standard, mode::fast }) {
+        const mode_info& own = info_of(each);
+        named[own.name] = py::make_tuple(own.rate, own.threshold_db);
+    }
+    module.attr("NAMED_MODES") = named;
     bind_transmitter(module);
     bind_reports(module);
     py::class_<receiver>(module, "ReceiveEngine")
@@ -138,8 +97,8 @@ void bind(py::module_& module)
                          double sps,
                          double search,
                          std::function<bool()> is_overloaded) {
-                 return std::make_unique<receiver>(
-                     receiver_settings{ spec, sps, search, std::move(is_overloaded) });
+                 return std::make_unique<receiver>(receiver_settings{
+                     spec, sps, search, std::move(is_overloaded), &format1_reader });
              }),
              "spec"_a,
              "sps"_a = 4,
@@ -154,8 +113,7 @@ void bind(py::module_& module)
              })
         .def("finish", &receiver::finish, py::call_guard<py::gil_scoped_release>())
         .def_property_readonly("counts", &receiver::counts)
-        .def_property_readonly("quiet_symbols", &receiver::quiet_symbols)
-        .def_property_readonly("carriers", &receiver::carriers);
+        .def_property_readonly("quiet_symbols", &receiver::quiet_symbols);
 }
 
 const submodule registered("link", &bind);

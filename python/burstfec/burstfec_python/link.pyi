@@ -4,18 +4,18 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+NAMED_MODES: dict[str, tuple[float, float]]
+
 class TransmitEngine:
     mode: str
     sequence: int
     def __init__(
-        self, spec: str, mode: str = "", sps: float = 4, level: float = 0.5, sender: int = 0
+        self, spec: str, mode: str, sps: float = 4, level: float = 0.5, sender: int = 0
     ) -> None: ...
     @property
     def waiting(self) -> int: ...
     @property
     def packet_size(self) -> int: ...
-    @property
-    def frames_sent(self) -> int: ...
     @property
     def available(self) -> int: ...
     def add(self, packet: bytes, /) -> None: ...
@@ -23,50 +23,14 @@ class TransmitEngine:
     def send_silence(self) -> None: ...
     def read(self, limit: int, /) -> NDArray[Any]: ...
 
-class Echo:
-    delay: float
-    level_db: float
-
-class Carrier:
-    offset: float
-    level_db: float
-
-class ChannelReport:
-    snr_db: float
-    margin_db: float
-    burst_share: float
-    offset: float
-    clock_ppm: float
-    swapped: bool
-    echoes: list[Echo]
-    carriers: list[Carrier]
-    steps: NDArray[Any]
-
 class ReceivedFrame:
-    mode: str
-    start: float
-    symbols: int
-    sender: int | None
-    sequence: int | None
-    missed: int
-    intact: bool
-    given_up: bool
-    iterations: int
-    coded_bits: int
-    data_bits: int
-    data_errors: int
-    channel: ChannelReport
-    errors: NDArray[Any] | None
     packets: list[bytes]
 
 class ReceiverCounts:
     intact: int
     failed: int
-    given_up: int
     missed: int
-    corrected_bits: int
     other_code: int
-    other_version: int
     unread_headers: int
 
 class ReceiveEngine:
@@ -83,5 +47,3 @@ class ReceiveEngine:
     def counts(self) -> ReceiverCounts: ...
     @property
     def quiet_symbols(self) -> float: ...
-    @property
-    def carriers(self) -> list[Carrier]: ...

@@ -9,18 +9,30 @@ DEFAULT_SPEC: str
 
 def frame_report(frame: ReceivedFrame, /) -> Any: ...
 
-class TransmitBlock(gr.block):
+class link_tx(gr.block):
     def __init__(
-        self, spec: str, sps: float, source: str, level: float, tail: int, mode: str, sender: int, /
+        self,
+        spec: object = None,
+        sps: float = 4,
+        source: str = "pdu",
+        level: float = 0.5,
+        tail: int = 0,
+        mode: str | None = None,
+        sender: int = 0,
     ) -> None: ...
-    def set_mode(self, mode: str) -> None: ...
+    def set_mode(self, mode: str | None) -> None: ...
     def mode(self) -> str: ...
     def waiting_bytes(self) -> int: ...
     def bad_inputs(self) -> int: ...
 
-class ReceiveBlock(gr.block):
+class link_rx(gr.block):
     def __init__(
-        self, spec: str, sps: float, stream: bool, search: float, live: bool, /
+        self,
+        spec: object = ...,
+        sps: float = 4,
+        stream: bool = False,
+        search: float = 0.25,
+        live: bool = False,
     ) -> None: ...
     def delivered_frames(self) -> int: ...
     def lost_frames(self) -> int: ...

@@ -17,8 +17,8 @@ def add_link_options(parser: argparse.ArgumentParser, *, sending: bool) -> None:
     add(
         "--code",
         metavar="SPEC",
-        default=DEFAULT_SPEC,
-        help="for --mode custom and format 1; the same at both ends (default: %(default)s)",
+        default=None if sending else DEFAULT_SPEC,
+        help=f"for the mode custom; the same at both ends (default: {DEFAULT_SPEC})",
     )
     add("--sps", type=positive, help="samples per symbol, in place of --baud (default: 4)")
     add("--format", choices=FORMATS, help="of a recording whose name does not tell")

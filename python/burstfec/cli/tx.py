@@ -10,11 +10,11 @@ from typing import Any
 
 from ..files.output import reading
 from ..link import DEFAULT_SPEC, MODES
+from ..link.pieces import LARGEST_FILE
 from ..link.speeds import WIDTH
 from ..packets.repair.sender import MOST_SHARE
 from . import tx_defaults
 from .common import DONE, Commands, add_command, print_json, progress
-from .interrupts import remark
 from .iq_options import LIVE_ENDS, RECORDINGS, tuning_of
 from .link_options import add_link_options, speeds_of
 
@@ -24,7 +24,7 @@ _PASSES_TO_A_RECORDING = 2
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "tx", run, "photo.jpg --mode standard --to air.cf32")
+    parser = add_command(commands, "tx", run, "photo.jpg --to air.cf32")
     parser.add_argument("file", metavar="FILE", help="what to send, or - for standard input")
     parser.add_argument(
         "--to", dest="end", metavar="DEST", required=True, help=f"{RECORDINGS}, {LIVE_ENDS}"
@@ -32,20 +32,21 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--mode",
         choices=MODES,
-        help="of air format 2: robust for the weakest signals, standard, fast for strong ones, "
-        "or custom with --code (default: format 1, which older receivers understand)",
+        help="robust for the weakest signals, standard, fast for strong ones, or custom with "
+        "--code (default: standard, or custom if --code is given)",
     )
     parser.add_argument(
         "--sender",
         metavar="NUMBER",
         type=_sender,
-        help="this station's, from 0 to 255, with --mode",
+        default=0,
+        help="this station's, from 0 to 255",
     )
     parser.add_argument(
         "--repair",
         metavar="SHARE",
         type=_share,
-        help="with --mode, add so many repair packets for each of the file's, as in 0.3; "
+        help="add so many repair packets for each of the file's, as in 0.3; "
         "any packets that add up to the file's size rebuild it",
     )
     parser.add_argument(
@@ -55,8 +56,7 @@ def register(commands: Commands) -> None:
         nargs="?",
         default=1,
         const=_FOR_EVER,
-        help="send it again, so that a receiver can fill its gaps (with --mode, as fresh repair "
-        "packets); "
+        help="send it again, as fresh repair packets, so that a receiver can fill its gaps; "
         "with no number, until stopped (twice to a recording)",
     )
     add_link_options(parser, sending=True)
@@ -82,13 +82,11 @@ def _sender(text: str) -> int:
 
 
 def _air_format(options: argparse.Namespace) -> dict[str, Any]:
-    if options.mode not in (None, "custom") and options.code != DEFAULT_SPEC:
-        raise ValueError(f"the mode {options.mode} has its own code; --code needs --mode custom")
-    if options.sender is not None and not options.mode:
-        raise ValueError("air format 1 has no sender's number; give a --mode")
-    if options.repair is not None and not options.mode:
-        raise ValueError("receivers of air format 1 know no repair packets; give a --mode")
-    return {"spec": options.code, "mode": options.mode or "", "sender": options.sender or 0}
+    mode = options.mode or ("standard" if options.code is None else "custom")
+    spec = DEFAULT_SPEC if options.code is None else options.code
+    if mode != "custom" and spec != DEFAULT_SPEC:
+        raise ValueError(f"the mode {mode} has its own code; --code serves only --mode custom")
+    return {"spec": spec, "mode": mode, "sender": options.sender}
 
 
 def run(options: argparse.Namespace) -> int:
@@ -101,11 +99,9 @@ def run(options: argparse.Namespace) -> int:
     tuning, rate, baud = tx_defaults.settled(options.end, tuning_of(options), speeds_of(options))
     if passes == _FOR_EVER:
         passes = None if live else _PASSES_TO_A_RECORDING
-    with reading(options.file, seekable=True) as file:
+    with reading(options.file, seekable=True, limit=LARGEST_FILE) as file:
         sink = Sink(options.end, tuning, rate=rate, width=WIDTH * baud, force=options.force)
         sending = FileTransmission(file, sink, baud, passes, repair=options.repair, **air_format)
-        if not options.mode:
-            remark("sending air format 1, for older receivers; --mode standard reaches further")
         try:
             with closing(sending), progress("sending", sending.total_frames) as update:
                 sending.run(lambda: update(advance=1))

@@ -3,8 +3,10 @@
 
 from __future__ import annotations
 
+import math
 import os
 import shutil
+import stat
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -14,16 +16,33 @@ from typing import BinaryIO
 
 
 @contextmanager
-def reading(name: str, *, seekable: bool = False) -> Iterator[BinaryIO]:
-    """Opens a file, or standard input for "-". A pipe is spooled to disk if need be."""
+def reading(name: str, *, seekable: bool = False, limit: float = math.inf) -> Iterator[BinaryIO]:
+    """Opens a file, or standard input for "-". To be `seekable`, it must end, and a pipe is
+    spooled to disk, up to `limit` bytes.
+    """
     with nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as source:
+        if seekable and _is_endless(source):
+            what = "standard input" if name == "-" else name
+            raise ValueError(f"{what} is a device with no end; cut a file from it, as with head -c")
         if not seekable or source.seekable():
             yield source
             return
         with tempfile.TemporaryFile() as spool:
-            shutil.copyfileobj(source, spool)
+            while chunk := source.read(1 << 20):
+                spool.write(chunk)
+                if spool.tell() > limit:
+                    raise ValueError(f"the input goes on past the limit of {limit:,} bytes")
             spool.seek(0)
             yield spool
+
+
+def _is_endless(source: BinaryIO) -> bool:
+    """Of the character devices, only the null device ends, and the user's terminal at Ctrl-D."""
+    about = os.fstat(source.fileno())
+    ends = about.st_rdev == os.stat(os.devnull).st_rdev or (
+        os.isatty(0) and about.st_rdev == os.fstat(0).st_rdev
+    )
+    return stat.S_ISCHR(about.st_mode) and not ends
 
 
 def check_free(path: Path, *, force: bool) -> None:

@@ -54,7 +54,7 @@ class FileReception:
     @property
     def heard_a_header(self) -> bool:
         counts = self._receiver.counts
-        return any((counts.intact, counts.failed, counts.other_code, counts.other_version))
+        return any((counts.intact, counts.failed, counts.other_code))
 
     def run(
         self, source: Source, rate: float, baud: float, search: float, stop: Callable[[], bool]
@@ -69,24 +69,22 @@ class FileReception:
         watched = self.survey.watching(source.chunks(stop), lambda: not self.heard_a_header)
         with closing(backlog.watching(band.samples(watched))) as chunks:
             for chunk in chunks:
-                frames = receiver.process(chunk)
-                if any(frame.given_up for frame in frames):
-                    source.note(
-                        "samples come faster than they can be decoded; weak frames are lost"
-                    )
-                self._deliver(frames)
+                self._deliver(receiver.process(chunk), source)
                 if self.incoming.complete:
                     break
         self.losses.quiet_symbols = receiver.quiet_symbols
-        self._deliver(receiver.finish())
+        self._deliver(receiver.finish(), source)
         self.statistics.end_run()
 
-    def _deliver(self, frames: list[ReceivedFrame]) -> None:
+    def _deliver(self, frames: list[ReceivedFrame], source: Source) -> None:
         for frame in frames:
             if self.incoming.complete:
                 return
-            self.statistics.add(pmt.to_python(frame_report(frame)))
-            self.losses.add(frame)
+            report = pmt.to_python(frame_report(frame))
+            if report["given_up"]:
+                source.note("samples come faster than they can be decoded; weak frames are lost")
+            self.statistics.add(report)
+            self.losses.add(report)
             for packet in frame.packets:
                 starts_repair = self.incoming.size is None and is_repair_packet(packet)
                 if (self.repair if starts_repair else self.incoming).add(packet):
@@ -126,8 +124,6 @@ class FileReception:
             return f"{heard} heard, but none could be decoded: {self.losses.likely_cause()}"
         if counts.other_code:
             return "the sender uses another code; give the same --code at both ends"
-        if counts.other_version:
-            return "the sender uses a newer air format; upgrade gr-burstfec"
         if counts.unread_headers:
             return (
                 "the link's pilots were heard, but no header could be read: the signal is too "

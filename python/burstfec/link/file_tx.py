@@ -42,11 +42,10 @@ class FileTransmission:
         self._sink, self._baud, self._passes = sink, baud, passes
         packet_size = self._transmitter.packet_size
         self.outgoing: Outgoing | RepairSender
-        if repair is not None or (mode and passes != 1 and packet_size >= LEAST_PACKET_SIZE):
+        if repair is not None or (passes != 1 and packet_size >= LEAST_PACKET_SIZE):
             self.outgoing = RepairSender(file, packet_size, repair or 0)
         else:
-            # In format 2 a short piece makes a short frame, which needs a stronger signal.
-            self.outgoing = Outgoing(file, packet_size, evenly=bool(mode))
+            self.outgoing = Outgoing(file, packet_size)
         self.frames_in_a_pass = self.outgoing.count
         self.total_frames = passes and passes * self.frames_in_a_pass
         self._ends: deque[int] = deque([0])

@@ -80,8 +80,7 @@ class LinkStatistics:
         self._last = {key: report.get(key) for key in _OF_THE_LAST_FRAME}
         failed = report["status"] == "failed"
         self.history.append(FrameReading(report["snr_db"], report.get("margin_db"), failed))
-        unheard = missed - report.get("not_missed_frames", 0)
-        self._sums.update(frames=unheard + 1, lost=unheard + failed)
+        self._sums.update(frames=missed + 1, lost=missed + failed)
         self._sums.update(given_up=report.get("given_up", False))
         if unknown:
             self.end_run()

@@ -4,21 +4,21 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..burstfec_python.link import ReceivedFrame
 from .link_statistics import obstacles
 from .pieces import Incoming
 
 _LISTED_GAPS = 20
 # The receiver's estimate of its margin may be this far out.
-_MARGIN_DOUBT_DB = 1.5
+_MARGIN_ERROR_DB = 1.5
 # Less time than this in bursts costs a frame under a decibel.
 _TELLING_BURST_SHARE = 0.15
 # A source that goes on for so many symbols after the last frame heard did not end in a frame.
 _SYMBOLS_TO_THE_END = 17_440
-_STRONGER_MODE = {"": "standard", "fast": "standard", "standard": "robust"}
+_STRONGER_MODE = {None: "standard", "fast": "standard", "standard": "robust"}
 
 
 class Losses:
@@ -29,36 +29,31 @@ class Losses:
         self._damaged_at_the_start: int | None = None
         self._sums = np.zeros(4)
         """Over the damaged frames: Es/N0, margin, share in bursts, and those given up."""
-        self._last_damaged: ReceivedFrame | None = None
+        self._last_damaged: dict[str, Any] = {}
         self._best_db = -math.inf
         self._frame_bytes = 0
 
-    def add(self, frame: ReceivedFrame) -> None:
-        channel = frame.channel
-        self._frame_bytes = max(self._frame_bytes, frame.data_bits // 8)
-        if frame.intact:
-            self._best_db = max(self._best_db, channel.snr_db)
+    def add(self, report: dict[str, Any]) -> None:
+        """Takes one message of link_rx's status port."""
+        self._frame_bytes = max(self._frame_bytes, report["data_bits"] // 8)
+        if report["status"] != "failed":
+            self._best_db = max(self._best_db, report["snr_db"])
             if self._damaged_at_the_start is None:
                 self._damaged_at_the_start = self._damaged
             self._damaged_at_the_end = 0
             return
         self._damaged += 1
         self._damaged_at_the_end += 1
-        self._last_damaged = frame
-        self._sums += channel.snr_db, channel.margin_db, channel.burst_share, frame.given_up
+        self._last_damaged = report
+        self._sums += [report[key] for key in ("snr_db", "margin_db", "burst_share", "given_up")]
 
     def likely_cause(self) -> str:
         """Of the frames that were heard but could not be decoded."""
-        assert self._last_damaged
-        channel = self._last_damaged.channel
-        seen = obstacles(
-            [(echo.delay, echo.level_db) for echo in channel.echoes],
-            [(carrier.offset, carrier.level_db) for carrier in channel.carriers],
-        )
-        cause = self._main_cause(self._last_damaged.mode)
+        seen = obstacles(self._last_damaged["echoes"], self._last_damaged["carriers"])
+        cause = self._main_cause(self._last_damaged.get("mode"))
         return f"{cause} (the receiver saw {' and '.join(seen)})" if seen else cause
 
-    def _main_cause(self, mode: str) -> str:
+    def _main_cause(self, mode: str | None) -> str:
         snr_db, margin_db, burst_share, given_up = self._sums / self._damaged
         if given_up >= 1 / 2:
             return "this computer had no time for them; lower the symbol rate, or record first"
@@ -67,13 +62,13 @@ class Losses:
                 f"bursts took {burst_share:.0%} of their time, so the likely cause is a fade, "
                 "interference or dropped samples that outlasted the code"
             )
-        if margin_db > _MARGIN_DOUBT_DB:
-            doubt = ", or another --code at the sender" if mode == "custom" else ""
+        if margin_db > _MARGIN_ERROR_DB:
+            other = ", or another --code at the sender" if mode == "custom" else ""
             return (
                 f"their Es/N0 of {snr_db:.1f} dB would do, so the likely cause is a fade, "
-                f"interference or dropped samples that outlasted the code{doubt}"
+                f"interference or dropped samples that outlasted the code{other}"
             )
-        if self._best_db - (snr_db - margin_db) > 2 * _MARGIN_DOUBT_DB:
+        if self._best_db - (snr_db - margin_db) > 2 * _MARGIN_ERROR_DB:
             return f"the Es/N0 fell from {self._best_db:.1f} to {snr_db:.1f} dB, as in a long fade"
         stronger = _STRONGER_MODE.get(mode)
         advice = f", so try tx --mode {stronger}" if stronger else ""

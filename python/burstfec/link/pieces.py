@@ -19,9 +19,9 @@ _HEAD = struct.Struct(">c8sII")
 
 
 class Outgoing:
-    """With `evenly` the pieces differ by a byte at most. Otherwise all but the last are full."""
+    """The pieces differ by a byte at most, since a short frame needs a stronger signal."""
 
-    def __init__(self, file: BinaryIO, packet_size: int, *, evenly: bool = False) -> None:
+    def __init__(self, file: BinaryIO, packet_size: int) -> None:
         self.size = file.seek(0, os.SEEK_END)
         if self.size > LARGEST_FILE:
             raise ValueError(f"the file has {self.size:,} bytes; the limit is {LARGEST_FILE:,}")
@@ -30,11 +30,10 @@ class Outgoing:
         self._file = file
         self._digest = digest_of(file)
         self.count = max(math.ceil(self.size / piece_size), 1)
-        self._span = self.size if evenly else self.count * piece_size
 
     def bytes_in(self, pieces: int) -> int:
         """The file's bytes in so many pieces from its start."""
-        return min(pieces * self._span // self.count, self.size)
+        return min(pieces * self.size // self.count, self.size)
 
     def packets(self) -> Iterator[bytes]:
         self._file.seek(0)

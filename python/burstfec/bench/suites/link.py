@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from gnuradio import digital, fec
 
+from ...burstfec_python.link_blocks import link_rx, link_tx
 from ...core.items import Array
-from ...link.blocks import link_rx, link_tx
 from .. import gr_fec, link_delay, stock_link
 from ..air import PATHS, SPS, over_the_air, through
 from ..commands import cost_of
@@ -29,8 +29,8 @@ def run(bench: Bench) -> Iterator[Row]:
     yield _delay(20 if bench.quick else 400)
 
 
-def _send(mode: str, data: bytes) -> Array:
-    transmitter = link_tx(source="stream", mode=mode)
+def _send(data: bytes) -> Array:
+    transmitter = link_tx(source="stream")
     return np.trim_zeros(
         through(np.frombuffer(data, np.uint8), transmitter, out_type=np.complex64), "b"
     )
@@ -53,10 +53,9 @@ def _speed(bench: Bench, data: bytes) -> Iterator[Row]:
     heard = over_the_air(stock_link.modulate(coded), 14)
     # This pair has no framing, so its bits cannot be checked: only that they all came.
     theirs = speed(stock, heard, lambda got: len(got) >= 8 * len(data) - 2 * gr_fec.FRAME)
-    sent = _send("standard", data)
+    sent = _send(data)
     for case, samples, expected in (
         ("standard at 14 dB", over_the_air(sent, 14), data),
-        ("format 1 at 14 dB", over_the_air(_send("", data), 14), data),
         ("noise alone", over_the_air(sent, -40), b""),
         ("standard at 2.2 dB", over_the_air(sent, 2.2), data),
         ("standard, an echo at 6.5 dB", over_the_air(sent, 6.5, PATHS["echo"]), data),
@@ -74,7 +73,7 @@ def _memory(data: bytes) -> Row:
         sent, air, received = (str(Path(folder, name)) for name in ("sent", "air.cu8", "received"))
         for times in (1, 10):
             Path(sent).write_bytes(data * times)
-            cost_of("tx", sent, "--mode", "standard", "--to", air, "--force")
+            cost_of("tx", sent, "--to", air, "--force")
             peak = cost_of("rx", received, "--from", air, "--force").megabytes
             sizes.append(f"{peak:.0f} MB for {os.path.getsize(air) // 2:,} samples")
     return Row("burstfec rx, peak memory", None, note=", ".join(sizes))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The weakest signal and longest fade of each mode, beside format 1, a stock link and Shannon."""
+"""The weakest signal and longest fade of each mode, beside a stock link and Shannon."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...burstfec_python.link import ReceiveEngine
+from ...burstfec_python.link import NAMED_MODES, ReceiveEngine
 from ...core.items import Array
 from ...link import DEFAULT_SPEC
 from ...link.transmitter import Transmitter
@@ -35,7 +35,7 @@ class Contender(NamedTuple):
 def run(bench: Bench) -> Iterator[Row]:
     data = bench.rng.bytes(DATA_BYTES // 12 if bench.quick else DATA_BYTES)
     seeds = range(1, 2 if bench.quick else 3)
-    links = {mode or "format 1": _ours(mode, data) for mode in ("robust", "standard", "fast", "")}
+    links = {mode: _ours(mode, data) for mode in NAMED_MODES}
     links["stock"] = Contender(
         stock_link.send(data), stock_link.RATE, functools.partial(stock_link.delivers, data)
     )
@@ -58,7 +58,6 @@ def _ours(mode: str, data: bytes) -> Contender:
     packets = [part.tobytes() for part in np.array_split(np.frombuffer(data, np.uint8), frames)]
     samples: list[Array] = []
     for packet in packets:
-        # Format 1 would fill a frame with the start of the next packet.
         transmitter.add(packet)
         samples += transmitter.next_frame()
     sent = np.concatenate(samples)

@@ -9,8 +9,10 @@ import random
 from collections.abc import Iterator
 
 import numpy as np
+import pmt
 
 from ...burstfec_python.link import ReceiveEngine, TransmitEngine
+from ...burstfec_python.link_blocks import frame_report
 from ...core.channels import channel
 from ...core.items import Array
 from ...link import DEFAULT_SPEC
@@ -80,10 +82,15 @@ class _SwingingLink:
         noise = self._rng.standard_normal(2 * len(signal), np.float32).view(np.complex64)
         signal += noise * np.float32(math.sqrt(_SPS / 2 * 10 ** (-esn0_db / 10)))
         frames = self._receiver.process(signal) + self._receiver.finish()
-        return [Arrival(data, each.channel.margin_db) for each in frames for data in each.packets]
+        margins = [pmt.to_python(frame_report(each))["margin_db"] for each in frames]
+        return [
+            Arrival(data, db)
+            for each, db in zip(frames, margins, strict=True)
+            for data in each.packets
+        ]
 
     def _samples(self, sent: Transmission) -> Array:
-        self._transmitter.mode = sent.mode or ""
+        self._transmitter.mode = sent.mode or "standard"
         self._transmitter.add(sent.data)
         self._transmitter.send_frame()
         return self._transmitter.read(self._transmitter.available)

@@ -6,16 +6,22 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from ...burstfec_python.link import NAMED_MODES
+
 
 class ModeFacts(NamedTuple):
     extra_db: float
-    """The signal that it needs beyond robust's, as link_rx reckons its margins."""
+    """The signal that it needs beyond robust's."""
     airtime: float
-    """Of a byte, beside standard's."""
+    """Of a byte, beside robust's."""
 
 
 ROBUST = "robust"
-MODES = {ROBUST: ModeFacts(0, 2), "standard": ModeFacts(2.8, 1), "fast": ModeFacts(5.6, 2 / 3)}
+_ROBUST_RATE, _ROBUST_DB = NAMED_MODES[ROBUST]
+MODES = {
+    name: ModeFacts(threshold_db - _ROBUST_DB, _ROBUST_RATE / rate)
+    for name, (rate, threshold_db) in NAMED_MODES.items()
+}
 
 # One frame's margin is off by some tenths of a dB. The mean follows a change within a few frames.
 _SMOOTHING = 1 / 4
