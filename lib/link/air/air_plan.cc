@@ -27,7 +27,7 @@ void air_plan::append_symbols(const uint8_t* coded, size_t count, std::vector<sa
     out.push_back(reference);
     for (size_t bit = 0, phase = 0; bit < bits.size(); bit += 2) {
         phase += quarters_of(bits[bit], bits[bit + 1]);
-        out.push_back(turned(reference, phase));
+        out.push_back(rotated(reference, phase));
     }
 }
 

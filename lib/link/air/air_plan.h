@@ -68,7 +68,7 @@ struct signature {
     //! Noise alone scores this much at one place in e to that power.
     float threshold;
 
-    //! Symbols after the last pilot that must have arrived when it is sighted.
+    //! Symbols after the last pilot that must have arrived when it is detected.
     size_t wait;
 
     size_t steps() const { return std::max<size_t>(pilots.back().step, header_steps.back()) + 1; }
@@ -86,8 +86,8 @@ inline uint8_t quarters_of(uint8_t first_bit, uint8_t second_bit)
     return 2 * first_bit + (first_bit ^ second_bit);
 }
 
-//! \p value turned by so many quarters.
-inline sample turned(sample value, unsigned quarters)
+//! \p value rotated by so many quarters.
+inline sample rotated(sample value, unsigned quarters)
 {
     const sample half = quarters & 2 ? -value : value;
     return quarters & 1 ? sample(-half.imag(), half.real()) : half;

@@ -16,7 +16,7 @@ namespace {
 
 constexpr double slot_time = format1::slot_symbols;
 
-//! Sightings of one slot lie this close, by its echoes and the smear of a clock error.
+//! Detections of one slot lie this close, by its echoes and the smear of a clock error.
 constexpr double same_slot = echo_reach + 3;
 
 //! Collects the slots into frames, and the frames into packets.
@@ -24,12 +24,12 @@ class slot_assembler : public assembler
 {
 public:
     //! Without \p format it only counts the slots, as being of another code.
-    slot_assembler(std::optional<format1> format, excerpt& cutting, receiver_counts& counts)
+    slot_assembler(std::optional<format1> format, burst_buffer& buffer, receiver_counts& counts)
         : d_format(std::move(format)),
           d_headers(
               format1::marks(),
               [](const bytes& fields) { return format1::header::unpacked(fields).has_value(); }),
-          d_cutting(cutting),
+          d_buffer(buffer),
           d_counts(counts)
     {
         if (d_format) {
@@ -38,7 +38,7 @@ public:
     }
 
     const signature& marks() const override { return format1::marks(); }
-    void take(const sighting& seen, std::vector<received_frame>& out) override;
+    void take(const detection& hit, std::vector<received_frame>& out) override;
     double heard_until() const override { return d_last ? d_last->start + slot_time : 0; }
 
     //! A slot is detected only when it has ended.
@@ -62,11 +62,11 @@ private:
     std::optional<format1> d_format;
     std::optional<frame_decoder> d_decoder;
     header_reader d_headers;
-    excerpt& d_cutting;
+    burst_buffer& d_buffer;
     receiver_counts& d_counts;
     std::vector<heard_burst> d_slots; //!< of the frame in hand; empty if there is none
     std::optional<heard_slot> d_last;
-    double d_last_sighting = -HUGE_VAL;
+    double d_last_detection = -HUGE_VAL;
     std::optional<uint32_t> d_last_sequence;
     unpacker d_unpacker;
 
@@ -74,18 +74,18 @@ private:
     std::optional<received_frame> d_failed;
 };
 
-void slot_assembler::take(const sighting& seen, std::vector<received_frame>& out)
+void slot_assembler::take(const detection& hit, std::vector<received_frame>& out)
 {
-    if (std::abs(seen.start - d_last_sighting) < same_slot) {
+    if (std::abs(hit.start - d_last_detection) < same_slot) {
         return;
     }
-    std::optional<heard_header> heard = d_headers.read(d_cutting, seen);
+    std::optional<heard_header> heard = d_headers.read(d_buffer, hit);
     if (!heard) {
-        d_counts.unread_headers += seen.score > 2 * seen.marks->threshold;
+        d_counts.unread_headers += hit.score > 2 * hit.marks->threshold;
         return;
     }
     const format1::header header = *format1::header::unpacked(heard->fields);
-    const double start = d_last_sighting = heard->along.start;
+    const double start = d_last_detection = heard->sync.start;
     close_before(start, out);
     if (!d_format || header.code_id != d_format->code_id() || header.index >= d_format->slots()) {
         d_counts.other_code++;
@@ -104,11 +104,11 @@ void slot_assembler::take(const sighting& seen, std::vector<received_frame>& out
         d_slots.push_back({ format1::plan(other), {}, other.index * format1::slot_symbols });
     }
     heard_burst& slot = d_slots[header.index];
-    track along = heard->along;
-    along.symbols = slot.plan.symbols();
-    // The header's steps are known now too, which halves the doubt of the frequency.
-    synchronise(d_cutting, slot.plan.known, slot_time / 2, along);
-    slot.symbols.emplace(d_cutting, slot.plan, along);
+    sync_estimate sync = heard->sync;
+    sync.symbols = slot.plan.symbols();
+    // The header's steps are known now too, which halves the uncertainty of the frequency.
+    synchronise(d_buffer, slot.plan.known, slot_time / 2, sync);
+    slot.symbols.emplace(d_buffer, slot.plan, sync);
     if (header.index + size_t{ 1 } == d_format->slots()) {
         close(out);
     }
@@ -150,6 +150,7 @@ void slot_assembler::close(std::vector<received_frame>& out)
     frame.sequence = header.sequence;
     frame.start = d_last->start - header.index * slot_time;
     frame.symbols = slots.size() * format1::slot_symbols;
+    frame.channel.carriers = d_buffer.carriers();
     frame_task task{ slots, d_format->capacity() + seal_size, format1::context(header.sequence) };
     if (header.pattern) {
         task.recognise = [&](const bytes&) { return d_format->test_body(header.sequence); };
@@ -192,13 +193,13 @@ void slot_assembler::give_up(std::vector<received_frame>& out)
 } // namespace
 
 std::unique_ptr<assembler>
-format1_reader(const frame_code& code, excerpt& cutting, receiver_counts& counts)
+format1_reader(const frame_code& code, burst_buffer& buffer, receiver_counts& counts)
 {
     std::optional<format1> format = format1::with(code);
     if (!format) {
         format2(code).check_fits(mode::custom);
     }
-    return std::make_unique<slot_assembler>(std::move(format), cutting, counts);
+    return std::make_unique<slot_assembler>(std::move(format), buffer, counts);
 }
 
 } // namespace gr::burstfec::link

@@ -7,6 +7,6 @@ namespace gr::burstfec::link {
 
 //! For receiver_settings::older_format. \throws std::invalid_argument if the code fits no format
 BURSTFEC_API std::unique_ptr<assembler>
-format1_reader(const frame_code& code, excerpt& cutting, receiver_counts& counts);
+format1_reader(const frame_code& code, burst_buffer& buffer, receiver_counts& counts);
 
 } // namespace gr::burstfec::link

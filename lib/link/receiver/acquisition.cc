@@ -16,7 +16,7 @@ constexpr int64_t batch_symbols = places_at_once / 2;
 //! The matched filter's look-ahead.
 constexpr int64_t lag_symbols = 6;
 
-//! A sighting stands once no better one has come within this many symbols.
+//! A detection stands once no better one has come within this many symbols.
 constexpr double peak_width = 2;
 
 } // namespace
@@ -39,34 +39,34 @@ acquisition::acquisition(const std::vector<const signature*>& formats, double se
                                modem::history<sample>(4 * lag_symbols * sps),
                                modem::history<sample>(2),
                                modem::history<int8_t>(2 * d_longest_span),
-                               std::vector<std::optional<sighting>>(formats.size()) });
+                               std::vector<std::optional<detection>>(formats.size()) });
     }
 }
 
 const double acquisition::latency = batch_symbols + lag_symbols + peak_width + 1;
 
-std::vector<sighting> acquisition::advance(const front_end& samples)
+std::vector<detection> acquisition::advance(const front_end& samples)
 {
-    std::vector<sighting> found;
+    std::vector<detection> found;
     if (samples.end() < d_tuned + batch_symbols) {
         return found;
     }
     for (channel& own : d_channels) {
-        extend_turns(own, samples);
+        extend_products(own, samples);
         for (size_t index = 0; index < d_patterns.size(); index++) {
             search(own, index, found);
         }
     }
     d_tuned += batch_symbols;
-    d_turned += places_at_once;
-    std::stable_sort(found.begin(), found.end(), [](const sighting& a, const sighting& b) {
+    d_multiplied += places_at_once;
+    std::stable_sort(found.begin(), found.end(), [](const detection& a, const detection& b) {
         return a.score > b.score;
     });
     return found;
 }
 
-// Turn i ends at the time i / 2 - lag_symbols.
-void acquisition::extend_turns(channel& own, const front_end& samples)
+// Product i ends at the time i / 2 - lag_symbols.
+void acquisition::extend_products(channel& own, const front_end& samples)
 {
     const int64_t count = batch_symbols * d_sps;
     const auto now = static_cast<double>(d_tuned);
@@ -79,32 +79,33 @@ void acquisition::extend_turns(channel& own, const front_end& samples)
                       -own.frequency / d_sps,
                       own.tuned.extend(count));
     }
-    sample* directions = own.directions.extend(places_at_once);
-    d_matched.read(own.tuned, now - lag_symbols, 2, places_at_once, directions);
-    keep_directions(directions, places_at_once);
-    std::array<sample, places_at_once> turns;
-    multiply_by_earlier(directions, places_at_once, 2, turns.data());
-    const auto* rails = reinterpret_cast<const float*>(turns.data());
+    sample* limited = own.limited.extend(places_at_once);
+    d_matched.read(own.tuned, now - lag_symbols, 2, places_at_once, limited);
+    hard_limit(limited, places_at_once);
+    std::array<sample, places_at_once> products;
+    differential_products(limited, places_at_once, 2, products.data());
+    const auto* rails = reinterpret_cast<const float*>(products.data());
     std::transform(
-        rails, rails + 2 * places_at_once, own.turns.extend(2 * places_at_once), [](float rail) {
-            return static_cast<int8_t>(static_cast<int>(rail * turn_scale + 8.5F) - 8);
+        rails, rails + 2 * places_at_once, own.products.extend(2 * places_at_once), [](float rail) {
+            return static_cast<int8_t>(static_cast<int>(rail * product_scale + 8.5F) - 8);
         });
     own.tuned.forget_before((d_tuned - 2 * lag_symbols) * d_sps);
-    own.directions.forget_before(d_turned);
-    own.turns.forget_before(2 * (d_turned - d_longest_span));
+    own.limited.forget_before(d_multiplied);
+    own.products.forget_before(2 * (d_multiplied - d_longest_span));
 }
 
-void acquisition::search(channel& own, size_t index, std::vector<sighting>& found)
+void acquisition::search(channel& own, size_t index, std::vector<detection>& found)
 {
     const pattern& sought = d_patterns[index];
-    const int64_t first = d_turned - sought.span;
+    const int64_t first = d_multiplied - sought.span;
     std::array<int16_t, 2 * places_at_once> sums;
     std::array<float, places_at_once> powers;
-    score_places(own.turns.at(2 * first), sought.offsets, sums.data(), powers.data());
+    score_places(own.products.at(2 * first), sought.offsets, sums.data(), powers.data());
 
-    const float usual = turn_scale * turn_scale * static_cast<float>(sought.marks->pilots.size());
+    const float usual =
+        product_scale * product_scale * static_cast<float>(sought.marks->pilots.size());
     const float least = sought.marks->threshold * usual;
-    std::optional<sighting>& best = own.best[index];
+    std::optional<detection>& best = own.best[index];
     if (!best && std::count_if(powers.begin(), powers.end(), [&](float power) {
                      return power > least;
                  }) == 0) {
@@ -117,7 +118,7 @@ void acquisition::search(channel& own, size_t index, std::vector<sighting>& foun
         }
         if (powers[i] > (best ? best->score * usual : least)) {
             const sample sum(sums[2 * i], sums[2 * i + 1]);
-            best = sighting{
+            best = detection{
                 sought.marks, start, own.frequency + modem::phase_of(sum), powers[i] / usual
             };
         }

@@ -8,7 +8,7 @@
 namespace gr::burstfec::link {
 
 //! A place where a format's pilots may be.
-struct sighting {
+struct detection {
     const signature* marks;
     double start; //!< the time of the symbol before the first step
     double frequency;
@@ -16,7 +16,7 @@ struct sighting {
 };
 
 /*!
- * Looks for pilots in the turns from symbol to symbol, which no gain, phase or small offset of the
+ * Looks for pilots in the differential products, which no gain, phase or small offset of the
  * carrier changes. A wide search is a row of such searches, side by side.
  */
 class acquisition
@@ -25,9 +25,9 @@ public:
     acquisition(const std::vector<const signature*>& formats, double search, int sps);
 
     //! Call after each block of the front end. Returns what is new, best first.
-    std::vector<sighting> advance(const front_end& samples);
+    std::vector<detection> advance(const front_end& samples);
 
-    //! Beyond a signature's own steps and wait, the most symbols by which a sighting is late.
+    //! Beyond a signature's own steps and wait, the most symbols by which a detection is late.
     static const double latency;
 
 private:
@@ -39,21 +39,21 @@ private:
 
     struct channel {
         double frequency;
-        modem::history<sample> tuned, directions;
-        modem::history<int8_t> turns;              //!< two rails for each half symbol
-        std::vector<std::optional<sighting>> best; //!< for each pattern, until it is passed
+        modem::history<sample> tuned, limited;
+        modem::history<int8_t> products;            //!< two rails for each half symbol
+        std::vector<std::optional<detection>> best; //!< for each pattern, until it is passed
     };
 
-    void extend_turns(channel& own, const front_end& samples);
-    void search(channel& own, size_t index, std::vector<sighting>& found);
+    void extend_products(channel& own, const front_end& samples);
+    void search(channel& own, size_t index, std::vector<detection>& found);
 
     int d_sps;
     modem::resampler<sample> d_matched;
     std::vector<pattern> d_patterns;
     std::vector<channel> d_channels;
     int64_t d_longest_span = 0;
-    int64_t d_tuned = 0;  //!< symbols
-    int64_t d_turned = 0; //!< half symbols
+    int64_t d_tuned = 0;      //!< symbols
+    int64_t d_multiplied = 0; //!< half symbols
 };
 
 } // namespace gr::burstfec::link

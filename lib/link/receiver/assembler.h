@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/receiver/acquisition.h"
-#include "link/receiver/excerpt.h"
+#include "link/receiver/burst_buffer.h"
 
 namespace gr::burstfec::link {
 
@@ -13,7 +13,7 @@ public:
     virtual ~assembler() = default;
 
     virtual const signature& marks() const = 0;
-    virtual void take(const sighting& seen, std::vector<received_frame>& out) = 0;
+    virtual void take(const detection& hit, std::vector<received_frame>& out) = 0;
 
     //! The samples have come as far as \p time, which is infinite when they have ended.
     virtual void wait_until(double time, std::vector<received_frame>& out) = 0;

@@ -16,7 +16,7 @@ constexpr size_t most_open_frames = 8;
 constexpr float clear_score = 22;
 
 //! How clearly a frame's known steps must be there for it to be decoded. See synchronise().
-constexpr double least_evidence = 6;
+constexpr double least_significance = 6;
 
 //! The symbols after a frame's last that its pulse still needs.
 constexpr double trailing_symbols = 3;
@@ -41,27 +41,27 @@ bool burst_assembler::open_frame::is_part_of(const std::optional<closed_frame>& 
 
 burst_assembler::burst_assembler(format2 format,
                                  std::function<bool()> is_overloaded,
-                                 excerpt& cutting,
+                                 burst_buffer& buffer,
                                  receiver_counts& counts)
     : d_format(std::move(format)),
       d_is_overloaded(std::move(is_overloaded)),
       d_headers(format2::marks(),
                 [](const bytes& fields) { return format2::header::unpacked(fields).has_value(); }),
-      d_cutting(cutting),
+      d_buffer(buffer),
       d_counts(counts)
 {
 }
 
-bool burst_assembler::is_expected(const sighting& seen)
+bool burst_assembler::is_expected(const detection& hit)
 {
     for (open_frame& open : d_open) {
         for (size_t index = 0; index < open.outline.markers.size(); index++) {
             const double time = open.start() + static_cast<double>(open.outline.markers[index]);
-            const double doubt = slack(time - open.marker.start);
-            if (std::abs(seen.start - time) <= echo_reach + doubt) {
+            const double tolerance = slack(time - open.marker.start);
+            if (std::abs(hit.start - time) <= echo_reach + tolerance) {
                 open.markers_seen += index != open.header.marker;
                 open.last_marker = std::max(open.last_marker, index);
-                open.score = std::max(open.score, seen.score);
+                open.score = std::max(open.score, hit.score);
                 return true;
             }
         }
@@ -69,25 +69,25 @@ bool burst_assembler::is_expected(const sighting& seen)
     return false;
 }
 
-void burst_assembler::take(const sighting& seen, std::vector<received_frame>&)
+void burst_assembler::take(const detection& hit, std::vector<received_frame>&)
 {
-    if (is_expected(seen)) {
+    if (is_expected(hit)) {
         return;
     }
-    const std::optional<heard_header> heard = d_headers.read(d_cutting, seen);
+    const std::optional<heard_header> heard = d_headers.read(d_buffer, hit);
     if (!heard) {
-        d_counts.unread_headers += seen.score > clear_score;
+        d_counts.unread_headers += hit.score > clear_score;
         return;
     }
     const format2::header header = *format2::header::unpacked(heard->fields);
     const bool fits = header.size <= d_format.capacity(header.mode);
     format2::outline outline = fits ? d_format.outline_of(header) : format2::outline{};
     if (header.marker >= outline.markers.size()) {
-        d_counts.other_code += header.mode == mode::custom && seen.score > clear_score;
+        d_counts.other_code += header.mode == mode::custom && hit.score > clear_score;
         return;
     }
-    d_open.push_back({ header, std::move(outline), heard->along, seen.score, header.marker });
-    if (seen.score > clear_score) {
+    d_open.push_back({ header, std::move(outline), heard->sync, hit.score, header.marker });
+    if (hit.score > clear_score) {
         d_heard_until = std::max(d_heard_until, d_open.back().end());
     }
     if (d_open.size() > most_open_frames) {
@@ -107,7 +107,7 @@ void burst_assembler::wait_until(double time, std::vector<received_frame>& out)
             decode(open, out);
         }
     }
-    // A frame's last marker is sighted a little after its end.
+    // A frame's last marker is detected a little after its end.
     constexpr double lingers = 2 * places_at_once;
     d_open.remove_if(
         [&](const open_frame& open) { return open.is_closed && time > open.end() + lingers; });
@@ -127,21 +127,22 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
 {
     std::vector<heard_burst> burst{ { d_format.plan(open.header), {} } };
     const air_plan& plan = burst[0].plan;
-    track along(open.start(),
-                plan.symbols(),
-                open.marker.frequency_at(static_cast<double>(open.marker.symbols) / 2));
-    along.swapped = open.marker.swapped;
+    sync_estimate sync(open.start(),
+                       plan.symbols(),
+                       open.marker.frequency_at(static_cast<double>(open.marker.symbols) / 2));
+    sync.swapped = open.marker.swapped;
     const size_t middle = open.outline.markers[open.header.marker] + open.marker.symbols / 2;
     const auto anchor = static_cast<double>(middle);
-    if (synchronise(d_cutting, plan.known, anchor, along).evidence < least_evidence) {
+    if (synchronise(d_buffer, plan.known, anchor, sync).significance < least_significance) {
         d_counts.other_code += open.header.mode == mode::custom && open.score > clear_score;
         return;
     }
     received_frame frame;
     frame.mode = open.header.mode;
-    frame.start = along.start;
+    frame.start = sync.start;
     frame.symbols = plan.symbols();
-    burst[0].symbols.emplace(d_cutting, plan, along);
+    frame.channel.carriers = d_buffer.carriers();
+    burst[0].symbols.emplace(d_buffer, plan, sync);
 
     const format2::header& header = open.header;
     frame_task task{ burst, format2::body_size(header), format2::context(header) };

@@ -20,11 +20,11 @@ class burst_assembler : public assembler
 public:
     burst_assembler(format2 format,
                     std::function<bool()> is_overloaded,
-                    excerpt& cutting,
+                    burst_buffer& buffer,
                     receiver_counts& counts);
 
     const signature& marks() const override { return format2::marks(); }
-    void take(const sighting& seen, std::vector<received_frame>& out) override;
+    void take(const detection& hit, std::vector<received_frame>& out) override;
     void wait_until(double time, std::vector<received_frame>& out) override;
     double heard_until() const override { return d_heard_until; }
 
@@ -38,7 +38,7 @@ private:
     struct open_frame {
         format2::header header;
         format2::outline outline;
-        track marker; //!< the one that was read
+        sync_estimate marker; //!< the one that was read
         float score;
         size_t last_marker; //!< that was heard
         int markers_seen = 1;
@@ -52,7 +52,7 @@ private:
         bool is_part_of(const std::optional<closed_frame>& other) const;
     };
 
-    bool is_expected(const sighting& seen);
+    bool is_expected(const detection& hit);
     void decode(const open_frame& open, std::vector<received_frame>& out);
     void release_failure(std::vector<received_frame>& out);
 
@@ -60,7 +60,7 @@ private:
     std::function<bool()> d_is_overloaded;
     std::map<const frame_code*, frame_decoder> d_decoders; //!< made when first needed
     header_reader d_headers;
-    excerpt& d_cutting;
+    burst_buffer& d_buffer;
     receiver_counts& d_counts;
     std::list<open_frame> d_open;
     stations d_stations;

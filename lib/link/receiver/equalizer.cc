@@ -65,13 +65,13 @@ std::array<sample, block> gains_within(const std::vector<sample>& gains, size_t 
 
 } // namespace
 
-equalizer::equalizer(excerpt& cutting, const air_plan& plan, track along)
-    : d_along(std::move(along)), d_trust(plan.symbols(), 1), d_gains({}, 0)
+equalizer::equalizer(burst_buffer& buffer, const air_plan& plan, sync_estimate sync)
+    : d_sync(std::move(sync)), d_trust(plan.symbols(), 1), d_gains({}, 0)
 {
     const std::vector<known_run> runs = runs_of(plan.known);
-    d_delays = find_paths(cutting, runs, d_along);
+    d_delays = find_paths(buffer, runs, d_sync);
     for (const double delay : d_delays) {
-        cutting.read(delay, 1, plan.symbols(), d_arrived.emplace_back(plan.symbols()).data());
+        buffer.read(delay, 1, plan.symbols(), d_arrived.emplace_back(plan.symbols()).data());
     }
     d_gains = path_gains(d_delays, plan.symbols());
     if (has_echoes()) {

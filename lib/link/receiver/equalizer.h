@@ -14,8 +14,8 @@ namespace gr::burstfec::link {
 class equalizer
 {
 public:
-    //! \param along synchronised
-    equalizer(excerpt& cutting, const air_plan& plan, track along);
+    //! \param sync synchronised
+    equalizer(burst_buffer& buffer, const air_plan& plan, sync_estimate sync);
 
     //! Learns the channel anew from what the decoder expects of each symbol, and equalizes again.
     void refine(const sample* means);
@@ -42,7 +42,7 @@ public:
     double equalized_snr() const { return d_equalized_snr; }
 
     const std::vector<sample>& strongest_path() const { return d_arrived[0]; }
-    const track& along() const { return d_along; }
+    const sync_estimate& sync() const { return d_sync; }
 
 private:
     void find_impulses();
@@ -52,7 +52,7 @@ private:
     void equalize(const sample* means);
     void remove_gain();
 
-    track d_along;
+    sync_estimate d_sync;
     std::vector<double> d_delays;
     by_path d_arrived;
     std::vector<float> d_trust; //!< below 1 where an impulse was turned down

@@ -18,7 +18,8 @@ constexpr double progress = 0.98;
 //! A code that gives nothing back lets the equalizer learn only from the constellation.
 constexpr size_t rounds_without_code = 3;
 
-//! With no more than this share of its bits in doubt, a frame's decisions can train the equalizer.
+//! With no more than this share of its bits expected wrong, a frame's decisions can train the
+//! equalizer.
 constexpr double nearly_right = 0.005;
 
 //! The decoder takes it as the most that it can follow.
@@ -51,7 +52,7 @@ double snr_of_known_steps(const std::vector<sample>& symbols, const air_plan& pl
         // Silence is no sign of a clean signal.
         if (power > 0) {
             misses.push_back(
-                modem::power(symbols[each.step + 1] - turned(symbols[each.step], each.quarters)));
+                modem::power(symbols[each.step + 1] - rotated(symbols[each.step], each.quarters)));
             powers.push_back(power);
         }
     }
@@ -214,7 +215,7 @@ void frame_decoder::decide_symbols()
     };
     d_means[0] = 1;
     for (size_t step = 0; step + 1 < d_means.size(); step++) {
-        d_means[step + 1] = turned(d_means[step], quarters_of(sent(2 * step), sent(2 * step + 1)));
+        d_means[step + 1] = rotated(d_means[step], quarters_of(sent(2 * step), sent(2 * step + 1)));
     }
 }
 
@@ -375,11 +376,11 @@ void frame_decoder::describe(const frame_task& task,
     const auto was_heard = [](const heard_burst& burst) { return burst.symbols.has_value(); };
     const heard_burst& burst = *std::find_if(task.bursts.rbegin(), task.bursts.rend(), was_heard);
     const equalizer& last = *burst.symbols;
-    const track& along = last.along();
+    const sync_estimate& sync = last.sync();
     report.offset =
-        along.frequency_at(static_cast<double>(along.symbols) / 2) * (along.swapped ? -1 : 1);
-    report.clock_ppm = 1e6 * along.clock;
-    report.swapped = along.swapped;
+        sync.frequency_at(static_cast<double>(sync.symbols) / 2) * (sync.swapped ? -1 : 1);
+    report.clock_ppm = 1e6 * sync.clock;
+    report.swapped = sync.swapped;
     report.echoes = last.echoes();
     report.snr_db = decibels(
         last.has_echoes() ? last.snr() : snr_of_known_steps(last.strongest_path(), burst.plan));
@@ -394,10 +395,10 @@ void frame_decoder::describe(const frame_task& task,
 
     const std::vector<sample>& symbols = last.symbols();
     report.steps.resize(std::min(steps_shown, symbols.size() - 1));
-    multiply_by_earlier(&symbols[(symbols.size() - report.steps.size() + 1) / 2],
-                        report.steps.size(),
-                        1,
-                        report.steps.data());
+    differential_products(&symbols[(symbols.size() - report.steps.size() + 1) / 2],
+                          report.steps.size(),
+                          1,
+                          report.steps.data());
     std::vector<float> powers(report.steps.size());
     std::transform(report.steps.begin(), report.steps.end(), powers.begin(), modem::power);
     const float usual = std::sqrt(quantile(std::move(powers), 0.5)) + 1e-9F;

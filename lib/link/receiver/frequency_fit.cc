@@ -17,12 +17,16 @@ struct estimate {
     bool is_clear;
 };
 
-estimate estimate_at(const std::vector<rotation>& seen, double symbol, double lag, double reach)
+estimate
+estimate_at(const std::vector<phase_increment>& increments, double symbol, double lag, double reach)
 {
-    const auto is_before = [](const rotation& each, double time) { return each.symbol < time; };
-    const auto first = std::lower_bound(seen.begin(), seen.end(), symbol - reach, is_before);
-    const auto end = std::lower_bound(first, seen.end(), symbol + reach, is_before);
-    const auto weight_of = [&](const rotation& each) {
+    const auto is_before = [](const phase_increment& each, double time) {
+        return each.symbol < time;
+    };
+    const auto first =
+        std::lower_bound(increments.begin(), increments.end(), symbol - reach, is_before);
+    const auto end = std::lower_bound(first, increments.end(), symbol + reach, is_before);
+    const auto weight_of = [&](const phase_increment& each) {
         return 1 - std::abs(each.symbol - symbol) / reach;
     };
     std::complex<double> total = 0;
@@ -34,13 +38,13 @@ estimate estimate_at(const std::vector<rotation>& seen, double symbol, double la
         return { 0, false };
     }
     const std::complex<double> back = std::conj(total) / std::abs(total);
-    const auto aligned = [&](const rotation& each) {
+    const auto aligned = [&](const phase_increment& each) {
         return weight_of(each) * modem::times(std::complex<double>(each.sum), back);
     };
     for (auto each = first; each != end; ++each) {
-        const double along = std::max(aligned(*each).real(), 0.0);
-        size += along;
-        centre += along * each->symbol;
+        const double sync = std::max(aligned(*each).real(), 0.0);
+        size += sync;
+        centre += sync * each->symbol;
     }
     centre /= size;
 
@@ -55,29 +59,32 @@ estimate estimate_at(const std::vector<rotation>& seen, double symbol, double la
     }
     // A slope counts only as far as it stands out, and as far as a carrier could sweep.
     const double slope = trend / (spread + 1e-9);
-    const double doubt = trend_noise / (spread * spread + 1e-9);
+    const double tolerance = trend_noise / (spread * spread + 1e-9);
     const double usual = std::pow(2 * modem::pi * lag * usual_sweep, 2);
-    const double trust =
-        std::min(std::max(1 - 6 * doubt / (slope * slope + 1e-30), 0.0), usual / (usual + doubt));
+    const double trust = std::min(std::max(1 - 6 * tolerance / (slope * slope + 1e-30), 0.0),
+                                  usual / (usual + tolerance));
     return { std::arg(total) + trust * slope * (symbol - centre),
              std::norm(total) > least_contrast * noise };
 }
 
 } // namespace
 
-void fit_frequency(const std::vector<rotation>& seen, double lag, double reach, track& along)
+void fit_frequency(const std::vector<phase_increment>& increments,
+                   double lag,
+                   double reach,
+                   sync_estimate& sync)
 {
     std::vector<estimate> found;
-    for (size_t knot = 0; knot < along.knots.size(); knot++) {
-        found.push_back(
-            estimate_at(seen, static_cast<double>(knot * track::knot_symbols), lag, reach));
+    for (size_t knot = 0; knot < sync.knots.size(); knot++) {
+        found.push_back(estimate_at(
+            increments, static_cast<double>(knot * sync_estimate::knot_symbols), lag, reach));
     }
     const auto first_clear = std::find_if(
         found.begin(), found.end(), [](const estimate& each) { return each.is_clear; });
     double held = first_clear == found.end() ? 0 : first_clear->radians;
     for (size_t knot = 0; knot < found.size(); knot++) {
         held = found[knot].is_clear || first_clear == found.end() ? found[knot].radians : held;
-        along.knots[knot] += held / (2 * modem::pi * lag);
+        sync.knots[knot] += held / (2 * modem::pi * lag);
     }
 }
 

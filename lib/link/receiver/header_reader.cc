@@ -13,7 +13,7 @@ constexpr std::array frequency_trials{ 0.0, -0.025, 0.025, -0.05, 0.05 };
 //! The symbols on either side of a header step by which an impulse is noticed.
 constexpr size_t neighbours = 4;
 
-//! Noise seldom scores so far above the threshold, so such a sighting is worth more guesses.
+//! Noise seldom scores so far above the threshold, so such a detection is worth more guesses.
 constexpr float clear_over_threshold = 1.3F;
 
 //! Two close paths in phase show as one between them. They then lie about so many symbols from it.
@@ -32,44 +32,45 @@ header_reader::header_reader(const signature& marks, std::function<bool(const by
     }
 }
 
-std::optional<heard_header> header_reader::read(excerpt& cutting, const sighting& seen)
+std::optional<heard_header> header_reader::read(burst_buffer& buffer, const detection& hit)
 {
-    track along(seen.start, d_marks.steps() + 1, seen.frequency);
-    const synchrony found =
-        synchronise(cutting, d_marks.pilots, static_cast<double>(along.symbols) / 2, along);
-    cutting.cut(along);
+    sync_estimate sync(hit.start, d_marks.steps() + 1, hit.frequency);
+    const correlation_peaks found =
+        synchronise(buffer, d_marks.pilots, static_cast<double>(sync.symbols) / 2, sync);
+    buffer.load(sync);
     std::vector<std::vector<double>> guesses{ found.delays };
-    if (seen.score > clear_over_threshold * d_marks.threshold) {
+    if (hit.score > clear_over_threshold * d_marks.threshold) {
         constexpr double early = -merged_path_delay, late = merged_path_delay;
         guesses.insert(guesses.end(), { { early, late }, { early }, { late } });
     }
     for (const std::vector<double>& delays : guesses) {
-        if (std::optional<heard_header> heard = try_paths(cutting, delays, along)) {
+        if (std::optional<heard_header> heard = try_paths(buffer, delays, sync)) {
             return heard;
         }
     }
     return std::nullopt;
 }
 
-std::optional<heard_header>
-header_reader::try_paths(const excerpt& cutting, const std::vector<double>& delays, track along)
+std::optional<heard_header> header_reader::try_paths(const burst_buffer& buffer,
+                                                     const std::vector<double>& delays,
+                                                     sync_estimate sync)
 {
     std::vector<std::vector<sample>> paths;
     for (const double delay : delays) {
-        std::vector<sample>& path = paths.emplace_back(along.symbols + 2 * neighbours);
-        cutting.read(delay - neighbours, 1, path.size(), path.data());
+        std::vector<sample>& path = paths.emplace_back(sync.symbols + 2 * neighbours);
+        buffer.read(delay - neighbours, 1, path.size(), path.data());
     }
     for (const double offset : frequency_trials) {
-        std::vector<sample> turns(d_marks.header_steps.size());
+        std::vector<sample> products(d_marks.header_steps.size());
         for (const std::vector<sample>& path : paths) {
-            add_products(path, offset, turns);
+            add_products(path, offset, products);
         }
-        if (bytes fields = decode(turns, false); d_is_sound(fields)) {
-            return heard_header{ std::move(fields), std::move(along) };
+        if (bytes fields = decode(products, false); d_is_sound(fields)) {
+            return heard_header{ std::move(fields), std::move(sync) };
         }
-        if (bytes fields = decode(turns, true); d_is_sound(fields)) {
-            along.swap_rails();
-            return heard_header{ std::move(fields), std::move(along) };
+        if (bytes fields = decode(products, true); d_is_sound(fields)) {
+            sync.swap_iq();
+            return heard_header{ std::move(fields), std::move(sync) };
         }
     }
     return std::nullopt;
@@ -85,7 +86,7 @@ void header_reader::add_products(const std::vector<sample>& path,
 {
     const sample* symbols = path.data() + neighbours;
     const sample back = modem::phasor(-offset);
-    std::vector<sample> turns;
+    std::vector<sample> products;
     std::vector<float> powers;
     for (const size_t step : d_marks.header_steps) {
         sample before = symbols[step], after = symbols[step + 1], by = 1;
@@ -98,24 +99,24 @@ void header_reader::add_products(const std::vector<sample>& path,
             by = modem::times(by, back) * static_cast<float>(d_pilot_signs[at]);
             after += modem::times(symbols[at + 1], by);
         }
-        turns.push_back(modem::times(modem::times(after, std::conj(before)), back));
+        products.push_back(modem::times(modem::times(after, std::conj(before)), back));
         powers.push_back(mean_power(symbols + step + 1 - neighbours, 2 * neighbours));
     }
-    // A turn's own size tells of a fade. But noise must not count for more by being loud.
+    // A product's own size tells of a fade. But noise must not count for more by being loud.
     const float loud = 2 * quantile(powers, 0.5) + modem::least_power;
-    for (size_t i = 0; i < turns.size(); i++) {
+    for (size_t i = 0; i < products.size(); i++) {
         const float excess = std::max(powers[i] / loud, 1.0F);
-        sums[i] += turns[i] / (excess * excess);
+        sums[i] += products[i] / (excess * excess);
     }
 }
 
-bytes header_reader::decode(const std::vector<sample>& turns, bool swapped)
+bytes header_reader::decode(const std::vector<sample>& products, bool swapped)
 {
     std::vector<float> soft(d_marks.header_code.coded_bits(d_marks.header_size));
     for (size_t i = 0; i < soft.size(); i++) {
-        const size_t place = i * d_marks.header_stride % (2 * turns.size());
-        const sample turn = swapped ? std::conj(turns[place / 2]) : turns[place / 2];
-        const float value = (place % 2 ? turn.imag() : -turn.imag()) - turn.real();
+        const size_t place = i * d_marks.header_stride % (2 * products.size());
+        const sample product = swapped ? std::conj(products[place / 2]) : products[place / 2];
+        const float value = (place % 2 ? product.imag() : -product.imag()) - product.real();
         soft[i] = d_marks.header_whitening[place] ? -value : value;
     }
     return decode_bytes(*d_decoder, soft.data(), soft.size(), d_marks.header_size);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/receiver/acquisition.h"
-#include "link/receiver/excerpt.h"
+#include "link/receiver/burst_buffer.h"
 
 #include <functional>
 
@@ -10,11 +10,11 @@ namespace gr::burstfec::link {
 
 struct heard_header {
     bytes fields;
-    track along; //!< of the signature's steps
+    sync_estimate sync; //!< of the signature's steps
 };
 
 /*!
- * Reads a format's header at a sighting, with no equalizer. The pilots on either side of a header
+ * Reads a format's header at a detection, with no equalizer. The pilots on either side of a header
  * step repeat its two symbols, so each counts two or three times. Differential products need no
  * phase, so those of the strong paths are simply added.
  */
@@ -23,14 +23,14 @@ class header_reader
 public:
     header_reader(const signature& marks, std::function<bool(const bytes&)> is_sound);
 
-    std::optional<heard_header> read(excerpt& cutting, const sighting& seen);
+    std::optional<heard_header> read(burst_buffer& buffer, const detection& hit);
 
 private:
     std::optional<heard_header>
-    try_paths(const excerpt& cutting, const std::vector<double>& delays, track along);
+    try_paths(const burst_buffer& buffer, const std::vector<double>& delays, sync_estimate sync);
     void
     add_products(const std::vector<sample>& path, double offset, std::vector<sample>& sums) const;
-    bytes decode(const std::vector<sample>& turns, bool swapped);
+    bytes decode(const std::vector<sample>& products, bool swapped);
 
     const signature& d_marks;
     std::function<bool(const bytes&)> d_is_sound;

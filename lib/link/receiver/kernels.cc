@@ -15,7 +15,7 @@ namespace gr::burstfec::link::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using modem::sample;
 
-void directions(sample* values, size_t count)
+void limited(sample* values, size_t count)
 {
     const hn::CappedTag<float, 16> d;
     auto* rails = reinterpret_cast<float*>(values);
@@ -54,7 +54,7 @@ void products(const sample* values, size_t count, size_t lag, sample* out)
     }
 }
 
-void scores(const int8_t* turns, const signed_offsets& offsets, int16_t* sums, float* powers)
+void scores(const int8_t* products, const signed_offsets& offsets, int16_t* sums, float* powers)
 {
     constexpr size_t rails = 2 * places_at_once, group = 16;
     const hn::CappedTag<int8_t, rails / 4> d;
@@ -68,7 +68,7 @@ void scores(const int8_t* turns, const signed_offsets& offsets, int16_t* sums, f
                 auto a = hn::Zero(d);
                 auto b = a, c = a, e = a;
                 for (size_t i = first; i < std::min(all.size(), first + group); i++) {
-                    const int8_t* from = turns + rail + 2 * size_t{ all[i] };
+                    const int8_t* from = products + rail + 2 * size_t{ all[i] };
                     a = hn::Add(a, hn::LoadU(d, from));
                     b = hn::Add(b, hn::LoadU(d, from + lanes));
                     c = hn::Add(c, hn::LoadU(d, from + 2 * lanes));
@@ -118,24 +118,30 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::burstfec::link {
 
-HWY_EXPORT(directions);
+HWY_EXPORT(limited);
 HWY_EXPORT(products);
 HWY_EXPORT(scores);
 HWY_EXPORT(multiples);
 
-void keep_directions(modem::sample* values, size_t count)
+void hard_limit(modem::sample* values, size_t count)
 {
-    HWY_DYNAMIC_DISPATCH(directions)(values, count);
+    HWY_DYNAMIC_DISPATCH(limited)(values, count);
 }
 
-void multiply_by_earlier(const modem::sample* values, size_t count, size_t lag, modem::sample* out)
+void differential_products(const modem::sample* values,
+                           size_t count,
+                           size_t lag,
+                           modem::sample* out)
 {
     HWY_DYNAMIC_DISPATCH(products)(values, count, lag, out);
 }
 
-void score_places(const int8_t* turns, const signed_offsets& offsets, int16_t* sums, float* powers)
+void score_places(const int8_t* products,
+                  const signed_offsets& offsets,
+                  int16_t* sums,
+                  float* powers)
 {
-    HWY_DYNAMIC_DISPATCH(scores)(turns, offsets, sums, powers);
+    HWY_DYNAMIC_DISPATCH(scores)(products, offsets, sums, powers);
 }
 
 void add_multiple(const modem::sample* values, size_t count, modem::sample by, modem::sample* sums)

@@ -14,7 +14,7 @@ constexpr double least_memory_of_runs = 12;
 //! Any shorter, and a gain is mostly noise.
 constexpr double least_memory_of_means = 1;
 
-//! The symbols over which the runs before give the phase that the next is turned to.
+//! The symbols over which the runs before give the phase that the next is rotated to.
 constexpr double alignment_memory = 400;
 
 //! Keeps paths that nearly coincide from cancelling each other with huge gains.
@@ -49,7 +49,7 @@ void path_gains::clear()
     d_weights.assign(d_blocks, 0);
 }
 
-// A run is known only up to a turn. Each is turned to agree best with those before, which leaves
+// A run is known only up to a phase. Each is rotated to agree best with those before, which leaves
 // the paths' phases against each other, and the carrier's own to the decoder.
 void path_gains::learn_from_runs(const by_path& arrived,
                                  const std::vector<float>& trust,
@@ -63,14 +63,14 @@ void path_gains::learn_from_runs(const by_path& arrived,
         for (size_t path = 0; path < own.size(); path++) {
             own[path] = correlation(&arrived[path][run.first], run.symbols.data(), length);
         }
-        sample turn = correlation(recent.data(), own.data(), own.size());
-        turn = modem::power(turn) > 0 ? turn / std::abs(turn) : 1;
+        sample phase = correlation(recent.data(), own.data(), own.size());
+        phase = modem::power(phase) > 0 ? phase / std::abs(phase) : 1;
         const auto keep =
             static_cast<float>(std::exp(-static_cast<double>(run.first - last) / alignment_memory));
         const size_t block = (run.first + length / 2) / block_symbols;
         for (size_t path = 0; path < own.size(); path++) {
-            d_sums[path][block] += own[path] * turn;
-            recent[path] = recent[path] * keep + own[path] * turn;
+            d_sums[path][block] += own[path] * phase;
+            recent[path] = recent[path] * keep + own[path] * phase;
         }
         d_weights[block] += std::accumulate(&trust[run.first], &trust[run.first] + length, 0.0F);
         last = run.first;

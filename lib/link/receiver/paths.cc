@@ -33,10 +33,10 @@ struct response {
     float power = 0; //!< of what arrived
 };
 
-response respond(const excerpt& cutting, const known_run& run, std::vector<sample>& work)
+response respond(const burst_buffer& buffer, const known_run& run, std::vector<sample>& work)
 {
     work.resize((run.symbols.size() - 1) * lags_per_symbol + lags);
-    cutting.read(
+    buffer.read(
         static_cast<double>(run.first) - echo_reach, lags_per_symbol, work.size(), work.data());
     response made;
     for (size_t i = 0; i < run.symbols.size(); i++) {
@@ -101,21 +101,21 @@ std::vector<double> pursue(std::vector<by_lag> rows, double effective_rows)
  * The fourth power removes the data, so every symbol tells the frequency. Sums over longer groups
  * tell it better, but only within 1/8 of a turn for each group.
  */
-void fit_fourth_power(const excerpt& cutting, size_t group, track& along)
+void fit_fourth_power(const burst_buffer& buffer, size_t group, sync_estimate& sync)
 {
     constexpr size_t piece = 256;
-    std::vector<rotation> rotations;
+    std::vector<phase_increment> increments;
     std::array<sample, piece> symbols;
-    for (size_t first = 0; first + piece <= along.symbols; first += piece) {
-        cutting.read(static_cast<double>(first), 1, piece, symbols.data());
+    for (size_t first = 0; first + piece <= sync.symbols; first += piece) {
+        buffer.read(static_cast<double>(first), 1, piece, symbols.data());
         std::vector<sample> sums(piece / group);
         for (size_t i = 0; i < piece; i++) {
             sums[i / group] += modem::without_data(symbols[i], 4);
         }
-        rotations.push_back({ static_cast<double>(first) + piece / 2.0,
-                              correlation(&sums[1], sums.data(), sums.size() - 1) });
+        increments.push_back({ static_cast<double>(first) + piece / 2.0,
+                               correlation(&sums[1], sums.data(), sums.size() - 1) });
     }
-    fit_frequency(rotations, 4.0 * static_cast<double>(group), 2 * frequency_reach, along);
+    fit_frequency(increments, 4.0 * static_cast<double>(group), 2 * frequency_reach, sync);
 }
 
 } // namespace
@@ -127,7 +127,7 @@ std::vector<known_run> runs_of(const std::vector<known_step>& known)
         if (runs.empty() || runs.back().first + runs.back().symbols.size() != each.step + 1) {
             runs.push_back({ each.step, { 1 } });
         }
-        runs.back().symbols.push_back(turned(runs.back().symbols.back(), each.quarters));
+        runs.back().symbols.push_back(rotated(runs.back().symbols.back(), each.quarters));
     }
     return runs;
 }
@@ -140,15 +140,16 @@ double raised_cosine(double time)
     return sinc(time) * modem::pi / 4 * (sinc(roll_off * time + 0.5) + sinc(roll_off * time - 0.5));
 }
 
-std::vector<double> find_paths(excerpt& cutting, const std::vector<known_run>& runs, track& along)
+std::vector<double>
+find_paths(burst_buffer& buffer, const std::vector<known_run>& runs, sync_estimate& sync)
 {
-    cutting.cut(along);
+    buffer.load(sync);
     std::vector<response> responses;
     std::vector<float> powers;
     powers.reserve(runs.size());
     std::vector<sample> work;
     for (const known_run& run : runs) {
-        powers.push_back(responses.emplace_back(respond(cutting, run, work)).power);
+        powers.push_back(responses.emplace_back(respond(buffer, run, work)).power);
     }
     // A run under an impulse counts the less, the louder it is.
     const float loud = 1.5F * quantile(powers, 0.6) + modem::least_power;
@@ -168,24 +169,25 @@ std::vector<double> find_paths(excerpt& cutting, const std::vector<known_run>& r
 
     const size_t length = runs[0].symbols.size();
     if (length >= least_run_for_frequency) {
-        std::vector<rotation> rotations;
+        std::vector<phase_increment> increments;
         for (size_t i = 0; i < runs.size(); i++) {
             const size_t middle = runs[i].first + length / 2;
-            rotation& seen = rotations.emplace_back(rotation{ static_cast<double>(middle), 0 });
+            phase_increment& increment =
+                increments.emplace_back(phase_increment{ static_cast<double>(middle), 0 });
             for (const double delay : delays) {
                 const size_t lag = std::lround(delay * lags_per_symbol) + echo_lags;
-                seen.sum +=
+                increment.sum +=
                     modem::times(responses[i].late[lag], std::conj(responses[i].early[lag]));
             }
         }
-        fit_frequency(rotations, static_cast<double>(length) / 2, frequency_reach, along);
-        cutting.cut(along);
+        fit_frequency(increments, static_cast<double>(length) / 2, frequency_reach, sync);
+        buffer.load(sync);
     } else if (delays.size() == 1) {
         // A strong signal has no use for the second round.
         const bool is_weak = clarity < clear_path;
         for (size_t group = 4; group <= (is_weak ? 8 : 4); group *= 2) {
-            fit_fourth_power(cutting, group, along);
-            cutting.cut(along);
+            fit_fourth_power(buffer, group, sync);
+            buffer.load(sync);
         }
     }
     return delays;

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "link/air/air_plan.h"
-#include "link/receiver/excerpt.h"
+#include "link/receiver/burst_buffer.h"
 
 namespace gr::burstfec::link {
 
-//! Symbols that known steps join, and so are known but for one common turn.
+//! Symbols that known steps join, and so are known but for one common phase.
 struct known_run {
     size_t first;
     std::vector<sample> symbols;
@@ -19,8 +19,9 @@ double raised_cosine(double time);
 
 /*!
  * The delays of the paths in a synchronised burst, strongest first. It also refines the frequency,
- * and leaves \p cutting tuned to that.
+ * and leaves \p buffer tuned to that.
  */
-std::vector<double> find_paths(excerpt& cutting, const std::vector<known_run>& runs, track& along);
+std::vector<double>
+find_paths(burst_buffer& buffer, const std::vector<known_run>& runs, sync_estimate& sync);
 
 } // namespace gr::burstfec::link

@@ -18,17 +18,17 @@ using assemblers = std::vector<std::unique_ptr<assembler>>;
 
 assemblers make_assemblers(const receiver_settings& settings,
                            const format2& format,
-                           excerpt& cutting,
+                           burst_buffer& buffer,
                            receiver_counts& counts)
 {
     assemblers made;
     if (settings.older_format && !settings.is_overloaded) {
-        made.push_back(settings.older_format(format.code(mode::custom, 0), cutting, counts));
+        made.push_back(settings.older_format(format.code(mode::custom, 0), buffer, counts));
     } else {
         format.check_fits(mode::custom);
     }
     made.push_back(
-        std::make_unique<burst_assembler>(format, settings.is_overloaded, cutting, counts));
+        std::make_unique<burst_assembler>(format, settings.is_overloaded, buffer, counts));
     return made;
 }
 
@@ -52,8 +52,8 @@ double usable_search(const receiver_settings& settings)
 struct receiver::stream {
     stream(const receiver_settings& settings, const format2& format, receiver_counts& counts)
         : samples(settings.sps, usable_search(settings), format.most_symbols() + spare_symbols),
-          cutting(samples, samples.sps()),
-          formats(make_assemblers(settings, format, cutting, counts)),
+          buffer(samples, samples.sps()),
+          formats(make_assemblers(settings, format, buffer, counts)),
           search(signatures_of(formats), usable_search(settings), samples.sps())
     {
     }
@@ -66,16 +66,15 @@ struct receiver::stream {
                 continue;
             }
             const size_t before = out.size();
-            for (const sighting& seen : search.advance(samples)) {
+            for (const detection& hit : search.advance(samples)) {
                 for (const auto& format : formats) {
-                    if (seen.marks == &format->marks()) {
-                        format->take(seen, out);
+                    if (hit.marks == &format->marks()) {
+                        format->take(hit, out);
                     }
                 }
             }
             wait_until(static_cast<double>(samples.end()), out);
             for (size_t i = before; i < out.size(); i++) {
-                out[i].channel.carriers = samples.carriers();
                 heard_until =
                     std::max(heard_until, out[i].start + static_cast<double>(out[i].symbols));
             }
@@ -90,7 +89,7 @@ struct receiver::stream {
     }
 
     front_end samples;
-    excerpt cutting;
+    burst_buffer buffer;
     assemblers formats;
     acquisition search;
     double heard_until = 0;

@@ -9,7 +9,7 @@
 namespace gr::burstfec::link {
 
 class assembler;
-class excerpt;
+class burst_buffer;
 class frame_code;
 
 struct receiver_settings {
@@ -24,7 +24,7 @@ struct receiver_settings {
 
     //! The reader of a format that only recordings hold. A live receiver does without it.
     std::unique_ptr<assembler> (*older_format)(const frame_code&,
-                                               excerpt&,
+                                               burst_buffer&,
                                                receiver_counts&) = nullptr;
 };
 

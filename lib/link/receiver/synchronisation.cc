@@ -11,50 +11,50 @@ namespace gr::burstfec::link {
 namespace {
 
 //! So many known steps are added up at once. No carrier moves much while they last.
-constexpr size_t patch_steps = 16;
+constexpr size_t segment_steps = 16;
 
 //! Differential products are noisy, so the first frequency comes from a long stretch.
 constexpr double frequency_reach = 6000;
 
 constexpr int echo_lags = echo_reach * lags_per_symbol;
 
-//! A patch's correlation with the turns that arrived, at each delay.
-struct patch {
+//! A segment's correlation with the differential products that arrived, at each delay.
+struct segment {
     double symbol; //!< in its middle
     int reach;     //!< lags on either side of none
     std::vector<sample> sums;
     std::vector<float> powers; //!< 1 on average for noise
 };
 
-//! The mean power of the patches at each delay, from -echo_lags on.
+//! The mean power of the segments at each delay, from -echo_lags on.
 using delay_profile = std::array<float, 2 * echo_lags + 1>;
 
-patch correlate(const excerpt& cutting,
-                const known_step* steps,
-                size_t count,
-                double anchor,
-                std::vector<sample>& work)
+segment correlate(const burst_buffer& buffer,
+                  const known_step* steps,
+                  size_t count,
+                  double anchor,
+                  std::vector<sample>& work)
 {
     const double first = steps[0].step, last = steps[count - 1].step;
-    patch made{ (first + last + 1) / 2, 0, {}, {} };
+    segment made{ (first + last + 1) / 2, 0, {}, {} };
     made.reach =
         echo_lags + 1 +
         static_cast<int>(std::abs(made.symbol - anchor) * most_clock_error * lags_per_symbol);
-    made.reach = std::min(made.reach, (excerpt::margin - 1) * lags_per_symbol);
+    made.reach = std::min(made.reach, (burst_buffer::margin - 1) * lags_per_symbol);
     const size_t lags = 2 * made.reach + 1;
-    const size_t turns = static_cast<size_t>(last - first) * lags_per_symbol + lags;
-    work.resize(2 * turns + lags_per_symbol);
-    sample* values = work.data() + turns;
-    cutting.read(first - static_cast<double>(made.reach) / lags_per_symbol,
-                 lags_per_symbol,
-                 turns + lags_per_symbol,
-                 values);
-    keep_directions(values, turns + lags_per_symbol);
-    multiply_by_earlier(values + lags_per_symbol, turns, lags_per_symbol, work.data());
+    const size_t products = static_cast<size_t>(last - first) * lags_per_symbol + lags;
+    work.resize(2 * products + lags_per_symbol);
+    sample* values = work.data() + products;
+    buffer.read(first - static_cast<double>(made.reach) / lags_per_symbol,
+                lags_per_symbol,
+                products + lags_per_symbol,
+                values);
+    hard_limit(values, products + lags_per_symbol);
+    differential_products(values + lags_per_symbol, products, lags_per_symbol, work.data());
     made.sums.assign(lags, 0);
     for (size_t i = 0; i < count; i++) {
         const size_t at = size_t{ steps[i].step - steps[0].step } * lags_per_symbol;
-        add_multiple(&work[at], lags, turned(1, -steps[i].quarters), made.sums.data());
+        add_multiple(&work[at], lags, rotated(1, -steps[i].quarters), made.sums.data());
     }
     made.powers.resize(lags);
     std::transform(made.sums.begin(), made.sums.end(), made.powers.begin(), [&](sample sum) {
@@ -63,45 +63,45 @@ patch correlate(const excerpt& cutting,
     return made;
 }
 
-//! The lags by which a clock error has moved a patch.
-double drift_of(const patch& each, double clock, double anchor)
+//! The lags by which a clock error has moved a segment.
+double drift_of(const segment& each, double clock, double anchor)
 {
     return (each.symbol - anchor) * clock * lags_per_symbol;
 }
 
-//! Where a patch holds the first lag of the profile.
-size_t first_lag(const patch& each, double clock, double anchor)
+//! Where a segment holds the first lag of the profile.
+size_t first_lag(const segment& each, double clock, double anchor)
 {
     const int room = each.reach - echo_lags;
     return room +
            std::clamp(static_cast<int>(std::lround(drift_of(each, clock, anchor))), -room, room);
 }
 
-delay_profile profile_for(const std::vector<patch>& patches, double clock, double anchor)
+delay_profile profile_for(const std::vector<segment>& segments, double clock, double anchor)
 {
     delay_profile profile{};
-    for (const patch& each : patches) {
+    for (const segment& each : segments) {
         const float* powers = &each.powers[first_lag(each, clock, anchor)];
         for (size_t lag = 0; lag < profile.size(); lag++) {
             profile[lag] += powers[lag];
         }
     }
     for (float& power : profile) {
-        power /= static_cast<float>(patches.size());
+        power /= static_cast<float>(segments.size());
     }
     return profile;
 }
 
 //! The clock error under which the paths stand out most sharply, on a grid.
-double search_clock(const std::vector<patch>& patches, double anchor)
+double search_clock(const std::vector<segment>& segments, double anchor)
 {
-    const double farthest = std::max(std::abs(patches.front().symbol - anchor),
-                                     std::abs(patches.back().symbol - anchor));
+    const double farthest = std::max(std::abs(segments.front().symbol - anchor),
+                                     std::abs(segments.back().symbol - anchor));
     const double step = 0.5 / (farthest + 1);
     std::pair<float, double> best{ 0, 0 };
     const auto steps = static_cast<int>(std::lround(most_clock_error / step));
     for (int i = -steps; i <= steps; i++) {
-        const delay_profile profile = profile_for(patches, i * step, anchor);
+        const delay_profile profile = profile_for(segments, i * step, anchor);
         best = std::max(best,
                         { std::inner_product(profile.begin(), profile.end(), profile.begin(), 0.0F),
                           i * step });
@@ -109,10 +109,10 @@ double search_clock(const std::vector<patch>& patches, double anchor)
     return best.second;
 }
 
-//! Each patch's slope against the profile's tells how late it is. This fits a line to that.
-double refine_clock(const std::vector<patch>& patches, double clock, double anchor)
+//! Each segment's slope against the profile's tells how late it is. This fits a line to that.
+double refine_clock(const std::vector<segment>& segments, double clock, double anchor)
 {
-    const delay_profile profile = profile_for(patches, clock, anchor);
+    const delay_profile profile = profile_for(segments, clock, anchor);
     const float peak = *std::max_element(profile.begin(), profile.end());
     delay_profile slopes{};
     float steepness = 0;
@@ -121,10 +121,10 @@ double refine_clock(const std::vector<patch>& patches, double clock, double anch
         slopes[lag] = on_a_path ? (profile[lag + 1] - profile[lag - 1]) / 2 : 0;
         steepness += slopes[lag] * slopes[lag];
     }
-    // A patch counts by its strength on the paths, so that one in a fade has no say.
+    // A segment counts by its strength on the paths, so that one in a fade has no say.
     std::vector<double> strengths;
     double middle = 0, total = modem::least_power;
-    for (const patch& each : patches) {
+    for (const segment& each : segments) {
         const float* powers = &each.powers[first_lag(each, clock, anchor)];
         double own = 0, usual = modem::least_power;
         for (size_t lag = 0; lag < profile.size(); lag++) {
@@ -135,11 +135,11 @@ double refine_clock(const std::vector<patch>& patches, double clock, double anch
         middle += strengths.back() * each.symbol;
     }
     middle /= total;
-    // One patch is timed to about half a lag, and most clocks are within 100 ppm.
+    // One segment is timed to about half a lag, and most clocks are within 100 ppm.
     constexpr double prior = 0.5 / (100e-6 * lags_per_symbol);
     double trend = -clock * prior * prior, spread = prior * prior;
-    for (size_t i = 0; i < patches.size(); i++) {
-        const patch& each = patches[i];
+    for (size_t i = 0; i < segments.size(); i++) {
+        const segment& each = segments[i];
         const size_t first = first_lag(each, clock, anchor);
         const double rounded_by =
             static_cast<double>(first) - (each.reach - echo_lags) - drift_of(each, clock, anchor);
@@ -154,10 +154,10 @@ double refine_clock(const std::vector<patch>& patches, double clock, double anch
 }
 
 //! The lags of the paths that stand out of the noise and beside the strongest, which comes first.
-std::vector<size_t> peaks_of(const delay_profile& profile, size_t patches)
+std::vector<size_t> peaks_of(const delay_profile& profile, size_t segments)
 {
     const size_t top = std::max_element(profile.begin() + 1, profile.end() - 1) - profile.begin();
-    const double least = std::max((profile[top] - 1) / 5.0, 4 / std::sqrt(patches));
+    const double least = std::max((profile[top] - 1) / 5.0, 4 / std::sqrt(segments));
     std::vector<size_t> peaks{ top };
     for (size_t lag = 1; lag + 1 < profile.size(); lag++) {
         // Halfway to an echo, half turns leave a false peak.
@@ -172,44 +172,46 @@ std::vector<size_t> peaks_of(const delay_profile& profile, size_t patches)
 
 } // namespace
 
-synchrony
-synchronise(excerpt& cutting, const std::vector<known_step>& known, double anchor, track& along)
+correlation_peaks synchronise(burst_buffer& buffer,
+                              const std::vector<known_step>& known,
+                              double anchor,
+                              sync_estimate& sync)
 {
-    cutting.cut(along);
-    std::vector<patch> patches;
+    buffer.load(sync);
+    std::vector<segment> segments;
     std::vector<sample> work;
-    for (size_t first = 0; first < known.size(); first += patch_steps) {
-        patches.push_back(correlate(
-            cutting, &known[first], std::min(patch_steps, known.size() - first), anchor, work));
+    for (size_t first = 0; first < known.size(); first += segment_steps) {
+        segments.push_back(correlate(
+            buffer, &known[first], std::min(segment_steps, known.size() - first), anchor, work));
     }
-    double clock = search_clock(patches, anchor);
+    double clock = search_clock(segments, anchor);
     for (int round = 0; round < 3; round++) {
-        clock = refine_clock(patches, clock, anchor);
+        clock = refine_clock(segments, clock, anchor);
     }
-    const delay_profile profile = profile_for(patches, clock, anchor);
-    const std::vector<size_t> peaks = peaks_of(profile, patches.size());
+    const delay_profile profile = profile_for(segments, clock, anchor);
+    const std::vector<size_t> peaks = peaks_of(profile, segments.size());
 
-    std::vector<rotation> rotations;
-    for (const patch& each : patches) {
+    std::vector<phase_increment> increments;
+    for (const segment& each : segments) {
         const sample* sums = &each.sums[first_lag(each, clock, anchor)];
-        rotation& seen = rotations.emplace_back(rotation{ each.symbol, 0 });
+        phase_increment& increment = increments.emplace_back(phase_increment{ each.symbol, 0 });
         for (const size_t lag : peaks) {
-            seen.sum += sums[lag] * profile[lag];
+            increment.sum += sums[lag] * profile[lag];
         }
     }
-    fit_frequency(rotations, 1, frequency_reach, along);
+    fit_frequency(increments, 1, frequency_reach, sync);
 
     const auto delay_of = [&](size_t lag) {
         const double fraction =
             modem::parabola_peak(profile[lag - 1], profile[lag], profile[lag + 1]);
         return (static_cast<double>(lag) + fraction - echo_lags) / lags_per_symbol;
     };
-    synchrony found{ (profile[peaks[0]] - 1) * std::sqrt(patches.size()), {} };
+    correlation_peaks found{ (profile[peaks[0]] - 1) * std::sqrt(segments.size()), {} };
     for (const size_t lag : peaks) {
         found.delays.push_back(delay_of(lag) - delay_of(peaks[0]));
     }
-    along.start += delay_of(peaks[0]) - anchor * clock;
-    along.clock += clock;
+    sync.start += delay_of(peaks[0]) - anchor * clock;
+    sync.clock += clock;
     return found;
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/receiver/excerpt.h"
+#include "link/receiver/burst_buffer.h"
 
 #include "link/air/air_plan.h"
 #include "link/receiver/statistics.h"
@@ -19,12 +19,12 @@ constexpr float largest_rail = 30;
 
 } // namespace
 
-track::track(double start, size_t symbols, double frequency)
+sync_estimate::sync_estimate(double start, size_t symbols, double frequency)
     : start(start), symbols(symbols), knots(symbols / knot_symbols + 2, frequency)
 {
 }
 
-double track::frequency_at(double symbol) const
+double sync_estimate::frequency_at(double symbol) const
 {
     const double place =
         std::clamp(symbol / knot_symbols, 0.0, static_cast<double>(knots.size()) - 1.001);
@@ -33,7 +33,7 @@ double track::frequency_at(double symbol) const
            (place - static_cast<double>(before)) * (knots[before + 1] - knots[before]);
 }
 
-void track::swap_rails()
+void sync_estimate::swap_iq()
 {
     swapped = !swapped;
     for (double& frequency : knots) {
@@ -41,19 +41,19 @@ void track::swap_rails()
     }
 }
 
-excerpt::excerpt(const front_end& source, int sps)
+burst_buffer::burst_buffer(const front_end& source, int sps)
     : d_source(source), d_sps(sps), d_matched(modem::root_raised_cosine(roll_off), sps)
 {
 }
 
-void excerpt::cut(const track& along)
+void burst_buffer::load(const sync_estimate& sync)
 {
-    const auto first = static_cast<int64_t>(std::floor(along.start)) - margin - filter_symbols;
-    const auto last = static_cast<int64_t>(along.time_of(static_cast<double>(along.symbols))) +
+    const auto first = static_cast<int64_t>(std::floor(sync.start)) - margin - filter_symbols;
+    const auto last = static_cast<int64_t>(sync.time_of(static_cast<double>(sync.symbols))) +
                       margin + filter_symbols;
     const int64_t pieces = (last - first) / piece_symbols + 1, piece = piece_symbols * d_sps;
-    d_start = along.start - static_cast<double>(first);
-    d_clock = along.clock;
+    d_start = sync.start - static_cast<double>(first);
+    d_clock = sync.clock;
     if (d_samples.end() < pieces * piece) {
         d_samples.extend(pieces * piece - d_samples.end());
     }
@@ -71,7 +71,7 @@ void excerpt::cut(const track& along)
         }
     }
     const float scale = 1 / std::sqrt(quantile(powers, 0.7) + modem::least_power);
-    const float im_scale = along.swapped ? -scale : scale;
+    const float im_scale = sync.swapped ? -scale : scale;
     for (int64_t i = 0; i < pieces * piece; i++) {
         samples[i] = { std::min(std::max(samples[i].real() * scale, -largest_rail), largest_rail),
                        std::min(std::max(samples[i].imag() * im_scale, -largest_rail),
@@ -80,13 +80,13 @@ void excerpt::cut(const track& along)
     double phase = 0;
     for (int64_t i = 0; i < pieces; i++, samples += piece) {
         const double frequency =
-            along.frequency_at((static_cast<double>(i) + 0.5) * piece_symbols - d_start);
+            sync.frequency_at((static_cast<double>(i) + 0.5) * piece_symbols - d_start);
         modem::rotate(samples, piece, phase, -frequency / d_sps, samples);
         phase = modem::wrapped(phase - frequency * piece_symbols);
     }
 }
 
-void excerpt::read(double first, int rate, size_t count, sample* out) const
+void burst_buffer::read(double first, int rate, size_t count, sample* out) const
 {
     const size_t piece = piece_symbols * rate;
     for (size_t done = 0; done < count; done += piece) {

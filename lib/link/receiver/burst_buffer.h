@@ -6,11 +6,11 @@
 namespace gr::burstfec::link {
 
 //! Where a burst lies in time and frequency.
-struct track {
+struct sync_estimate {
     //! The frequency is given at knots this many symbols apart, from the first symbol on.
     static constexpr size_t knot_symbols = 256;
 
-    track(double start, size_t symbols, double frequency);
+    sync_estimate(double start, size_t symbols, double frequency);
 
     double start;     //!< the time of its first symbol, by its strongest path
     double clock = 0; //!< its symbols last this share longer than ours
@@ -22,22 +22,26 @@ struct track {
     double time_of(double symbol) const { return start + symbol * (1 + clock); }
 
     //! The same signal, with I and Q exchanged.
-    void swap_rails();
+    void swap_iq();
 };
 
-//! One burst, cut from the front end's output, tuned along its track and scaled to a power near 1.
-class excerpt
+//! One burst, cut from the front end's output, derotated by its sync_estimate and scaled to a power
+//! near 1.
+class burst_buffer
 {
 public:
     //! How far outside the burst read() can go, in symbols.
     static constexpr int margin = 40;
 
-    excerpt(const front_end& source, int sps);
+    burst_buffer(const front_end& source, int sps);
 
-    void cut(const track& along);
+    void load(const sync_estimate& sync);
 
     //! The matched filter's output at \p count times from symbol \p first on, \p rate to a symbol.
     void read(double first, int rate, size_t count, sample* out) const;
+
+    //! Those that the front end is removing now.
+    std::vector<interfering_carrier> carriers() const { return d_source.carriers(); }
 
 private:
     const front_end& d_source;
