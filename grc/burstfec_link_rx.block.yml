@@ -79,10 +79,12 @@ documentation: |-
   weakest frames and says so, and the radio drops nothing.
 
   Only data whose checksum holds is delivered. In a byte stream, the first byte
-  after a loss is tagged link_lost with the number of frames.
+  after a loss is tagged link_lost with the number of frames, and the log has a
+  warning.
 
   Connect status to a Link Meter, and symbols to a QT GUI Constellation Sink of
   type Complex Message.
 
-  Only format 1 and the mode Custom use the Spec, which must be the sender's.
+  Only the mode Custom and recordings in air format 1 use the Spec, which must be
+  the sender's. With Live Input, format 1 is not looked for.
 file_format: 1

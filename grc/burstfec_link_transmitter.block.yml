@@ -90,8 +90,8 @@ documentation: |-
   Sender numbers.
 
   A PDU goes out at once. A byte stream goes out a whole frame at a time, and the
-  rest when it ends. If it stalls, what has come goes out after a tenth of a
-  second.
+  rest when it ends, or stalls for a tenth of a second. The test pattern lets a
+  Link Meter count errors in frames that fail.
 
   With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob,
   which UHD heeds and Soapy ignores. It ends in enough silence for the receiver,

@@ -1,6 +1,6 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_link_tx
-label: Link Transmitter (format 1)
+label: Link Transmitter (own code)
 category: '[Burst FEC]/Link'
 flags: [python, cpp]
 parameters:
@@ -61,22 +61,18 @@ cpp_templates:
     'True': 'true'
     'False': 'false'
 documentation: |-
-  Sends air format 1, for receivers that know no other. The plain Link Transmitter
-  reaches further, and sends short packets much sooner.
+  Sends with a code of your own: the mode Custom. Give the Link Receiver the same
+  Spec. The plain Link Transmitter has codes that reach further, and need no Spec.
 
   Frames, codes and modulates data as DQPSK, 1.35 times as wide as the symbol
   rate. Peaks reach 1.6 times the RMS Level, and a radio clips at 1.
 
   A PDU goes out at once. A byte stream goes out a whole frame at a time, and the
-  rest when it ends. The test pattern lets a Link Meter count errors in frames
-  that fail.
+  rest when it ends, or stalls for a tenth of a second. The test pattern lets a
+  Link Meter count errors in frames that fail.
 
   With nothing to send there is no output. Each burst is tagged tx_sob and tx_eob,
   which UHD heeds and Soapy ignores. It ends in enough silence for the receiver,
   or in Tail samples if that is more. A HackRF sends only full buffers: give it a
   Tail of 131072 for PDUs, and of 2621440 for a stream that ends.
-
-  Give both ends the same Spec. The default is for weak signals and long fades.
-  For a strong signal with short bursts, rs(n=255, k=223, depth=8) is twice as
-  fast.
 file_format: 1

@@ -63,7 +63,7 @@ def test_impairments_may_come_together(esn0_db, path):
 
 @pytest.mark.parametrize(
     ("mode", "size", "rate"),
-    [("robust", 2047, 0.215), ("standard", 4095, 0.435), ("fast", 4095, 0.655)],
+    [("robust", 2047, 0.21), ("standard", 4095, 0.435), ("fast", 4095, 0.655)],
 )
 def test_each_mode_works_at_its_weakest_signal(mode, size, rate):
     esn0_db = weakest_db("noise", mode)
@@ -199,7 +199,7 @@ def test_frames_before_the_first_are_lost_only_if_the_receiver_was_listening(lis
 
 @pytest.mark.parametrize(
     ("mode", "esn0_db", "raw"),
-    [("standard", 0, 0.265), ("fast", 1.5, 0.217), ("custom", 1.5, 0.217)],
+    [("standard", 0, 0.277), ("fast", 1.5, 0.217), ("custom", 1.5, 0.217)],
 )
 def test_a_test_frame_that_fails_shows_its_errors_and_no_other_frame_does(mode, esn0_db, raw):
     """`raw` is the error rate of Gray DQPSK with differential detection."""

@@ -117,7 +117,7 @@ def test_a_recording_that_lacks_its_start_and_end_opens():
 
 def test_a_deep_interleaver_outlasts_the_loss_of_whole_slots():
     spec = "rs(n=255, k=223, depth=4) | conv() | matrix(rows=8192, cols=16)"
-    size = 7135
+    size = 7136
     packet = random_bytes(size - 10)
     heard = Format1(spec, size, 8).samples(records(packet, size))
     heard[2 * SLOT : 3 * SLOT] = heard[7 * SLOT :] = 0
