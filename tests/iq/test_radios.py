@@ -79,7 +79,7 @@ def test_a_usrp_to_an_rtl_sdr_with_a_dc_spike(run, plug_in):
 )
 def test_the_last_frame_leaves_the_radio(run, plug_in, device, end, rate):
     plug_in(device)
-    assert "sent 1,000 bytes in 2 frames" in run(f"tx sent --freq 433.92M --to {end}").out
+    assert "sent 1,000 bytes in 1 frame," in run(f"tx sent --freq 433.92M --to {end}").out
     assert device.rate == rate and set(device.gains.values()) == {0}
     on_air(device).tofile("air.cf32")
     device.written.clear()

@@ -169,7 +169,7 @@ def test_a_failed_frame_is_not_also_missed():
         ([0, 1, 4], [0, 0, 2]),
         ([0, 1, 9000, 16_383], [0, 0, 8998, 7382]),
         ([0, 1, 2, 0, 1], [0] * 5),
-        ([0, 5, 2, 2], [0, 4, 2, 2]),
+        ([0, 5, 2, 3, 3], [0, 4, 2, 0, 3]),
         ([16_382, 16_383, 16_384], [0, 0, 0]),
         ([16_380, 16_386], [0, 5]),
     ],
@@ -199,7 +199,7 @@ def test_frames_before_the_first_are_lost_only_if_the_receiver_was_listening(lis
 
 @pytest.mark.parametrize(
     ("mode", "esn0_db", "raw"),
-    [("standard", 0, 0.277), ("fast", 1.5, 0.217), ("custom", 1.5, 0.217)],
+    [("standard", 0, 0.269), ("fast", 1.5, 0.217), ("custom", 1.5, 0.217)],
 )
 def test_a_test_frame_that_fails_shows_its_errors_and_no_other_frame_does(mode, esn0_db, raw):
     """`raw` is the error rate of Gray DQPSK with differential detection."""

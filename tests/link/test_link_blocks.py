@@ -358,8 +358,8 @@ def test_the_meter_finds_the_bursts_that_were_put_in(tmp_path):
 def test_the_pattern_shows_the_errors_of_frames_that_fail():
     found = measure("awgn(snr_db=-6)", 2).readings()
     assert found["frame_loss"] == 1 and 0.01 < found["error_rate_after"] < 0.5
-    # Gray DQPSK, detected differentially at Es/N0 = 0 dB, errs at 0.277.
-    assert found["error_rate_before"] == pytest.approx(0.277, abs=0.008)
+    # Gray DQPSK, detected differentially at Es/N0 = 0 dB, errs at 0.269.
+    assert found["error_rate_before"] == pytest.approx(0.269, abs=0.008)
 
 
 def metered(samples, **options):

@@ -28,9 +28,9 @@ int64_t stations::station::lost_before(uint16_t sequence, double time) const
     const int64_t gap = (sequence - last - 1 + cycle) % cycle;
     const double timed = (time - start) / period - 1;
     const int64_t outage = gap + cycle * std::llround((timed - static_cast<double>(gap)) / cycle);
-    if (is_streaming &&
+    if (is_streaming && outage >= 0 &&
         std::abs(static_cast<double>(outage) - timed) <= 1 + most_clock_error * timed) {
-        return std::max(outage, gap);
+        return outage;
     }
     return sequence > last || last > cycle - nearly_round ? gap : sequence;
 }

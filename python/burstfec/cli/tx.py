@@ -122,8 +122,9 @@ def _report(sent: dict[str, float], size: int, options: argparse.Namespace) -> N
         print_json(sent, out)
         return
     share = f" of {size:,}" if sent["bytes"] < size else ""
+    plural = "" if sent["frames"] == 1 else "s"
     print(
-        f"sent {sent['bytes']:,}{share} bytes in {sent['frames']:,} frames, "
+        f"sent {sent['bytes']:,}{share} bytes in {sent['frames']:,} frame{plural}, "
         f"{sent['symbols']:,} symbols; overall rate {sent['rate']:.3f}",
         file=out,
     )
