@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "framing/frame_fit.h"
 #include "framing/marker_search.h"
 #include "framing/slip_tracker.h"
 
@@ -73,6 +74,23 @@ void bind_framing(py::module_& module)
                       std::vector<framing::hypothesis>,
                       float>())
         .def("find", &find);
+    using framing::frame_fit;
+    using values = const array<float>&;
+    py::class_<frame_fit>(module, "Fit")
+        .def(py::init([](values all) { return frame_fit(all.data(), all.size()); }))
+        .def("over_opposite",
+             [](const frame_fit& fit, values some) {
+                 return fit.over_opposite(some.data(), some.size());
+             })
+        .def("over_noise",
+             [](const frame_fit& fit, values some) {
+                 return fit.over_noise(some.data(), some.size());
+             })
+        .def("event_near",
+             [](const frame_fit& fit, values all, size_t seam, const std::vector<uint8_t>& onset) {
+                 const size_t count = all.size();
+                 return fit.event_near(all.data(), count, std::min(seam, count), onset);
+             });
     module.def("track_slips", &track_slips);
     module.attr("STEP_BITS") = framing::step_bits;
 }

@@ -31,7 +31,6 @@ from .framing.standard import (
     require_size,
 )
 from .framing.synchroniser import Reading, Window
-from .framing.trust import is_silence
 from .signals import SingleCarrier
 
 PREAMBLE = bits_of(b"\xaa" * 8)
@@ -180,9 +179,7 @@ class Ax100(Synchronised):
             self._anchors[block.size] = Anchors(
                 code, block.size, self.marker, lead, continuous=False
             )
-        return not is_silence(window, block.word, block.got.data) and self._anchors[
-            block.size
-        ].hold(window, block.word, received, length)
+        return self._anchors[block.size].hold(window, block.word, block.got.data, received, length)
 
     def _encode(self, payload: bytes) -> Array:
         require_size(payload, self.sizes)

@@ -23,6 +23,7 @@ from .framing.views import OQPSK_VIEWS
 MARKER = bits_of("0x1acffc1d")
 # Zeros that end a transmission, so that its last bits are as well protected as the rest.
 TAIL = np.zeros(8, np.uint8)
+UNKNOWN = np.zeros(2 * MEMORY, np.float32)
 # Where false alarms are many or costly. Noise passes once in 300,000 places.
 STRICT_THRESHOLD = 4.5
 
@@ -99,10 +100,10 @@ class BareFrames(Synchronised):
         return soft_xor(soft[1:], soft[:-1])
 
     def _trusted(self, window: Window, block: OuterBlock) -> bool:
-        if block.word is None or is_silence(window, block.word, block.frame.data):
+        if block.word is None:
             return False
         received = self._received(window, block)
-        return self._anchors.hold(window, block.word, received, self.length)
+        return self._anchors.hold(window, block.word, block.frame.data, received, self.length)
 
     def _unchecked(self, window: Window, block: OuterBlock) -> Frame:
         evidence = self.marker.evidence(window.take(0, self.marker.span))
@@ -139,13 +140,13 @@ class ConvolvedFrames(BareFrames):
         if self.differential and block:
             return as_soft(block.decided[MEMORY:])
         # The marker's first values depend on the frame before.
-        return np.pad(window.take(2 * MEMORY, self.length - 2 * MEMORY), (2 * MEMORY, 0))
+        return np.concatenate([UNKNOWN, window.take(2 * MEMORY, self.length - 2 * MEMORY)])
 
     def _decode(self, window: Window, *, look_ahead: bool) -> OuterBlock:
         marker = 2 * len(MARKER)
         soft = window.take(0, self.length + marker * look_ahead)
         # Erasures in front let the decoder reach whatever state the encoder was in.
-        padded = np.concatenate([np.zeros(2 * MEMORY, np.float32), soft])
+        padded = np.concatenate([UNKNOWN, soft])
         sent = window.view.locate(self.length) - window.view.locate(marker)
         return self._code.decode(
             padded,

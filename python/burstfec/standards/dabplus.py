@@ -106,9 +106,7 @@ class DabPlus(Synchronised):
         soft, code = window.take(0, ROW_BITS * s), _reed_solomon(s)
         got = code.decode(soft)
         wanted = WORD_EVIDENCE + (0 if window.expected else SEARCH / s)
-        if got.status == "failed" or not (
-            got.status == "clean" or beyond_chance(code.encode(got.bits), soft, CHECKS, s, wanted)
-        ):
+        if not beyond_chance(code, got, soft, CHECKS, s, wanted):
             return frame_of(got.data, accepted=False, s=s)
         header = self._fire.decode(got.data[CHECK:HEADER] + got.data[:CHECK])
         data = self._with_check(header.data + got.data[HEADER:])

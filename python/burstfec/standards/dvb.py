@@ -44,9 +44,8 @@ class Dvb(Synchronised):
     def read(self, window: Window) -> Reading:
         soft = window.take(0, SPREAD * PACKET).reshape(-1, 8).take(self._places, axis=0)
         got = self._code.decode(soft.ravel())
-        accepted = got.data[0] in (SYNC, INVERTED_SYNC) and (
-            got.status != "corrected"
-            or beyond_chance(self._code.encode(got.bits), soft.ravel(), WORD - SIZE)
+        accepted = got.data[0] in (SYNC, INVERTED_SYNC) and beyond_chance(
+            self._code, got, soft.ravel(), WORD - SIZE
         )
         return Reading([frame_of(got.data, got, accepted=accepted)], PACKET, (SPREAD - 1) * PACKET)
 

@@ -17,26 +17,30 @@ from itertools import combinations
 
 import numpy as np
 
+from ...burstfec_python.framing import Fit
 from ...core.codes import Code, Decoded
 from ...core.items import Array
 from ...core.structure import stages_of
 from .bits import as_soft, bits_of
-from .fit import EVENT, Fit
-from .markers import PLAUSIBLE, USUAL_THRESHOLD, SyncWord
+from .markers import USUAL_THRESHOLD, SyncWord
 from .synchroniser import Window
 from .trust import is_silence
 
 # Below these odds for a twin, a word needs no second marker. They are less than those of a turn
 # exactly at a seam, which leaves no trace.
 FIRM = -13
-# Above these it is not delivered. Noise takes a true word there about once in 200 times.
-DOUBTFUL = -3
+# Above these it is not delivered. They suppose a slip or a turn in every frame, so they are safe.
+DOUBTFUL = -1
 # The values that a slip would spoil must favour the word over noise by so much. Erased, they fail.
 SEAM = 1
+# Against noise, the values that a twin would reverse fall so low only if they are noise.
+SPOILT = -11
 # The slips that are tried, in bits of the word. A longer one spoils the same values, and more.
 SHIFTS = (1, 2, 3, 4, 8, 16, 24, 32)
 # A scrambled run of zeros can resemble a marker, but then has more errors than the channel makes.
 MARKER_EVIDENCE = 12
+# Enough of a frame's own marker, beside the rest: noise passes once in 100 times.
+MARKER_SEEN = 4
 # How far aside a missing marker is sought, in symbols: as many as a word can repair.
 LONGEST_SLIP = 16
 # In a block of an AR4JA word.
@@ -84,7 +88,7 @@ class Anchors:
         self._continuous, self._differential = continuous, differential
         self._length = code.encoded_length(8 * size)
         self._seams = [*range(0, self._length, _pitch(code) or self._length), self._length]
-        self._onset = inner(np.ones(8, np.uint8)) != inner(np.zeros(8, np.uint8))
+        self._onset = (inner(np.ones(8, np.uint8)) ^ inner(np.zeros(8, np.uint8))).tolist()
         self._byte = len(self._onset)
         self._start = len(lead) * self._byte // 8
         self._inversions: dict[tuple[int, int], bool] = {}
@@ -92,73 +96,75 @@ class Anchors:
     def admit(self, window: Window, got: Decoded, received: Array) -> bool:
         """For a frame with no inner code, all of whose values are `received`."""
         word = self._code.encode(got.bits)
-        return not is_silence(window, word, got.data) and self.hold(
-            window, word, received, len(received)
-        )
+        return self.hold(window, word, got.data, received, len(received))
 
-    def hold(self, window: Window, word: Array, received: Array, length: int) -> bool:
+    def hold(self, window: Window, word: Array, data: bytes, received: Array, length: int) -> bool:
         """For a `word` in bits, and the values `received` for it and for what leads it.
 
         A marker is awaited, `length` values on, only if the word's own values leave a doubt.
         """
-        sent = self._inner(np.concatenate([self._lead, word]))
-        ends = slice(self._start, self._start + self._byte), slice(-self._byte, None)
-        marked = window.strength() >= PLAUSIBLE
-        plain = marked and not self._invertible and not self._shifts_by_bits
-        if plain and all((as_soft(sent[end]) * received[end] > 0).all() for end in ends):
-            return True
-        fit = Fit(sent, received)
-        front = max(fit.event_near(self._start, self._onset), -np.inf if marked else 0)
+        if is_silence(window, word, data):
+            return False
+        agreed = as_soft(self._inner(np.concatenate([self._lead, word]))) * received
+        fit = Fit(agreed)
+        front = fit.event_near(agreed, self._start, self._onset)
+        if fit.over_noise(agreed[: self._start]) < MARKER_SEEN:
+            front = max(front, 0)
+        ends = agreed[self._start :][: self._byte], agreed[-self._byte :]
+        worse, better = sorted(map(fit.over_noise, ends))
+        # However it is coded, a byte matches by chance once in 256 times.
+        in_place = not self._shifts_by_bits and worse >= SEAM and front - min(worse, 8) <= FIRM
         upright = not self._invertible or (len(self._seams) == 2 and front <= FIRM)
-        worse, better = sorted(fit.over_noise(end).sum() for end in ends)
-        in_place = not self._shifts_by_bits and worse >= SEAM and front - worse <= FIRM
         if upright and (in_place or next(self._shifted_twins(word), None) is None):
             return True
+
         byte = length * 8 // (len(self._lead) + len(word))
-        if starts_later(window, byte):
+        led = self._polarity(window, fit, 0) > 0
+        if not led and starts_later(window, byte):
             return False
         following = self._polarity(window, fit, length) if self._continuous else 0
         if following > 0 and not in_place:
-            # Between two markers, it would take two slips that cancel, and spoil both ends.
-            between = self._polarity(window, fit, 0) > 0
-            in_place = better >= SEAM if between else self._reaches(window, fit, byte)
-        if not (in_place or self._in_place(fit, word, front)):
+            # Between two markers it would take two slips that cancel, and those spoil both ends.
+            in_place = better >= SEAM if led else self._reaches(window, fit, agreed, byte)
+        if not (in_place or self._refutes_slips(fit, agreed, word, front)):
             return False
-        return upright or self._upright(fit, front, following)
+        return upright or self._refutes_turns(fit, agreed, front, following)
 
     def _polarity(self, window: Window, fit: Fit, at: int) -> int:
         """Of the marker so many values on. 0 unless it is about as clear as the word."""
-        strength = window.strength(at)
-        if abs(strength) < USUAL_THRESHOLD:
-            return 0
-        sign = 1 if strength > 0 else -1
         if self._differential:
-            return sign
+            return window.strength(at) >= USUAL_THRESHOLD
         agreed = self._marker.agreement(window.take(at, self._marker.span))
-        return sign * bool(fit.evidence(sign * agreed) >= MARKER_EVIDENCE)
+        clear = (sign for sign in (1, -1) if fit.over_noise(sign * agreed) >= MARKER_EVIDENCE)
+        return next(clear, 0)
 
-    def _reaches(self, window: Window, fit: Fit, byte: int) -> bool:
+    def _reaches(self, window: Window, fit: Fit, agreed: Array, byte: int) -> bool:
         """Whether a word that has lost its marker runs up to the next, with no slip between."""
-        rear = fit.event_near(len(fit), self._onset)
         step = 1 if self._shifts_by_bits else byte
         aside = (step * count for count in range(-LONGEST_SLIP, LONGEST_SLIP + 1) if count)
-        return rear <= DOUBTFUL and not any(self._polarity(window, fit, at) for at in aside)
+        return fit.event_near(agreed, len(agreed), self._onset) <= DOUBTFUL and not any(
+            self._polarity(window, fit, at) for at in aside
+        )
 
-    def _in_place(self, fit: Fit, word: Array, front: float) -> bool:
+    def _refutes_slips(self, fit: Fit, agreed: Array, word: Array, front: float) -> bool:
         """A slip must come early to leave a word that decodes, and it spoils what wraps round."""
-        for changed, lost in self._shifted_twins(word):
-            wrapped = fit.over_opposite(changed).sum() + fit.over_noise(lost).sum()
-            if front > DOUBTFUL or wrapped < SEAM or fit.over_noise(changed).sum() < EVENT:
-                return False
-        return True
+        return all(
+            front <= DOUBTFUL
+            and fit.over_opposite(agreed[changed]) + fit.over_noise(agreed[lost]) >= SEAM
+            and fit.over_noise(agreed[changed]) >= SPOILT
+            for changed, lost in self._shifted_twins(word)
+        )
 
-    def _upright(self, fit: Fit, front: float, following: int) -> bool:
+    def _refutes_turns(self, fit: Fit, agreed: Array, front: float, following: int) -> bool:
         """A twin is inverted between two seams. The second may be the end, and need no turn."""
         places = [self._start + seam * self._byte // 8 for seam in self._seams]
-        # A twin may also be a few circulants away, which the decoder has then inverted back.
-        if len(places) > 2 and fit.is_inverted(places[0], (places[1] - places[0]) // CIRCULANTS):
-            return False
-        odds = [front, *(fit.event_near(place, self._onset) for place in places[1:])]
+        if len(places) > 2:
+            # A twin may also be a few circulants away, which the decoder has then inverted back.
+            run = (places[1] - places[0]) // CIRCULANTS
+            sums = np.add.reduceat(np.sign(agreed), np.arange(places[0], len(agreed), run))
+            if sums.min() < -max(run / 2, USUAL_THRESHOLD * run**0.5):
+                return False
+        odds = [front, *(fit.event_near(agreed, place, self._onset) for place in places[1:])]
         odds[-1] *= following
         return not any(
             first + second > DOUBTFUL and self._inverts(start, end)

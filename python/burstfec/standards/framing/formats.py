@@ -97,10 +97,8 @@ class FrameFormat(Synchronised):
         soft = window.take(0, self.length)
         got = self._code.decode(soft[len(self._sync) :], length=8 * self._size)
         accepted = got.status != "failed" and self._anchors.admit(window, got, soft)
-        if accepted and self._rows and got.status == "corrected":
-            accepted = beyond_chance(
-                self._code.encode(got.bits), soft[len(self._sync) :], *self._rows
-            )
+        if accepted and self._rows:
+            accepted = beyond_chance(self._code, got, soft[len(self._sync) :], *self._rows)
         return Reading([frame_of(got.data, got, accepted=accepted)], self.length)
 
     def sender(self) -> Sender:

@@ -41,12 +41,11 @@ class OuterCode:
 
     def confirmed(self, got: Decoded, soft: Array, tries: int = 1) -> Array | None:
         """The bits of the word that the values decoded to, unless that failed or may be chance."""
-        if got.status == "failed":
+        wanted = WORD_EVIDENCE + math.log2(tries)
+        if self.checks and not beyond_chance(self.code, got, soft, self.checks, self.depth, wanted):
             return None
         word: Array = self.code.encode(got.bits)
-        sure = not self.checks or (got.status == "clean" and soft.all())
-        wanted = WORD_EVIDENCE + math.log2(tries)
-        return word if sure or beyond_chance(word, soft, self.checks, self.depth, wanted) else None
+        return word
 
     def reed_solomon(self, depth: int) -> str:
         """The spec of so many interleaved words. Their roots lie evenly around 127.5."""

@@ -12,6 +12,7 @@ from ...core.codes import Code
 from ...core.items import Array
 from .bits import as_soft, bits_of, differences
 from .outer_code import OuterCode
+from .trust import beyond_chance
 
 # With 20 checks left, a ruined word still passes only once in seven million trials.
 CHECKS_KEPT = 20
@@ -21,7 +22,7 @@ class SecondPass:
     def __init__(
         self, outer: OuterCode, polys: Sequence[int], termination: str, *, differential: bool
     ) -> None:
-        self._depth, self._coded_bits = outer.depth, outer.coded_bits
+        self._depth, self._coded_bits, self._checks = outer.depth, outer.coded_bits, outer.checks
         self._differential = differential
         self._inner = Code(f"conv(polys={list(polys)}, termination={termination})")
         self._row = Code(outer.reed_solomon(1))
@@ -72,7 +73,8 @@ class SecondPass:
         worst_first = np.argsort(sureness, kind="stable")
         for count in self._erasures:
             soft[worst_first[:count]] = 0
-            if (got := self._row.decode(soft.ravel())).status != "failed":
+            got = self._row.decode(soft.ravel())
+            if beyond_chance(self._row, got, soft.ravel(), self._checks):
                 return bytes(self._row.encode(got.data))
         return None
 

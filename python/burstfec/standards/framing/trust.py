@@ -17,6 +17,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...core.codes import Code, Decoded
 from ...core.items import Array
 from .bits import evidence_of, finite, signs_of
 from .markers import USUAL_THRESHOLD, SyncWord
@@ -35,12 +36,23 @@ WHEN_EXPECTED = 26
 
 
 def beyond_chance(
-    word: Array, soft: Array, checks: int, depth: int = 1, wanted: float = WORD_EVIDENCE
+    code: Code,
+    got: Decoded,
+    soft: Array,
+    checks: int,
+    depth: int = 1,
+    wanted: float = WORD_EVIDENCE,
 ) -> bool:
-    """Whether each of `depth` interleaved Reed-Solomon words fits its values too well for noise.
+    """Whether the values decoded, to interleaved Reed-Solomon words that fit too well for noise.
 
-    `word` is their bits as sent, and each has so many `checks`.
+    There are `depth` of them, each with so many `checks`.
     """
+    if got.status == "failed":
+        return False
+    spare = 8 * checks - got.corrected_bits * math.log2(len(soft))
+    if spare >= wanted and np.abs(soft).min() > 0:
+        return True
+    word = code.encode(got.bits)
     agreed = signs_of(soft) * (2 * word.view(np.int8) - 1)
     # By symbol and then by word, how many bits are wrong and how many unknown.
     wrong, unknown = (_count_in_bytes(each, depth) for each in (agreed < 0, agreed == 0))
@@ -76,13 +88,9 @@ def borne_out(sent: Array, soft: Array, data_bits: int, wanted: float) -> bool:
 
 def is_silence(window: Window, word: Array, data: bytes) -> bool:
     """A dead channel decodes too. Only steady data behind a clear marker is sent so on purpose."""
-    if not _is_steady(np.packbits(word[: len(word) // 8 * 8]).tobytes()):
+    if word[8:].tobytes() != word[:-8].tobytes():
         return False
-    return not (_is_steady(data) and window.strength() >= USUAL_THRESHOLD)
-
-
-def _is_steady(data: bytes) -> bool:
-    return data.count(data[:1]) == len(data)
+    return not (data[1:] == data[:-1] and window.strength() >= USUAL_THRESHOLD)
 
 
 def _count_in_bytes(marks: Array, depth: int) -> Array:

@@ -53,6 +53,8 @@ class View:
 
     def locate(self, index: int) -> int:
         """How far from the frame's position its value `index` was sent."""
+        if self.puncturing == "11":
+            return index
         periods, rest = divmod(self.phase + index, len(self.puncturing))
         return periods * self.puncturing.count("1") + self.puncturing.count("1", 0, rest)
 
