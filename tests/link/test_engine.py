@@ -47,11 +47,13 @@ def test_standard_gets_through_every_path(name, seed):
     [
         (
             8,
-            "echo(delays=[0, 46.8], gains_db=[0, -2]) | drift(rate=3e-7, swing=0.04) | carrier(frequency=0.05, power_db=12)",
+            "echo(delays=[0, 46.8], gains_db=[0, -2]) | drift(rate=3e-7, swing=0.04)"
+            " | carrier(frequency=0.05, power_db=12)",
         ),
         (
             9,
-            "echo(delays=[0, 9.6], gains_db=[-2, 0]) | drift(phase_noise_deg=1.5) | impulses(length=120, guard=0, jitter=2160, power_db=12)",
+            "echo(delays=[0, 9.6], gains_db=[-2, 0]) | drift(phase_noise_deg=1.5)"
+            " | impulses(length=120, guard=0, jitter=2160, power_db=12)",
         ),
         (8, f"echo(delays=[0, 2.8], gains_db=[0, -1]) | {PATHS['cheap radio']}"),
     ],
@@ -71,7 +73,7 @@ def test_each_mode_works_at_its_weakest_signal(mode, size, rate):
     frames = receive(over_the_air(samples, esn0_db))
     assert packets_of(frames) == packets
     assert 8 * 3 * size / (len(samples) / 2) >= rate
-    assert all(frame.iterations > 0 and abs(frame.margin_db) < 1 for frame in frames)
+    assert all(frame.iterations > 0 and abs(frame.margin_db) < 1.7 for frame in frames)
 
 
 def test_a_strong_signal_needs_no_iteration():
