@@ -23,27 +23,28 @@ constexpr float fade_depth = 0.35F;
 constexpr float hidden = -3;
 // The damage between an event and a seam is as plain in its first values as in all.
 constexpr size_t reach = 128;
-// In standard deviations: noise inverts a run so far once in 10,000 times.
-constexpr float plainly_inverted = 3.85F;
+// Any value may be hit by a small impulse, so none speaks against its bit by more than this.
+constexpr float strongest_objection = 9;
+// A run that looks inverted may be noise, which fits an inversion this well once in 16 times.
+constexpr float inverted_by_chance = 4;
 // Terms this far below the rest change no sum.
 constexpr float negligible = 24;
 
 float against_noise(float ratio)
 {
-    if (std::abs(ratio) > negligible / 2) {
-        return 1 + std::min(ratio, 0.0F);
-    }
-    return 1 - std::log2(1 + std::exp2(-ratio));
+    const float bounded = std::max(ratio, -strongest_objection);
+    return bounded > negligible / 2 ? 1 : 1 - std::log2(1 + std::exp2(-bounded));
 }
 
 //! Of the values on which a frame and its twin differ.
 struct tally {
-    float known = 0, signs = 0, turned = 0, spoilt = 0;
+    float turned = 0;   //!< evidence for the frame, against the twin
+    float spoilt = 0;   //!< for the frame, against noise
+    float inverted = 0; //!< for the twin, against noise
 
     void add(const tally& other, float weight)
     {
-        known += weight * other.known;
-        signs += weight * other.signs;
+        inverted += weight * other.inverted;
         turned += weight * other.turned;
         spoilt += weight * other.spoilt;
     }
@@ -119,28 +120,28 @@ float frame_fit::event_near(const float* agreed,
     tally differing;
     for (size_t i = 0; i < length; i++) {
         const float value = scaled(agreed[first + i]);
-        const float sign = value == 0 ? 0 : std::copysign(1.0F, value);
-        terms[i] = { std::abs(sign), sign, d_slope * value, against_noise(d_slope * value) };
+        const float ratio = d_slope * value;
+        const float spoilt = against_noise(ratio);
+        terms[i] = { ratio, spoilt, ratio > 0 ? spoilt - ratio : against_noise(-ratio) };
         sizes[i + 1] = sizes[i] + std::abs(value);
         differing.add(terms[i], inverted(i) ? 0 : 1);
     }
     float odds = 0;
+    float proof = 0;
     for (size_t at = 0; at <= length; at++) {
-        if (differing.signs < -plainly_inverted * std::sqrt(differing.known)) {
-            return -event;
-        }
+        proof = std::max(proof, differing.inverted - inverted_by_chance);
         const size_t from = at - std::min(at, fade_length / 2);
         const size_t to = std::min(length, at + fade_length / 2);
         const bool faded = sizes[to] - sizes[from] < fade_depth * float(to - from);
         const float here = (faded ? event_in_a_fade : event) +
                            std::max(-differing.turned, hidden - differing.spoilt);
-        // Noise may hide an event, but does not prove one.
-        odds += here > event - negligible ? std::exp2(std::min(here, 0.0F)) : 0;
+        odds += here > event - negligible ? std::exp2(std::min(here, -event)) : 0;
         if (at < length) {
             differing.add(terms[at], inverted(at) ? 1 : -1);
         }
     }
-    return std::clamp(std::log2(odds), event - negligible, 0.0F);
+    // Noise may hide an event, but only an inverted run proves one.
+    return std::clamp(std::log2(odds), event - negligible, std::min(proof, -event));
 }
 
 } // namespace gr::burstfec::framing

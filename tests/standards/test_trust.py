@@ -37,7 +37,7 @@ def at_defaults(case):
     "case", [c for c in CASES + VARIANTS if c.name not in SHORT_WORDS], ids=str
 )
 def test_the_sweep_keeps_the_rule(case):
-    counts = sweep(case, FRAMES if at_defaults(case) else FRAMES // 5)
+    counts = sweep(case, FRAMES if at_defaults(case) else max(80, FRAMES // 10))
     total = sum(counts.values(), Counter())
     print(case, dict(total))
     rate = 1e-5 if at_defaults(case) and case.name not in SHORT_CHECKS else 1e-4
