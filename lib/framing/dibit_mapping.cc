@@ -11,7 +11,7 @@ using dibit_costs = std::array<float, 4>;
 
 unsigned add_step(unsigned state, unsigned dibit) { return (state + (dibit ^ dibit >> 1)) % 4; }
 
-dibit_costs certain(unsigned state)
+dibit_costs only_state(unsigned state)
 {
     dibit_costs costs{ INFINITY, INFINITY, INFINITY, INFINITY };
     costs[state] = 0;
@@ -38,7 +38,7 @@ uint64_t dibit_mapping::apply(uint64_t bits, size_t count, unsigned state) const
 
 void dibit_mapping::undo(const float* soft, size_t count, unsigned state, float* out) const
 {
-    dibit_costs before = certain(state);
+    dibit_costs before = only_state(state);
     for (size_t at = 0; at + 1 < count; at += 2) {
         dibit_costs now;
         for (unsigned dibit = 0; dibit < 4; dibit++) {
@@ -53,7 +53,7 @@ void dibit_mapping::undo(const float* soft, size_t count, unsigned state, float*
             }
         }
         state = add_step(state, 2 * (soft[at] > 0) + (soft[at + 1] > 0));
-        before = sums_steps ? certain(state) : now;
+        before = sums_steps ? only_state(state) : now;
         out[at] = std::min(best[0], best[1]) - std::min(best[2], best[3]);
         out[at + 1] = std::min(best[0], best[2]) - std::min(best[1], best[3]);
     }

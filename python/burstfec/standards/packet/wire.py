@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import struct
 import zlib
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -46,6 +46,13 @@ def _whitening_period() -> Array:
 
 def whitening(count: int) -> Array:
     return np.tile(_whitening_period(), -(-count // len(_whitening_period())))[:count]
+
+
+@lru_cache(maxsize=1)
+def _whitening_signs(count: int) -> Array:
+    """Kept, since packets mostly have one size."""
+    signs: Array = 1 - 2 * whitening(count).view(np.int8)
+    return signs
 
 
 @cache
@@ -118,7 +125,7 @@ class PacketFormat:
     def unwrap(self, soft: Array, size: int) -> Array:
         """The soft values of the coded bits, from those of a span."""
         body = soft[self.marker_length :][: self.body_length(size)]
-        plain = body * (1 - 2 * whitening(len(body)).view(np.int8))
+        plain = body * _whitening_signs(len(body))
         coded: Array = plain.reshape(-1, WORD)[:, 1:].ravel()[: self.coded_length(size)]
         return coded
 
