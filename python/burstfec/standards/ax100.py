@@ -84,14 +84,13 @@ class Ax100(Synchronised):
         header = window.take(SYNC_BITS, self.header_bits)
         stated, wrong = self._stated_size(header)
         guess = self._block(window, stated) if stated in self.sizes else None
-        block = self._of_true_length(window, guess, vouched=self.coded_header and not wrong)
+        vouched = self.coded_header and not wrong and bool(header.all())
+        block = self._of_true_length(window, guess, vouched)
         if block is None or block.word is None or not self._trusted(window, block, stated):
             data = shown.got.data if (shown := block or guess) else b""
             return Reading([frame_of(data, accepted=False)], self._length(len(data)))
-        if block.size != stated:
-            wrong = max(
-                1, wrong if self.coded_header else count_wrong(self._header(block.size), header)
-            )
+        if block.size != stated and not (self.coded_header and wrong):
+            wrong = count_wrong(self._header(block.size), header)
         status = "corrected" if wrong or not header.all() else block.got.status
         details = {"corrected_bits": block.got.corrected_bits + wrong}
         return Reading([Frame(0, status, block.got.data, details)], self._length(block.size))
@@ -126,7 +125,10 @@ class Ax100(Synchronised):
         return Block(got, outer.confirmed(got, soft, tries))
 
     def _of_true_length(self, window: Window, stated: Block | None, vouched: bool) -> Block | None:
-        """A word with zeros added is a word too, so a length that is a little too long decodes."""
+        """The block at its `stated` length, if that is beyond doubt, or else at one found by trial.
+
+        A word with zeros added is a word too, so a length that is a little too long decodes.
+        """
         if stated and stated.word is not None:
             exact = stated.got.status == "clean"
             if stated.informative:
@@ -134,10 +136,8 @@ class Ax100(Synchronised):
                 return stated if sure else self._without_zeros(window, stated, stated.size)
             if vouched and exact:
                 return stated
-            plausible = (vouched or (exact and not self.coded_header)) and self._ends(
-                window, stated, 2
-            )
-            stated = stated if plausible else None
+            sure = vouched or (exact and not self.coded_header)
+            stated = stated if sure and self._ends(window, stated, 2) else None
         elif vouched:
             return None
         if window.marked():
