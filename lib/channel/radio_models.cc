@@ -14,6 +14,13 @@ using sample = std::complex<float>;
 
 constexpr double pi = 3.141592653589793;
 
+//! The operator checks each product for infinities, which takes longer than the product.
+template <class Complex>
+Complex times(Complex a, Complex b)
+{
+    return { a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real() };
+}
+
 //! Makes a model of a function object that is built from a random source and maps each sample.
 template <class Make>
 std::shared_ptr<const channel_model> model_of(const Make& make)
@@ -85,7 +92,7 @@ private:
         std::complex<double> sum;
         for (size_t i = 0; i < sinusoids; i++) {
             sum += d_phasors[i];
-            d_phasors[i] *= d_steps[i];
+            d_phasors[i] = times(d_phasors[i], d_steps[i]);
         }
         return sample(sum);
     }
@@ -131,7 +138,7 @@ const registration<channel_model> rayleigh(
         return model_of([=](random_source& random) {
             return [=, fading = scatterer(spectrum::clarke, doppler, random)](sample sent) mutable {
                 const sample gain = fading.next();
-                return tracked ? sent * std::sqrt(std::norm(gain)) : sent * gain;
+                return tracked ? sent * std::sqrt(std::norm(gain)) : times(sent, gain);
             };
         });
     });
