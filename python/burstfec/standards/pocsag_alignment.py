@@ -15,9 +15,9 @@ from ..core.items import Array
 CHANCE = np.array([1, 32, 496, 1519]) / 2048
 # What is assumed of an unheard channel: so many words with those errors,
 ERRORS = np.array([8, 1, 0.5, 0.5])
-# and so many changes in a hundred words. Slips of one bit, longer slips and turns come between
+# and so many changes in so many words. Slips of one bit, longer slips and turns come between
 # two words, or else in a ruined one; the last figure is for a turn within an unharmed word.
-CHANGES, AMONG = np.array([0.02, 0.01, 0.001, 0.1, 0.1, 0.01, 0.1]), 100
+CHANGES, AMONG = np.array([0.004, 0.002, 0.0002, 0.04, 0.04, 0.1, 0.06]), 20
 # Changes are rare, so they are remembered for some 256 batches.
 KEEP = 1 - 1 / 256
 # A slip that seems to lie between two words may have spliced either into another codeword.

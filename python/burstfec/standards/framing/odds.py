@@ -21,8 +21,8 @@ from .standard import Frame
 
 # The expected share of wrong words among those delivered: under half of what the manual promises.
 MEAN_RISK = 9e-4
-# A word with a greater risk is in doubt, however good the others are.
-MOST_RISK = 0.05
+# A greater risk is learnt from few words, and may be far too low, however good the others are.
+MOST_RISK = 0.015
 # With less, a word is safe even if all others were repeats.
 LEAST_RISK = 1e-6
 # In words: enough to tell 5% of errors from 6%, where even clean words become unsafe.
