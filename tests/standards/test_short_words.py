@@ -61,8 +61,14 @@ def test_at_most_two_delivered_words_in_a_thousand_are_wrong(name, channel, kind
 
 @pytest.mark.parametrize(
     ("name", "safe", "always"),
-    [("rds/pr2", 2970, 2984), ("rds/zet", 2892, 2892), ("rds/krakow", 1138, 1138)]
-    + [("pocsag/air_1200", 16, 16), ("pocsag/air_2400", 32, 32), ("pocsag/made_1bit", 32, 32)],
+    [
+        ("rds/pr2", 2970, 2984),
+        ("rds/zet", 2892, 2892),
+        ("rds/krakow", 1138, 1138),
+        ("pocsag/air_1200", 16, 16),
+        ("pocsag/air_2400", 32, 32),
+        ("pocsag/made_1bit", 32, 32),
+    ],
 )
 def test_real_recordings_lose_little(name, safe, always):
     bits, kind = np.fromfile(shared(f"real/{name}.u8"), np.uint8), name.split("/")[0]
