@@ -96,7 +96,8 @@ public:
                 consume(0, offered - d_held);
             } else if (input_ends_with(*this, offered)) {
                 if (std::exchange(d_held, 0) > 0) {
-                    finish();
+                    deliver(d_engine.finish());
+                    d_untagged_losses += d_stream ? d_engine.counts().unfinished : 0;
                 }
                 consume(0, offered);
                 if (d_bytes.empty()) {
@@ -140,18 +141,6 @@ private:
                 queue_bytes(frame);
             }
         }
-    }
-
-    void finish()
-    {
-        const std::vector<link::received_frame> frames = d_engine.finish();
-        // What no frame reports is the rest of a packet that was cut off.
-        uint64_t reported = d_lost;
-        for (const link::received_frame& frame : frames) {
-            reported += frame.missed + !frame.intact;
-        }
-        deliver(frames);
-        d_untagged_losses += d_stream ? d_lost - reported : 0;
     }
 
     void publish(const link::received_frame& frame)

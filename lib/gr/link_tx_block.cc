@@ -41,11 +41,6 @@ source source_named(const std::string& name)
     return static_cast<source>(found - names.begin());
 }
 
-link::mode mode_or(const std::string& name, link::mode otherwise)
-{
-    return name.empty() ? otherwise : link::mode_named(name);
-}
-
 class link_tx_impl : public link_tx
 {
 public:
@@ -83,8 +78,9 @@ public:
     {
         const guard lock(d_mutex);
         try {
-            const link::mode which = mode_or(name, d_usual_mode);
-            d_packet_size = packet_size_in(which);
+            const link::mode which = name.empty() ? d_usual_mode : link::mode_named(name);
+            d_engine.set_mode(which);
+            d_packet_size = d_engine.packet_size();
             d_mode = which;
         } catch (const std::invalid_argument& error) {
             d_logger->error("{}; the mode stays as it was", error.what());
@@ -149,16 +145,6 @@ private:
         std::optional<link::mode> mode = {}; //!< its own
     };
 
-    //! \throws std::invalid_argument if the code does not fit the mode's frames
-    size_t packet_size_in(link::mode which)
-    {
-        const link::mode before = d_engine.mode();
-        d_engine.set_mode(which);
-        const size_t size = d_engine.packet_size();
-        d_engine.set_mode(before);
-        return size;
-    }
-
     void receive(const pmt::pmt_t& message)
     {
         const guard lock(d_mutex);
@@ -202,7 +188,7 @@ private:
         }
         const link::mode which =
             link::mode_named(pmt::write_string(pmt::dict_ref(metadata, d_mode_key, pmt::PMT_NIL)));
-        packet_size_in(which);
+        d_engine.set_mode(which); // refuses a code that does not fit; make_frame() sets it again
         return which;
     }
 
@@ -324,8 +310,9 @@ link_tx::sptr link_tx::make(const std::string& spec,
                             int sender)
 {
     const link::mode usual = spec.empty() ? link::mode::standard : link::mode::custom;
+    const link::mode first = mode.empty() ? usual : link::mode_named(mode);
     const link::transmitter_settings settings{
-        spec.empty() ? default_link_spec : spec, mode_or(mode, usual), sps, level, sender
+        spec.empty() ? default_link_spec : spec, first, sps, level, sender
     };
     return gnuradio::make_block_sptr<link_tx_impl>(settings, usual, source_named(source), tail);
 }

@@ -119,7 +119,8 @@ void burst_assembler::wait_until(double time, std::vector<received_frame>& out)
         release_failure(out);
     }
     if (std::isinf(time)) {
-        d_counts.missed += d_stations.unfinished();
+        d_counts.unfinished = d_stations.unfinished();
+        d_counts.missed += d_counts.unfinished;
     }
 }
 

@@ -147,7 +147,6 @@ std::vector<received_frame> receiver::counted(std::vector<received_frame> frames
             frame.missed += std::exchange(frame.sent_earlier, 0);
         }
         (frame.intact ? d_counts.intact : d_counts.failed)++;
-        d_counts.given_up += frame.given_up;
         d_counts.missed += frame.missed;
         d_counts.corrected_bits += frame.intact ? frame.errors->size() : 0;
     }
