@@ -73,7 +73,8 @@ def test_each_mode_works_at_its_weakest_signal(mode, size, rate):
     frames = receive(over_the_air(samples, esn0_db))
     assert packets_of(frames) == packets
     assert 8 * 3 * size / (len(samples) / 2) >= rate
-    assert all(frame.iterations > 0 and abs(frame.margin_db) < 1.7 for frame in frames)
+    assert all(frame.iterations > 0 for frame in frames)
+    assert abs(np.median([frame.margin_db for frame in frames])) < 1
 
 
 def test_a_strong_signal_needs_no_iteration():
