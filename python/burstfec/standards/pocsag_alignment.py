@@ -17,7 +17,7 @@ CHANCE = np.array([1, 32, 496, 1519]) / 2048
 ERRORS = np.array([8, 1, 0.5, 0.5])
 # and so many changes in so many words. Slips of one bit, longer slips and turns come between
 # two words, or else in a ruined one; the last figure is for a turn within an unharmed word.
-CHANGES, AMONG = np.array([0.004, 0.002, 0.0002, 0.04, 0.04, 0.2, 0.1]), 20
+CHANGES, AMONG = np.array([0.004, 0.002, 0.0002, 0.04, 0.04, 0.08, 0.12]), 20
 # Changes are rare, so they are remembered for some 256 batches.
 KEEP = 1 - 1 / 256
 # A slip that seems to lie between two words may have spliced either into another codeword.
