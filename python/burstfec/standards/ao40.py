@@ -9,10 +9,10 @@ from ..core.interleaving import deinterleave, interleave
 from ..core.items import Array
 from .framing.bits import bits_of
 from .framing.concatenated import Concatenated
-from .framing.formats import Synchronised, failed
+from .framing.formats import Synchronised
 from .framing.markers import SyncWord
 from .framing.outer_code import OuterCode
-from .framing.standard import FrameByFrame, Sender, Setting, Standard, require_size
+from .framing.standard import FrameByFrame, Sender, Setting, Standard, distrusted, require_size
 from .framing.synchroniser import Reading, Window
 from .framing.trust import is_silence
 
@@ -34,7 +34,7 @@ class Ao40(Synchronised):
         soft = deinterleave(self._matrix, window.take(0, self.length))[self._start : self._end]
         frame, word, _ = self._code.decode(soft, 0, persist=window.marked())
         silence = word is not None and is_silence(window, word, frame.data)
-        return Reading([failed(frame) if silence else frame], self.length)
+        return Reading([distrusted(frame) if silence else frame], self.length)
 
     def sender(self) -> Sender:
         return FrameByFrame(self._encode)

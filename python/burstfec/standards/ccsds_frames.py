@@ -12,10 +12,10 @@ from ..core.items import Array
 from .framing.anchors import Anchors, starts_later
 from .framing.bits import as_soft, bits_of, signs_of, soft_xor
 from .framing.concatenated import MEMORY, Concatenated, OuterBlock
-from .framing.formats import Synchronised, failed, frame_of
+from .framing.formats import Synchronised, frame_of
 from .framing.markers import SURE_MARGIN, USUAL_THRESHOLD, SyncWord
 from .framing.outer_code import OuterCode
-from .framing.standard import Frame, Sender, require_size
+from .framing.standard import Frame, Sender, distrusted, require_size
 from .framing.synchroniser import Reading, Window
 from .framing.trust import is_silence
 from .framing.views import OQPSK_VIEWS
@@ -78,7 +78,7 @@ class BareFrames(Synchronised):
         if retry and not starts_later(window, 8 * self.expansion):
             block = self._decode(window, look_ahead=True)
         trusted = self._trusted(window, block)
-        return Reading([block.frame if trusted else failed(block.frame)], self.length)
+        return Reading([block.frame if trusted else distrusted(block.frame)], self.length)
 
     def sender(self) -> Sender:
         return CcsdsSender(self)

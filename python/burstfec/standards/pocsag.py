@@ -18,8 +18,8 @@ from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite, signs_of
 from .framing.formats import Synchronised
 from .framing.markers import SyncWord
-from .framing.odds import Judge, bit_syndromes, distrusted
-from .framing.standard import Finder, Frame, Sender, Setting, Standard, require_size
+from .framing.odds import Judge, bit_syndromes
+from .framing.standard import Finder, Frame, Sender, Setting, Standard, distrusted, require_size
 from .framing.synchroniser import Reading, Synchroniser, Window
 from .pocsag_alignment import Alignment
 from .signals import SingleCarrier

@@ -15,8 +15,8 @@ import numpy as np
 from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite
-from .framing.odds import Judge, distrusted
-from .framing.standard import Frame, Setting, Standard, require_size
+from .framing.odds import Judge
+from .framing.standard import Frame, Setting, Standard, distrusted, require_size
 from .rds_code import (
     BLOCK,
     CODE,

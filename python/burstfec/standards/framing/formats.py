@@ -33,11 +33,6 @@ def frame_of(data: bytes, *steps: Decoded, accepted: bool = True, **details: Any
     return Frame(0, status, data, {"corrected_bits": corrected, **details})
 
 
-def failed(frame: Frame) -> Frame:
-    """A frame in doubt keeps its best guess."""
-    return Frame(frame.pos, "failed", frame.data, frame.details | {"corrected_bits": 0})
-
-
 def _reed_solomon_rows(code: Code, size: int) -> tuple[int, int, float] | None:
     """Checks, depth and evidence wanted, where one block of Reed-Solomon bytes is the only code.
 

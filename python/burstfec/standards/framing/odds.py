@@ -9,7 +9,6 @@ polarity. Their shares are fitted to the syndromes of recent words by expectatio
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -17,7 +16,7 @@ import numpy as np
 from ...core.codes import Code
 from ...core.items import Array
 from .bits import as_soft
-from .standard import Frame
+from .standard import Frame, distrusted
 
 # The expected share of wrong words among those delivered: under half of what the manual promises.
 MEAN_RISK = 9e-4
@@ -54,10 +53,6 @@ _ONES = (
 def _weight(numbers: Array) -> Array:
     weight: Array = _ONES.take(numbers & 0xFFFF) + _ONES.take(numbers >> 16)
     return weight
-
-
-def distrusted(frame: Frame) -> Frame:
-    return replace(frame, status="failed", details={**frame.details, "corrected_bits": 0})
 
 
 @cache

@@ -25,6 +25,11 @@ class Frame:
     details: dict[str, Any] = field(default_factory=dict)
 
 
+def distrusted(frame: Frame) -> Frame:
+    """A frame in doubt is failed, and keeps its best guess."""
+    return Frame(frame.pos, "failed", frame.data, frame.details | {"corrected_bits": 0})
+
+
 class Finder(Protocol):
     """Finds frames in soft values. What it finds never depends on the chunking."""
 

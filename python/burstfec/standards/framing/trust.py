@@ -7,6 +7,7 @@ A decoder finds some word near what it was given, and that can be the wrong one 
 - Nothing was sent, and a steady signal is a word: `is_silence`.
 - The signal slipped or turned over, and so became another word: `anchors.py`.
 
+The words of RDS and POCSAG are too short for any of that, and go by `odds.py`.
 Evidence is in bits: chance gives n bits of it once in two to the n.
 """
 
