@@ -22,7 +22,7 @@ conda_packages=(
 sigmf=sigmf==1.14.0
 # Pinned, because each version formats and warns a little differently.
 linters=(
-    ruff==0.12.12 mypy==1.17.1 clang-format==18.1.8 clang-tidy==18.1.8 import-linter==2.3
+    ruff==0.12.12 mypy==1.17.1 clang-format==18.1.8 clang-tidy==22.1.8 import-linter==2.3
     types-PyYAML mkdocs==1.6.1
 )
 conda_env=$root/.env

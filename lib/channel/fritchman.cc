@@ -17,9 +17,9 @@ public:
         : d_weights(std::move(weights)), d_gaps(std::move(gaps)), d_random(random)
     {
         // A stream joined at any moment is more likely to be in a long gap.
-        std::vector<double> time_shares;
+        std::vector<double> time_shares(d_gaps.size());
         for (size_t i = 0; i < d_gaps.size(); i++) {
-            time_shares.push_back(d_weights[i] * (d_gaps[i] + 1));
+            time_shares[i] = d_weights[i] * (d_gaps[i] + 1);
         }
         d_state = pick(time_shares);
     }

@@ -89,9 +89,9 @@ conv_code read_code(arguments& values)
                       catastrophe(code),
                       ", so a few channel errors could spoil all that follows");
     }
-    std::vector<std::string> polys;
+    std::vector<std::string> polys(code.n());
     for (size_t i = 0; i < code.n(); i++) {
-        polys.push_back(concat(code.inverted >> (code.n() - 1 - i) & 1 ? "-" : "", code.masks[i]));
+        polys[i] = concat(code.inverted >> (code.n() - 1 - i) & 1 ? "-" : "", code.masks[i]);
     }
     values.settle("polys", "[" + join(polys, ", ") + "]");
     values.settle("length", code.length);

@@ -23,6 +23,7 @@ public:
     void read(const history<Item>& in, double first, int rate, size_t count, Item* out) const;
 
 private:
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an item may be one float
     static constexpr int rails = sizeof(Item) / sizeof(float);
 
     double d_sps;

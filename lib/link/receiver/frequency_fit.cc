@@ -75,6 +75,7 @@ void fit_frequency(const std::vector<phase_increment>& increments,
                    sync_estimate& sync)
 {
     std::vector<estimate> found;
+    found.reserve(sync.knots.size());
     for (size_t knot = 0; knot < sync.knots.size(); knot++) {
         found.push_back(estimate_at(
             increments, static_cast<double>(knot * sync_estimate::knot_symbols), lag, reach));
