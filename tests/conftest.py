@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import faulthandler
+import os
 import signal
 import sys
 from collections import Counter, defaultdict
@@ -42,7 +43,9 @@ def pytest_terminal_summary(terminalreporter):
 @pytest.fixture(autouse=True)
 def deadline():
     """A hung flowgraph never returns to Python, so only ending the process frees the run."""
-    faulthandler.dump_traceback_later(1200, exit=True, file=sys.__stderr__)
+    # The long sweep may take a tenth of a second for each frame.
+    seconds = max(1200, int(os.environ.get("BURSTFEC_SWEEP", 0)) / 10)
+    faulthandler.dump_traceback_later(seconds, exit=True, file=sys.__stderr__)
     yield
     faulthandler.cancel_dump_traceback_later()
 
