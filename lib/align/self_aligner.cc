@@ -15,7 +15,7 @@ namespace {
  * judged. If another boundary is better, the window is decoded again from there. So every
  * decision falls on a window's end, whatever the chunking.
  */
-class self_aligner : public coder, public follows_bits
+class self_aligner : public follows_bits
 {
 public:
     self_aligner(std::shared_ptr<const chain> stages, item_format wire, item_format data)
@@ -68,11 +68,6 @@ public:
     uint64_t output_length(uint64_t count) const override
     {
         return d_decoder->output_length(count * units_per_item(d_wire));
-    }
-
-    uint64_t output_position(uint64_t position) const override
-    {
-        return output_place({ position }, endless).item;
     }
 
     bit_place output_place(bit_place input, uint64_t /*frame*/) const override

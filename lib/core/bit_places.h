@@ -15,10 +15,13 @@ struct bit_place {
  * A coder that can follow a single bit. After an interleaver the bits of one item come from
  * far apart, so coder::output_position() alone cannot find the way back.
  */
-class follows_bits
+class follows_bits : public coder
 {
 public:
-    virtual ~follows_bits() = default;
+    uint64_t output_position(uint64_t position) const final
+    {
+        return output_place({ position }, endless).item;
+    }
 
     //! \param frame input items in the frame, or `endless` while that is not known
     virtual bit_place output_place(bit_place input, uint64_t frame) const = 0;

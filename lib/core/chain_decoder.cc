@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/bit_places.h"
 #include "core/chain_log.h"
 #include "core/formats.h"
 #include "core/packing.h"
@@ -29,7 +28,7 @@ std::vector<stretch> stretches_of(const chain& stages)
  * from the stages until more input shows that the frame goes on. "Units" are channel bits,
  * or symbols.
  */
-class chain_decoder : public piped_coder, public follows_bits
+class chain_decoder : public piped_coder
 {
 public:
     chain_decoder(std::shared_ptr<const chain> stages, item_format wire, item_format data)
@@ -117,11 +116,6 @@ public:
     {
         const uint64_t length = frame_length(count * units_per_item(d_in));
         return d_chain->decoded_length(length) / units_per_item(d_out);
-    }
-
-    uint64_t output_position(uint64_t position) const override
-    {
-        return output_place({ position }, endless).item;
     }
 
     bit_place output_place(bit_place input, uint64_t frame) const override

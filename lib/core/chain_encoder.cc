@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/bit_places.h"
 #include "core/chain.h"
 #include "core/formats.h"
 
 namespace gr::burstfec {
 namespace {
 
-class chain_encoder : public piped_coder, public follows_bits
+class chain_encoder : public piped_coder
 {
 public:
     chain_encoder(std::shared_ptr<const chain> stages, item_format data, item_format wire)
@@ -57,11 +56,6 @@ public:
     uint64_t output_length(uint64_t count) const override
     {
         return ceil_div(frame_length(count * units_per_item(d_in)), units_per_item(d_out));
-    }
-
-    uint64_t output_position(uint64_t position) const override
-    {
-        return output_place({ position }, endless).item;
     }
 
     bit_place output_place(bit_place input, uint64_t frame) const override

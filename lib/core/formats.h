@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/stage.h"
+#include "core/bit_places.h"
 
 // Between the user's items and the pipes of a chain.
 
@@ -19,7 +19,7 @@ constexpr size_t units_per_item(item_format format) { return format == item_form
 bool append_hard_bits(item_format format, const void* items, size_t count, bit_queue& out);
 
 //! A coder whose output waits in a pipe.
-class piped_coder : public coder
+class piped_coder : public follows_bits
 {
 public:
     piped_coder(item_format in, item_format out, size_t stages)

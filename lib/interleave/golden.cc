@@ -42,49 +42,24 @@ void gather(const uint8_t* from, size_t count, size_t stride, Size size, uint8_t
     }
 }
 
-class strider : public permuter
+class strider : public block_permuter
 {
 public:
     strider(size_t size, direction way, size_t cell_size)
-        : d_block(size * cell_size), d_way(way), d_cell(cell_size)
+        : block_permuter(size, cell_size), d_way(way)
     {
-    }
-
-    void process(const uint8_t* bytes, size_t count, byte_queue& out) override
-    {
-        while (count > 0) {
-            const size_t taken = std::min(count, d_block - d_held.size());
-            d_held.append(bytes, taken);
-            if (d_held.size() == d_block) {
-                finish(out);
-            }
-            bytes += taken;
-            count -= taken;
-        }
-    }
-
-    void finish(byte_queue& out) override
-    {
-        if (const size_t count = d_held.size() / d_cell) {
-            const size_t stride =
-                d_way == direction::forward ? inverse_stride_of(count) : stride_of(count);
-            uint8_t* to = out.extend(count * d_cell);
-            if (d_cell == 1) {
-                gather(d_held.data(), count, stride, std::integral_constant<size_t, 1>(), to);
-            } else if (d_cell == 4) {
-                gather(d_held.data(), count, stride, std::integral_constant<size_t, 4>(), to);
-            } else {
-                gather(d_held.data(), count, stride, d_cell, to);
-            }
-        }
-        d_held.clear();
     }
 
 private:
-    size_t d_block;
+    void permute(const uint8_t* from, size_t count, byte_queue& out) const override
+    {
+        const size_t stride =
+            d_way == direction::forward ? inverse_stride_of(count) : stride_of(count);
+        uint8_t* to = out.extend(count * d_cell);
+        with_cell_size(d_cell, [&](auto size) { gather(from, count, stride, size, to); });
+    }
+
     direction d_way;
-    size_t d_cell;
-    byte_queue d_held;
 };
 
 class golden_stage : public shortening_stage

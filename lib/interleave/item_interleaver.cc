@@ -9,7 +9,7 @@
 namespace gr::burstfec {
 namespace {
 
-class item_interleaver : public coder, public follows_bits
+class item_interleaver : public follows_bits
 {
 public:
     item_interleaver(const std::string& spec, size_t item_size, direction way)
@@ -89,11 +89,6 @@ public:
     {
         const uint64_t sent = frame_length(count);
         return d_way == direction::forward ? sent : d_chain.decoded_length(sent);
-    }
-
-    uint64_t output_position(uint64_t position) const override
-    {
-        return output_place({ position }, endless).item;
     }
 
     bit_place output_place(bit_place input, uint64_t frame) const override

@@ -6,68 +6,37 @@
 namespace gr::burstfec {
 namespace {
 
-template <size_t Size>
-void copy_fixed(const uint8_t* from, size_t from_step, uint8_t* to, size_t to_step, size_t count)
+//! Copies \p count cells of \p size bytes; the steps count cells.
+template <class Size>
+void copy_strided(
+    const uint8_t* from, size_t from_step, uint8_t* to, size_t to_step, size_t count, Size size)
 {
 #pragma GCC unroll 8
     for (size_t i = 0; i < count; i++) {
-        std::memcpy(to + i * to_step, from + i * from_step, Size);
+        std::memcpy(to + i * to_step * size, from + i * from_step * size, size);
     }
 }
 
-//! Copies \p count cells of \p size bytes; the steps count cells.
-void copy_strided(
-    const uint8_t* from, size_t from_step, uint8_t* to, size_t to_step, size_t count, size_t size)
-{
-    from_step *= size;
-    to_step *= size;
-    switch (size) {
-    case 1:
-        return copy_fixed<1>(from, from_step, to, to_step, count);
-    case 2:
-        return copy_fixed<2>(from, from_step, to, to_step, count);
-    case 4:
-        return copy_fixed<4>(from, from_step, to, to_step, count);
-    case 8:
-        return copy_fixed<8>(from, from_step, to, to_step, count);
-    default:
-        for (size_t i = 0; i < count; i++) {
-            std::memcpy(to + i * to_step, from + i * from_step, size);
-        }
-    }
-}
-
-class transposer : public permuter
+class transposer : public block_permuter
 {
 public:
     transposer(size_t rows, size_t cols, size_t cell_size)
-        : d_rows(rows), d_cols(cols), d_cell(cell_size), d_block(rows * cols * cell_size)
+        : block_permuter(rows * cols, cell_size), d_rows(rows), d_cols(cols)
     {
     }
 
-    void process(const uint8_t* bytes, size_t count, byte_queue& out) override
+private:
+    void permute(const uint8_t* from, size_t count, byte_queue& out) const override
     {
-        while (count > 0) {
-            const size_t taken = std::min(count, d_block - d_partial.size());
-            if (taken == d_block) {
-                transpose(bytes, out.extend(d_block));
-            } else {
-                d_partial.append(bytes, taken);
-            }
-            if (d_partial.size() == d_block) {
-                transpose(d_partial.data(), out.extend(d_block));
-                d_partial.clear();
-            }
-            bytes += taken;
-            count -= taken;
+        if (count == d_cells) {
+            uint8_t* to = out.extend(count * d_cell);
+            with_cell_size(d_cell, [&](auto size) { transpose(from, size, to); });
         }
     }
 
-    void finish(byte_queue&) override { d_partial.clear(); }
-
-private:
     // The inner loop runs along the longer side, in stretches that stay in the cache.
-    void transpose(const uint8_t* from, uint8_t* to) const
+    template <class Size>
+    void transpose(const uint8_t* from, Size size, uint8_t* to) const
     {
         constexpr size_t stretch = 256;
         const bool wide = d_cols > d_rows;
@@ -78,21 +47,18 @@ private:
             for (size_t line = 0; line < shorter; line++) {
                 const size_t row = wide ? line : first;
                 const size_t col = wide ? first : line;
-                copy_strided(from + (row * d_cols + col) * d_cell,
+                copy_strided(from + (row * d_cols + col) * size,
                              wide ? 1 : d_cols,
-                             to + (col * d_rows + row) * d_cell,
+                             to + (col * d_rows + row) * size,
                              wide ? d_rows : 1,
                              count,
-                             d_cell);
+                             size);
             }
         }
     }
 
     size_t d_rows;
     size_t d_cols;
-    size_t d_cell;
-    size_t d_block;
-    byte_queue d_partial;
 };
 
 class delay_line : public permuter
@@ -140,12 +106,10 @@ private:
         for (size_t first = 0; first < std::min(cells, period); first++) {
             const uint8_t* from =
                 d_history.data() + (d_memory + first - d_pattern.delays[phase]) * d_cell;
-            copy_strided(from,
-                         period,
-                         to + first * d_cell,
-                         period,
-                         (cells - first - 1) / period + 1,
-                         d_cell);
+            const size_t count = (cells - first - 1) / period + 1;
+            with_cell_size(d_cell, [&](auto size) {
+                copy_strided(from, period, to + first * size, period, count, size);
+            });
             phase = phase + 1 == period ? 0 : phase + 1;
         }
         advance(cells);
@@ -165,6 +129,32 @@ private:
 };
 
 } // namespace
+
+void block_permuter::process(const uint8_t* bytes, size_t count, byte_queue& out)
+{
+    const size_t block = d_cells * d_cell;
+    while (count > 0) {
+        const size_t taken = std::min(count, block - d_partial.size());
+        if (taken == block) {
+            permute(bytes, d_cells, out);
+        } else {
+            d_partial.append(bytes, taken);
+        }
+        if (d_partial.size() == block) {
+            finish(out);
+        }
+        bytes += taken;
+        count -= taken;
+    }
+}
+
+void block_permuter::finish(byte_queue& out)
+{
+    if (d_partial.size() >= d_cell) {
+        permute(d_partial.data(), d_partial.size() / d_cell, out);
+    }
+    d_partial.clear();
+}
 
 std::unique_ptr<permuter> make_transposer(size_t rows, size_t cols, size_t cell_size)
 {

@@ -23,6 +23,39 @@ public:
     virtual void finish(byte_queue& out) = 0;
 };
 
+//! Reorders each block of cells by itself.
+class block_permuter : public permuter
+{
+public:
+    block_permuter(size_t cells, size_t cell_size) : d_cells(cells), d_cell(cell_size) {}
+
+    void process(const uint8_t* bytes, size_t count, byte_queue& out) final;
+    void finish(byte_queue& out) final;
+
+protected:
+    //! \p count is short of a block only at the end of a frame.
+    virtual void permute(const uint8_t* from, size_t count, byte_queue& out) const = 0;
+
+    const size_t d_cells;
+    const size_t d_cell;
+
+private:
+    byte_queue d_partial;
+};
+
+//! Calls \p use with \p size, as a constant if it is a usual one, so that a copy is one move.
+template <size_t Usual = 1, class Use>
+void with_cell_size(size_t size, const Use& use)
+{
+    if constexpr (Usual > 8) {
+        use(size);
+    } else if (size == Usual) {
+        use(std::integral_constant<size_t, Usual>());
+    } else {
+        with_cell_size<2 * Usual>(size, use);
+    }
+}
+
 //! Writes blocks of cells by rows and reads them by columns.
 std::unique_ptr<permuter> make_transposer(size_t rows, size_t cols, size_t cell_size);
 

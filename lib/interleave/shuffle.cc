@@ -69,62 +69,25 @@ void gather(const uint8_t* from, const std::vector<uint32_t>& cells, Size size, 
     }
 }
 
-class shuffler : public permuter
+class shuffler : public block_permuter
 {
 public:
     shuffler(std::shared_ptr<const block_orders> orders, direction way, size_t cell_size)
-        : d_orders(std::move(orders)), d_way(way), d_cell(cell_size)
+        : block_permuter(orders->size(), cell_size), d_orders(std::move(orders)), d_way(way)
     {
-    }
-
-    void process(const uint8_t* bytes, size_t count, byte_queue& out) override
-    {
-        const size_t block = d_orders->size() * d_cell;
-        while (count > 0) {
-            const size_t taken = std::min(count, block - d_partial.size());
-            if (taken == block) {
-                permute(bytes, d_orders->size(), out);
-            } else {
-                d_partial.append(bytes, taken);
-            }
-            if (d_partial.size() == block) {
-                finish(out);
-            }
-            bytes += taken;
-            count -= taken;
-        }
-    }
-
-    void finish(byte_queue& out) override
-    {
-        if (d_partial.size() >= d_cell) {
-            permute(d_partial.data(), d_partial.size() / d_cell, out);
-        }
-        d_partial.clear();
     }
 
 private:
-    void permute(const uint8_t* from, size_t count, byte_queue& out) const
+    void permute(const uint8_t* from, size_t count, byte_queue& out) const override
     {
         const auto order = d_orders->of(count);
         const auto& cells = d_way == direction::forward ? order->came_from : order->sent_at;
         uint8_t* to = out.extend(count * d_cell);
-        switch (d_cell) {
-        case 1:
-            return gather(from, cells, std::integral_constant<size_t, 1>(), to);
-        case 4:
-            return gather(from, cells, std::integral_constant<size_t, 4>(), to);
-        case 8:
-            return gather(from, cells, std::integral_constant<size_t, 8>(), to);
-        default:
-            return gather(from, cells, d_cell, to);
-        }
+        with_cell_size(d_cell, [&](auto size) { gather(from, cells, size, to); });
     }
 
     std::shared_ptr<const block_orders> d_orders;
     direction d_way;
-    size_t d_cell;
-    byte_queue d_partial;
 };
 
 class shuffle_stage : public shortening_stage

@@ -54,8 +54,7 @@ bool is_good_stride(size_t stride, size_t size, size_t spread)
     return std::gcd(stride, size) == 1;
 }
 
-} // namespace
-
+//! Items that are sent fewer than so many places apart come from at least so many apart.
 size_t spread_of(size_t size)
 {
     size_t spread = 1;
@@ -64,6 +63,8 @@ size_t spread_of(size_t size)
     }
     return spread;
 }
+
+} // namespace
 
 /*
  * Steps of the golden section put items that are close far apart, so one long burst takes an even

@@ -7,9 +7,6 @@
 
 namespace gr::burstfec {
 
-//! Items that are sent fewer than so many places apart come from at least so many apart.
-size_t spread_of(size_t size);
-
 /*!
  * The order of `shuffle`: for each place of a block as it is sent, the item that goes there.
  * It is a stored format, which the manual states. It must never change.

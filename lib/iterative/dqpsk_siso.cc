@@ -117,7 +117,6 @@ void dqpsk_siso::load(const symbol* symbols, size_t count, const channel_hints& 
     d_count = count;
     d_inverted = hints.inverted;
     d_has_noise = hints.noise != nullptr;
-    d_finds_bursts = hints.finds_bursts;
     d_removed_drift = 0;
     d_first_drift = hints.carrier.drift;
     d_planes.resize(work + std::max(phase_work, burst_states::work_planes), padded);
@@ -177,23 +176,19 @@ bool dqpsk_siso::is_strong() const { return snr() >= strong_snr; }
 
 void dqpsk_siso::learn_blindly()
 {
-    if (d_finds_bursts) {
-        std::fill_n(d_planes[mean_re], padded_symbols(d_count), 0.0F);
-        std::fill_n(d_planes[mean_im], padded_symbols(d_count), 0.0F);
+    std::fill_n(d_planes[mean_re], padded_symbols(d_count), 0.0F);
+    std::fill_n(d_planes[mean_im], padded_symbols(d_count), 0.0F);
+    learn_bursts();
+    if (burst_share() > steady_burst_share) {
         learn_bursts();
-        if (burst_share() > steady_burst_share) {
-            learn_bursts();
-        }
     }
     weigh();
 }
 
 void dqpsk_siso::learn_from_pass()
 {
-    if (d_finds_bursts) {
-        learn_bursts();
-        weigh();
-    }
+    learn_bursts();
+    weigh();
     const carrier_model before = d_carrier;
     learn_carrier();
     const bool steady = burst_share() <= steady_burst_share &&

@@ -26,8 +26,6 @@ struct channel_hints {
 
     //! Null, or a byte for each bit, which is 1 if a scrambler inverted it. It must stay valid.
     const uint8_t* inverted = nullptr;
-
-    bool finds_bursts = true; //!< else all symbols count alike, or as `noise` says
 };
 
 /*!
@@ -91,7 +89,6 @@ private:
     size_t d_count = 1;
     const uint8_t* d_inverted = nullptr;
     bool d_has_noise = false;
-    bool d_finds_bursts = true;
     bool d_is_detected = false;  //!< the bits are those of detect()
     size_t d_passes_to_skip = 0; //!< before one is learnt from
     carrier_model d_carrier;

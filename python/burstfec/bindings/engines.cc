@@ -59,10 +59,6 @@ void bind_coder(py::module_& module)
         .value("SOFT", item_format::soft)
         .value("SYMBOLS", item_format::symbols);
 
-    py::enum_<event::kind>(module, "EventKind")
-        .value("CORRECTED", event::kind::corrected)
-        .value("FAILED", event::kind::failed);
-
     py::class_<report>(module, "Report")
         .def_readonly("corrected_bits", &report::corrected_bits)
         .def_readonly("failed_words", &report::failed_words)
@@ -72,10 +68,10 @@ void bind_coder(py::module_& module)
         .def_readwrite("list_failures", &report::list_failures)
         .def_property_readonly("status",
                                [](const report& found) { return status_name(found.verdict()); })
-        .def("events", [](const report& found, event::kind kind) {
+        .def("failures", [](const report& found) {
             std::vector<std::pair<uint64_t, uint64_t>> matching;
             for (const event& each : found.events) {
-                if (each.what == kind) {
+                if (each.what == event::kind::failed) {
                     matching.emplace_back(each.position, each.value);
                 }
             }
@@ -86,7 +82,6 @@ void bind_coder(py::module_& module)
         .def("pump", &pump)
         .def("reset", &coder::reset)
         .def("output_length", &coder::output_length)
-        .def_property_readonly("available", &coder::available)
         .def_property_readonly("findings", &coder::findings);
 
     module.def("item_interleaver", [](const std::string& spec, size_t item_size, bool forward) {
@@ -173,6 +168,18 @@ void bind_chain(py::module_& module)
     });
 }
 
+size_t send_bpsk(channel& model, const contiguous<uint8_t>& bits, contiguous<float>& soft)
+{
+    if (soft.size() < bits.size()) {
+        throw std::invalid_argument("there must be room for a soft value per bit");
+    }
+    const uint8_t* in = bits.data();
+    float* out = soft.mutable_data();
+    const size_t count = bits.size();
+    const py::gil_scoped_release unlocked;
+    return model.send_bpsk(in, out, count);
+}
+
 void bind_channel(py::module_& module)
 {
     py::class_<channel>(module, "ChannelEngine")
@@ -180,6 +187,8 @@ void bind_channel(py::module_& module)
         .def_property_readonly("spec", &channel::spec)
         .def_property_readonly("takes_samples", &channel::takes_samples)
         .def("require", &channel::require)
+        .def("join_at_random", &channel::join_at_random)
+        .def("send_bpsk", &send_bpsk)
         .def("flip",
              [](channel& model, contiguous<uint8_t>& bytes, bool packed) {
                  uint8_t* data = bytes.mutable_data();

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..burstfec_python import Chain, EventKind, ItemFormat
+from ..burstfec_python import Chain, ItemFormat
 from .coders import Coder, Status, open_engine
 from .items import DTYPES, Array, Items, classify, run_frame, spec_text, whole_number
 
@@ -129,7 +129,7 @@ class Code:
         end, failed_words = len(output) * unit, findings.failed_words
         failures = [
             range(min(first * unit, end), min((first + count) * unit, end))
-            for first, count in (findings.events(EventKind.FAILED) if failed_words else ())
+            for first, count in (findings.failures() if failed_words else ())
         ]
         may_end_in_fill = length is None and not self._keeps_length
         return Decoded(

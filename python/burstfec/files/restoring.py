@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..burstfec_python import EventKind, ItemFormat
+from ..burstfec_python import ItemFormat
 from ..core.codes import Code
 from ..core.items import Array
 from ..core.structure import chain_of
@@ -68,7 +68,7 @@ class Restorer:
 
     def damaged(self, lost: range = range(0)) -> tuple[range, ...]:
         """The bytes of the failed words and those `lost`, with neighbours joined."""
-        failures = self._engine.findings.events(EventKind.FAILED)
+        failures = self._engine.findings.failures()
         parts = [(first, min(first + count, self.length)) for first, count in failures]
         joined: list[range] = []
         for first, stop in sorted([*parts, (lost.start, lost.stop)]):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..burstfec_python import Chain, ChannelEngine, EventKind, ItemFormat, noise
+from ..burstfec_python import Chain, ChannelEngine, ItemFormat
 from ..core.items import Array, run_frame
 from ..core.structure import chain_of
 from ..files.traces import Trace, set_bits
@@ -140,7 +140,7 @@ class _Link:
 
     def flagged(self) -> list[tuple[int, int]]:
         """The first byte and the length of each word that failed in the last `send`."""
-        return self._decoder.findings.events(EventKind.FAILED)
+        return self._decoder.findings.failures()
 
     def _send_bpsk(self, sent: Array, channel: ChannelEngine) -> tuple[Array, int, int]:
         decoded = np.empty(self._decoder.output_length(len(sent)), np.uint8)
@@ -149,7 +149,7 @@ class _Link:
         step = -(-len(sent) // pieces)
         for start in range(0, len(sent), step):
             bits = sent[start : start + step]
-            wrong += noise.send_bpsk(channel, bits, self._soft)
+            wrong += channel.send_bpsk(bits, self._soft)
             last = start + step >= len(sent)
             written += self._decoder.pump(self._soft[: len(bits)], last, decoded[written:])
         return decoded, wrong, len(sent)
@@ -182,7 +182,7 @@ class _ForeignLink:
         received: Array
         if isinstance(channel, ChannelEngine) and self._on_samples:
             received = np.empty(len(sent), np.float32)
-            wrong = noise.send_bpsk(channel, sent, received)
+            wrong = channel.send_bpsk(sent, received)
         else:
             errors = np.zeros(-(-len(sent) // 8), np.uint8)
             channel.flip(errors, True)
@@ -223,7 +223,7 @@ def run_job(job: Job) -> Done:
         channel: ChannelEngine | _Replay
         if isinstance(job.channel, str):
             channel = ChannelEngine(job.channel, (first_seed + trial) % 2**64)
-            noise.join_at_random(channel)
+            channel.join_at_random()
         else:
             channel = _Replay(job.channel[index])
         data = random.random_raw(words).view(np.uint8)[:size]
