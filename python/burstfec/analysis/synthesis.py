@@ -26,9 +26,9 @@ WEIGHT_SLACK, WEIGHT_CHANCE = 0.1, 0.6
 """The same for the logarithm of the ratio of the heaviest bursts' weights."""
 
 
-def from_model(model: str, errors: int, seed: int = 0) -> Trace:
+def from_model(model: str, errors: int) -> Trace:
     """A run of a channel model, until it holds about so many errors."""
-    channel = ChannelEngine(model, seed)
+    channel = ChannelEngine(model, 0)
     pieces: list[Array] = []
     bits = found = 0
     while found < errors and bits < MOST_BITS:

@@ -6,10 +6,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, fec, gr
+from gnuradio import fec
 
 from ..core.codes import Code
 from ..core.items import Array
+from .air import through
 from .measure import Bench, Check
 
 FRAME = 8192
@@ -25,11 +26,7 @@ def make_decoder() -> Any:
 
 
 def encode(bits: Array) -> Array:
-    sink = blocks.vector_sink_b()
-    graph = gr.top_block()
-    graph.connect(blocks.vector_source_b(bits), fec.encoder(make_encoder(), 1, 1), sink)
-    graph.run()
-    return np.array(sink.data(), np.uint8)
+    return through(bits, fec.encoder(make_encoder(), 1, 1), out_type=np.uint8)
 
 
 def encoder_call(bench: Bench) -> float:

@@ -10,7 +10,6 @@ import pkgutil
 import signal
 import sys
 from collections.abc import Sequence
-from types import ModuleType
 
 from ..burstfec_python import VERSION
 from ..files.protected import NotRecovered
@@ -26,15 +25,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"gr-burstfec {VERSION}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for module in modules_with("register"):
-        module.register(commands)
+    for entry in pkgutil.iter_modules(__path__):
+        module = importlib.import_module(f".{entry.name}", __name__)
+        if hasattr(module, "register"):
+            module.register(commands)
     return parser
-
-
-def modules_with(function: str) -> list[ModuleType]:
-    names = (entry.name for entry in pkgutil.iter_modules(__path__))
-    modules = (importlib.import_module(f".{name}", __name__) for name in names)
-    return [module for module in modules if hasattr(module, function)]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -6,6 +6,10 @@ from __future__ import annotations
 import argparse
 import textwrap
 
+from ..advice import report
+from ..advice.advisor import advise
+from ..advice.verdict import HEADINGS
+from ..analysis.description import analyze
 from ..files.output import check_outputs, write_text
 from .common import DONE, NOT_RECOVERED, Commands, add_command, print_table, progress
 from .parallel import add_worker_flags
@@ -49,11 +53,6 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     """Find the best code for a measured link. It chooses on one half of the trace, and reports on
     the other."""
-    from ..advice import report
-    from ..advice.advisor import advise
-    from ..advice.verdict import HEADINGS
-    from ..analysis.description import analyze
-
     check_outputs([options.grc, options.report], options.trace, force=options.force)
     trace = load_trace(options.trace, options) if options.trace else None
     keys = (

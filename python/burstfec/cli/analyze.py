@@ -4,14 +4,12 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
 
+from ..analysis.description import Analysis, analyze, summary
 from ..files.output import check_outputs
+from ..sim import plots
 from .common import DONE, Commands, add_command, print_table, progress
 from .trace_options import TRACE_HELP, add_trace_flags, load_trace
-
-if TYPE_CHECKING:
-    from ..analysis.description import Analysis
 
 
 def register(commands: Commands) -> None:
@@ -27,9 +25,6 @@ def register(commands: Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Describe the bursts of a measured link. It also fits channel models that simulate takes."""
-    from ..analysis.description import analyze
-    from ..sim import plots
-
     check_outputs([options.plot], options.trace, force=options.force)
     if options.plot:
         plots.plot_kind(options.plot)
@@ -46,8 +41,6 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _print(found: Analysis) -> None:
-    from ..analysis.description import summary
-
     trace = found.trace
     print(f"{len(trace.positions):,} errors in {trace.bits:,} bits: BER {trace.error_rate:.2e}")
     print(

@@ -4,10 +4,6 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ..runtime.workers import Workers
 
 
 def add_worker_flags(parser: argparse.ArgumentParser) -> None:
@@ -18,10 +14,3 @@ def add_worker_flags(parser: argparse.ArgumentParser) -> None:
     where.add_argument(
         "--scheduler", metavar="ADDRESS", help="a Dask scheduler whose workers have gr-burstfec"
     )
-
-
-def open_workers(options: argparse.Namespace) -> Workers:
-    """The workers that the flags name, for a `with` statement."""
-    from ..runtime.workers import Workers
-
-    return Workers(options.workers, options.scheduler)

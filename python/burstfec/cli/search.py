@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""burstfec search. Other modules add kinds of search with `register_search`."""
+"""burstfec search."""
 
 from __future__ import annotations
 
 import argparse
 from dataclasses import asdict
 
-from . import modules_with
+from ..proofs.burst_search import minimum_constraint_codes
+from ..runtime.workers import Workers
+from . import search_conv
 from .common import DONE, Commands, add_command, print_json, print_table, progress
-from .parallel import add_worker_flags, open_workers
+from .parallel import add_worker_flags
 
 
 def register(commands: Commands) -> None:
@@ -19,21 +21,15 @@ def register(commands: Commands) -> None:
         epilog="example: burstfec search burst --n 3",
     )
     kinds = parser.add_subparsers(metavar="KIND", required=True)
-    for module in modules_with("register_search"):
-        module.register_search(kinds)
-
-
-def register_search(kinds: Commands) -> None:
     parser = add_command(kinds, "burst", run, "--n 3")
     parser.add_argument("--n", type=int, required=True, help="bits in a block: 2, 3 or 4")
     add_worker_flags(parser)
+    search_conv.register_search(kinds)
 
 
 def run(options: argparse.Namespace) -> int:
     """List every code of minimum constraint length for bursts of n bits."""
-    from ..proofs.burst_search import minimum_constraint_codes
-
-    with open_workers(options) as workers, progress("searching"):
+    with Workers(options.workers, options.scheduler) as workers, progress("searching"):
         found = sorted(minimum_constraint_codes(options.n, workers), key=lambda code: code.taps)
     if options.json:
         print_json([asdict(code) for code in found])

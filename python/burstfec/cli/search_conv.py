@@ -5,9 +5,10 @@ from __future__ import annotations
 
 import argparse
 
+from ..runtime.workers import Workers
 from ..tables import selection
 from .common import DONE, Commands, add_command, print_json, print_table, progress
-from .parallel import add_worker_flags, open_workers
+from .parallel import add_worker_flags
 
 
 def register_search(kinds: Commands) -> None:
@@ -42,7 +43,10 @@ def run(options: argparse.Namespace) -> int:
         options.length, int(n), int(k), options.decoder, *sizes, options.tries, options.seed
     )
     scores = []
-    with open_workers(options) as workers, progress("codes", len(specs)) as update:
+    with (
+        Workers(options.workers, options.scheduler) as workers,
+        progress("codes", len(specs)) as update,
+    ):
         for each in workers.map(selection.score, specs):
             scores.append(each)
             update(advance=1)

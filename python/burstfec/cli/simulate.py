@@ -8,16 +8,16 @@ import hashlib
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..burstfec_python import VERSION
 from ..files.output import check_outputs, write_text
+from ..sim import plots
+from ..sim.results import Results
+from ..sim.simulation import simulate
+from ..sim.sweeps import parse_sweep
 from .common import DONE, Commands, add_command, print_table, progress
 from .parallel import add_worker_flags
 from .trace_options import TRACE_HELP, add_trace_flags, count, load_trace
-
-if TYPE_CHECKING:
-    from ..sim.results import Results
 
 
 def register(commands: Commands) -> None:
@@ -56,10 +56,6 @@ def register(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     """Measure the error rates of codes on a channel. All of them meet the same noise, and an
     interrupted run resumes when it is given again."""
-    from ..sim import plots
-    from ..sim.simulation import simulate
-    from ..sim.sweeps import parse_sweep
-
     inputs = [*(options.trace or []), *filter(None, [options.results])]
     check_outputs([options.csv, options.plot], inputs, force=options.force)
     if options.plot:

@@ -5,10 +5,8 @@ from __future__ import annotations
 
 import argparse
 import sys
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ..files.traces import Trace
+from ..files.traces import Trace, read_trace
 
 TRACE_HELP = "link_meter's file, a bit file of errors or a list of error positions"
 
@@ -35,8 +33,6 @@ def add_trace_flags(parser: argparse.ArgumentParser) -> None:
 
 def load_trace(names: list[str], options: argparse.Namespace) -> Trace:
     """Reads one file, or a sent and a received one, and tells what was assumed."""
-    from ..files.traces import read_trace
-
     if len(names) > 2:
         raise ValueError("give one trace, or a sent and a received file")
     trace = read_trace(*names, format=options.format, bits=options.bits, column=options.column)

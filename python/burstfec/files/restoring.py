@@ -69,14 +69,8 @@ class Restorer:
     def damaged(self, lost: range = range(0)) -> tuple[range, ...]:
         """The bytes of the failed words and those `lost`, with neighbours joined."""
         failures = self._engine.findings.failures()
-        parts = [(first, min(first + count, self.length)) for first, count in failures]
-        joined: list[range] = []
-        for first, stop in sorted([*parts, (lost.start, lost.stop)]):
-            if joined and first <= joined[-1].stop and first < stop:
-                joined[-1] = range(joined[-1].start, max(joined[-1].stop, stop))
-            elif first < stop:
-                joined.append(range(first, stop))
-        return tuple(joined)
+        parts = [range(first, min(first + count, self.length)) for first, count in failures]
+        return tuple(joined([*parts, lost]))
 
     def _stored_items(self, pieces: Iterable[bytes | int]) -> Iterator[Array]:
         size = SYMBOL_BYTES if self._wire == ItemFormat.SYMBOLS else 1
@@ -112,6 +106,17 @@ class Restorer:
             if self._target is not None:
                 self._target.write(data)
             self.length, self.crc = self.length + len(data), zlib.crc32(data, self.crc)
+
+
+def joined(parts: Iterable[range]) -> list[range]:
+    """In order, with those that touch made one, and without the empty ones."""
+    runs: list[range] = []
+    for part in sorted(filter(None, parts), key=lambda part: part.start):
+        if runs and part.start <= runs[-1].stop:
+            runs[-1] = range(runs[-1].start, max(runs[-1].stop, part.stop))
+        else:
+            runs.append(part)
+    return runs
 
 
 def _parts(count: int) -> Iterator[int]:

@@ -6,9 +6,6 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-SIGNATURE_BYTES = 512
-"""Enough of a file's start for every signature. That of tar lies furthest in."""
-
 
 class FileKind(NamedTuple):
     name: str

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..core.items import Array, one_dimensional
 from .number_lists import LONGEST, read_numbers
 from .output import check_free
+from .restoring import joined
 
 VERSION = 1
 TITLE = "# burstfec error trace, version"
@@ -146,22 +147,12 @@ def from_own_format(text: str) -> Trace | None:
         notes.append("the recording was not closed, so its last moments may be missing")
     positions = read_numbers(text, None, titled=False).values
     check_count(len(positions))
-    lost = _lost_runs(_records(text, "lost", 2))
+    lost = joined(range(start, start + count) for start, count in _records(text, "lost", 2))
     lengths = [length for (length,) in _records(text, "bits|end", 1)]
     bits = max([*lengths, *(run.stop for run in lost), int(positions.max(initial=-1)) + 1])
     if bits == 0:
         raise ValueError("no bits were recorded")
     return _with_losses(Trace(positions, bits, tuple(notes)), lost)
-
-
-def _lost_runs(records: list[list[int]]) -> list[range]:
-    runs: list[range] = []
-    for start, count in sorted(records):
-        if runs and start <= runs[-1].stop:
-            runs[-1] = range(runs[-1].start, max(runs[-1].stop, start + count))
-        elif count:
-            runs.append(range(start, start + count))
-    return runs
 
 
 def _with_losses(known: Trace, lost: list[range]) -> Trace:

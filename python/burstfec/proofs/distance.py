@@ -10,15 +10,21 @@ import numpy as np
 from ..core.items import Array
 
 
+def powers_of_x(modulus: int, count: int) -> list[int]:
+    """The first so many, modulo a binary polynomial."""
+    powers = [1]
+    for _ in range(count - 1):
+        powers.append(min(powers[-1] << 1, powers[-1] << 1 ^ modulus))
+    return powers
+
+
 def bch_bound(generator: Array, n: int, field: int, first_root: int, step: int = 1) -> int:
     """A distance that a code of length `n` is sure to have: 1 + its run of consecutive roots.
 
     `generator` holds coefficients in the field, highest power first.
     """
     order = (1 << field.bit_length() - 1) - 1
-    powers = [1]
-    for _ in range(order - 1):
-        powers.append(min(powers[-1] << 1, powers[-1] << 1 ^ field))
+    powers = powers_of_x(field, order)
     if len(set(powers)) < order or order // math.gcd(order, step) < n:
         return 1
     exp, log = np.array(powers), np.zeros(order + 1, np.int64)
@@ -35,9 +41,7 @@ def scattered_errors_stand_out(generator: int, n: int, errors: int, burst: int =
 
     It must not be that of another burst of up to `burst` bits either.
     """
-    residues = [1]
-    for _ in range(n - 1):
-        residues.append(min(residues[-1] << 1, residues[-1] << 1 ^ generator))
+    residues = powers_of_x(generator, n)
     syndromes, ends = [np.zeros(1, np.uint64)], [np.zeros(1, np.int64)]
     for _ in range(errors):
         # Patterns are in order of their highest bit, so those below any bit come first.

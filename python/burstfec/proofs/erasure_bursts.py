@@ -17,10 +17,9 @@ import numpy as np
 
 from ..burstfec_python import spec_values
 from ..core.codes import Code
-from ..core.interleaving import interleave
 from ..core.items import Array
 from ..core.structure import Stage, stages_of
-from .spreading import period
+from .spreading import period, wire_positions
 
 MOST_BITS = 1 << 19
 """In one repetition of the words and the interleavers. A proof then takes up to a minute."""
@@ -74,12 +73,7 @@ def _air_times(interleavers: Sequence[Stage], n: int) -> Array:
             f"the proof covers interleavers that line up with the words within {MOST_BITS:,} bits; "
             "use a smaller one, whose size is a multiple of n"
         )
-    # The frame goes on well past these words, so that no short last block touches them.
-    count = length + 2 * Code(spec).latency
-    times = np.empty(count + 1, np.int64)
-    sent = interleave(spec, np.arange(1, count + 1, dtype=np.int64))
-    times[sent] = np.arange(len(sent))
-    return times[1 : length + 1].reshape(-1, n)
+    return wire_positions(spec, length).reshape(-1, n)
 
 
 class _Word:

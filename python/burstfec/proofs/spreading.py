@@ -50,7 +50,7 @@ def spreads(stages: Sequence[Stage], code: Tolerance, claim: Claim) -> Attempt:
     reach = 0 if code.word else code.claim.guard + 1
     if length + reach > MOST_BITS or code.claim.alignment > 1:
         return Attempt()
-    wire = _wire_positions(" | ".join(stage.spec for stage in stages), length + reach)
+    wire = wire_positions(" | ".join(stage.spec for stage in stages), length + reach)
     if code.errors:
         attempt = _symbols_stay_few(wire.reshape(-1, code.word), code, claim)
         if attempt.proof or code.claim.burst <= code.errors * code.symbol:
@@ -58,8 +58,9 @@ def spreads(stages: Sequence[Stage], code: Tolerance, claim: Claim) -> Attempt:
     return _pairs_stay_apart(wire, length, code, claim)
 
 
-def _wire_positions(spec: str, count: int) -> Array:
-    whole = count + Code(spec).latency
+def wire_positions(spec: str, count: int) -> Array:
+    """When each of the first bits is sent. The frame goes on, so no short last block has them."""
+    whole = count + 2 * Code(spec).latency
     sent = interleave(spec, np.arange(1, whole + 1, dtype=np.int64))
     positions = np.empty(whole + 1, np.int64)
     positions[sent] = np.arange(len(sent))

@@ -8,15 +8,12 @@ import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ..burstfec_python import SpecError
 from ..core.codes import Code
 from ..core.structure import stages_of
+from ..runtime.workers import Workers
 from .correction import CorrectionTable
-
-if TYPE_CHECKING:
-    from ..runtime.workers import Workers
 
 DECODERS = ("fractional", "full")
 DEFAULT_TRIES = 10_000

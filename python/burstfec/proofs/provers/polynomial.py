@@ -9,6 +9,7 @@ from ...core.codes import Code
 from ...core.items import Array
 from ...core.structure import Stage
 from ..claims import Attempt, Claim
+from ..distance import powers_of_x
 
 MOST_OPERATIONS = 3e8
 
@@ -34,11 +35,7 @@ def tells_apart(generator: int, n: int, first: int, second: int, step: int = 1) 
     checks = generator.bit_length() - 1
     if n * max(first, second) ** 2 * (1 if checks <= 64 else 30) > MOST_OPERATIONS:
         return None
-    columns = [1]
-    for _ in range(n - 1):
-        column = columns[-1] << 1
-        columns.append(min(column, column ^ generator))
-    table = np.array(columns, np.uint64 if checks <= 64 else object)
+    table = np.array(powers_of_x(generator, n), np.uint64 if checks <= 64 else object)
     return all(
         _independent_beyond(table, low, high, step)
         for low, high in {(first, second), (second, first)}

@@ -10,7 +10,7 @@ from ...burstfec_python import Rule
 from ...core.structure import Stage
 from ..claims import Attempt, Claim, Pattern, Room
 from ..state_search import search_states
-from ..syndrome_model import Gate, SyndromeModel
+from ..syndrome_model import Gate, SyndromeModel, ones
 from ..wyner_ash import corrects_bursts
 
 
@@ -60,15 +60,11 @@ def _outvoted(model: SyndromeModel, claim: Claim) -> Iterator[Pattern]:
 def _bits_in_reach(model: SyndromeModel, gate: Gate) -> set[tuple[int, int]]:
     found = set()
     for (cells, _), (lane, column) in itertools.product(gate.votes, enumerate(model.columns)):
-        for cell, tap in itertools.product(_places(cells), _places(column)):
+        for cell, tap in itertools.product(ones(cells), ones(column)):
             block, apart = divmod(cell - tap, model.checks)
             if block >= 0 and apart == 0:
                 found.add((block, lane))
     return found
-
-
-def _places(number: int) -> list[int]:
-    return [place for place, digit in enumerate(f"{number:b}"[::-1]) if digit == "1"]
 
 
 def _allowed(
