@@ -36,6 +36,7 @@ uint64_t inverse_stride_of(uint64_t size)
 template <class Size>
 void gather(const uint8_t* from, size_t count, size_t stride, Size size, uint8_t* to)
 {
+#pragma GCC unroll 4
     for (size_t i = 0, cell = 0; i < count; i++, to += size) {
         std::memcpy(to, from + cell * size, size);
         cell += cell + stride < count ? stride : stride - count;

@@ -63,6 +63,7 @@ private:
 template <class Size>
 void gather(const uint8_t* from, const std::vector<uint32_t>& cells, Size size, uint8_t* to)
 {
+#pragma GCC unroll 4
     for (const uint32_t cell : cells) {
         std::memcpy(to, from + size_t{ cell } * size, size);
         to += size;
