@@ -193,6 +193,9 @@ private:
         if (d_last_metadata && d_engine.quiet_symbols() > d_patience) {
             message_port_pub(d_status_port, no_signal_report(d_last_metadata));
             d_last_metadata.reset();
+            if (d_stream && d_untagged_losses + d_engine.counts().unfinished > 0) {
+                d_logger->warn("the signal has gone amid the stream, after byte {}", d_queued);
+            }
         }
     }
 

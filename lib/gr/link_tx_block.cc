@@ -57,7 +57,7 @@ public:
           d_tail(tail),
           d_usual_mode(usual_mode),
           d_mode(settings.mode),
-          d_packet_size(d_engine.packet_size())
+          d_packet_size(d_engine.stream_packet_size())
     {
         if (tail < 0 || tail > UINT32_MAX) {
             throw std::invalid_argument(concat("tail must be a count of samples, not ", tail));
@@ -80,7 +80,7 @@ public:
         try {
             const link::mode which = name.empty() ? d_usual_mode : link::mode_named(name);
             d_engine.set_mode(which);
-            d_packet_size = d_engine.packet_size();
+            d_packet_size = d_engine.stream_packet_size();
             d_mode = which;
         } catch (const std::invalid_argument& error) {
             d_logger->error("{}; the mode stays as it was", error.what());
@@ -265,11 +265,16 @@ private:
             d_packets_mode = d_queue.front().mode;
         }
         d_engine.set_mode(d_packets_mode.value_or(d_mode));
+        // A stream's packets are cut to have a frame each.
+        const size_t enough = d_source == source::stream ? 1 : 2 * d_engine.packet_size();
         while (!d_queue.empty() && d_queue.front().mode == d_packets_mode &&
-               d_engine.waiting() < 2 * d_engine.packet_size()) {
+               d_engine.waiting() < enough) {
             d_queue_memory -= d_queue.front().payload.size() + queue_overhead;
             d_engine.add(std::move(d_queue.front().payload));
             d_queue.pop_front();
+        }
+        if (d_source == source::stream) {
+            d_engine.mark_stream(!d_queue.empty() || !d_uncut.empty());
         }
         d_engine.send_frame(d_source == source::pattern);
         d_in_engine = d_engine.waiting();
@@ -286,7 +291,7 @@ private:
     const size_t d_tail;
     const link::mode d_usual_mode; //!< when none is named
     std::atomic<link::mode> d_mode;
-    size_t d_packet_size; //!< fills a frame in that mode
+    size_t d_packet_size; //!< fills a stream's frame in that mode
 
     std::deque<packet> d_queue;
     std::optional<link::mode> d_packets_mode; //!< of those that the engine holds

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """link_tx, link_rx and link_meter in flowgraphs."""
 
+import functools
 import gc
 import re
 import time
@@ -44,7 +45,7 @@ def pattern_frames(numbers):
 TEST_FRAME = len(pattern_frames([0]))
 
 
-@pytest.mark.parametrize(("size", "sps"), [(0, 4), (1, 2), (4095, 4), (4096, 3), (3000, 8)])
+@pytest.mark.parametrize(("size", "sps"), [(0, 4), (1, 2), (4085, 4), (4086, 3), (3000, 8)])
 @pytest.mark.parametrize("mode", [None, "robust", "custom"])
 def test_a_stream_keeps_its_last_byte(size, sps, mode):
     data = np.frombuffer(random_bytes(size), np.uint8)
@@ -76,7 +77,7 @@ def test_a_burst_is_tagged_and_stays_within_a_radios_range():
 @pytest.mark.parametrize(("sps", "chunk"), [(2, None), (2, 300), (4, None)])
 def test_a_stream_is_one_burst(sps, chunk):
     transmitter = burstfec.link_tx(sps=sps, source="stream")
-    sent, sink = run_graph(np.zeros(4 * 4095, np.uint8), transmitter, chunk=chunk)
+    sent, sink = run_graph(np.zeros(4 * 4085, np.uint8), transmitter, chunk=chunk)
     assert 0 < len(sent) - TEST_FRAME * sps < 40 * sps
     assert tags_of(sink, "tx_sob") == [(0, True)]
     assert tags_of(sink, "tx_eob") == [(len(sent) - 1, True)]
@@ -210,10 +211,10 @@ def test_the_mode_changes_while_it_runs_and_each_packet_comes_unpushed():
 
 
 def test_a_stream_does_not_end_in_a_short_frame():
-    data = random_bytes(2 * 4095 + 2)
+    data = random_bytes(2 * 4085 + 2)
     transmitter = burstfec.link_tx(source="stream", mode="standard")
     packets = packets_of(receive(run_graph(np.frombuffer(data, np.uint8), transmitter)[0]))
-    assert b"".join(packets) == data and list(map(len, packets)) == [4095, 2049, 2048]
+    assert b"".join(packets) == data and list(map(len, packets)) == [4085, 2044, 2043]
 
 
 def test_a_stream_sends_what_it_has_when_it_stalls():
@@ -222,6 +223,54 @@ def test_a_stream_sends_what_it_has_when_it_stalls():
     with running(source, *row, sink):
         source._post(pmt.intern("pdus"), pdu(b"typed"))
         wait_for(lambda: bytes(sink.data()) == b"typed")
+
+
+@functools.cache
+def streamed(size, seed=0):
+    data = np.frombuffer(random_bytes(size, seed), np.uint8)
+    return data, run_graph(data, burstfec.link_tx(source="stream"))[0]
+
+
+@pytest.mark.parametrize(
+    ("parts", "tags", "lost", "warnings"),
+    [
+        ("a01 b0123", [], 0, []),
+        ("a01 b23", [(2, 2)], 2, ["gap: 2 frames"]),
+        ("c01 b23", [(2, 2)], 2, ["gap: 2 frames"]),
+        ("b01 a01", [(2, 1)], 1, ["gap: 1 frame"]),
+        ("b012", [], 1, ["end is missing: 1 frame"]),
+        ("b0--", [], 1, ["signal has gone amid the stream", "end is missing: 1 frame"]),
+        ("a01--", [], 0, []),
+    ],
+)
+def test_a_stream_shows_the_losses_that_its_numbers_hide(parts, tags, lost, warnings, capfd):
+    """A part names a stream, and those of its frames that are heard; a dash is silence."""
+    streams = {"a": streamed(2 * 4085), "b": streamed(4 * 4085, 1), "c": streamed(3 * 4085, 2)}
+    heard, expected = [], []
+    for name, *numbers in parts.split():
+        data, samples = streams[name]
+        for number in numbers:
+            if number == "-":
+                heard.append(np.zeros(2 * TEST_FRAME, np.complex64))
+            else:
+                heard.append(samples[int(number) * TEST_FRAME :][:TEST_FRAME])
+                expected.append(data[int(number) * 4085 :][:4085])
+    receiver = burstfec.link_rx(stream=True)
+    data, sink = run_graph(np.concatenate(heard), receiver)
+    assert np.array_equal(data, np.concatenate(expected)) and receiver.lost_frames() == lost
+    assert tags_of(sink, "link_lost") == [(4085 * before, count) for before, count in tags]
+    lines = "".join(capfd.readouterr()).splitlines()
+    assert all(part in line for part, line in zip(warnings, lines, strict=True)), lines
+
+
+def test_a_frame_that_dropped_samples_cut_is_counted_once():
+    """The shorter fourth frame ends before the second would have."""
+    data, samples = streamed(20_000)
+    heard = np.delete(samples, slice(TEST_FRAME * 13 // 10, TEST_FRAME * 33 // 10))
+    receiver = burstfec.link_rx(stream=True)
+    got, sink = run_graph(heard + noise(len(heard), 0.002), receiver)
+    assert np.array_equal(got, np.r_[data[:4085], data[3 * 4085 :]])
+    assert (tags_of(sink, "link_lost"), receiver.lost_frames()) == ([(4085, 2)], 2)
 
 
 @pytest.mark.parametrize("live", [False, True])

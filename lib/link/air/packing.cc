@@ -14,6 +14,25 @@ constexpr size_t first_flag = 0x8000, last_flag = 0x4000;
 
 } // namespace
 
+void stream_mark::append_to(bytes& records) const
+{
+    append_number(records, first_flag | (has_more ? 0 : last_flag), head_size);
+    append_number(records, previous, size - head_size);
+}
+
+std::optional<stream_mark> stream_mark::after(const uint8_t* records, size_t length)
+{
+    for (size_t at = 0; at + size <= length;) {
+        const size_t head = read_number(records + at, head_size);
+        at += head_size + (head & longest_record);
+        if ((head & ~last_flag) == first_flag) {
+            return stream_mark{ head == first_flag,
+                                static_cast<uint16_t>(read_number(records + at, 2)) };
+        }
+    }
+    return std::nullopt;
+}
+
 void packer::add(bytes packet)
 {
     if (packet.empty() || packet.size() > longest_packet) {

@@ -12,6 +12,21 @@ namespace gr::burstfec::link {
 
 constexpr size_t longest_packet = size_t{ 1 } << 20;
 
+//! Ends each frame of a byte stream, and shows the losses that the frames' numbers cannot.
+struct stream_mark {
+    static constexpr size_t size = 4;
+
+    //! With the head and checksum of the packet ahead of it.
+    static constexpr size_t overhead = size + 2 + seal_size;
+
+    bool has_more;     //!< another frame is due
+    uint16_t previous; //!< check_of() the sender's frame before
+
+    static uint16_t check_of(const bytes& body) { return read_number(&body[body.size() - 2], 2); }
+    void append_to(bytes& records) const;
+    static std::optional<stream_mark> after(const uint8_t* records, size_t length);
+};
+
 class packer
 {
 public:

@@ -55,6 +55,12 @@ void transmitter::add(bytes packet) { d_packer.add(std::move(packet)); }
 
 size_t transmitter::packet_size() const { return d_format.capacity(d_mode); }
 
+size_t transmitter::stream_packet_size() const
+{
+    const size_t capacity = packet_size();
+    return capacity > stream_mark::overhead ? capacity - stream_mark::overhead : capacity;
+}
+
 void transmitter::send_frame(bool pattern)
 {
     if (!pattern && waiting() == 0) {
@@ -69,6 +75,12 @@ void transmitter::send_frame(bool pattern)
     bytes content;
     if (pattern) {
         content = format2::test_content(sequence, capacity);
+    } else if (d_stream_has_more && capacity > stream_mark::overhead) {
+        about.kind = format2::content::records;
+        content = d_packer.take(capacity - stream_mark::size);
+        stream_mark{
+            *d_stream_has_more || waiting() > 0, count ? d_last_check : uint16_t{}
+        }.append_to(content);
     } else if (std::optional<bytes> packet = d_packer.take_alone(capacity)) {
         about.kind = format2::content::one_packet;
         content = std::move(*packet);
@@ -76,8 +88,9 @@ void transmitter::send_frame(bool pattern)
         about.kind = format2::content::records;
         content = d_packer.take(capacity);
     }
-    const std::vector<uint8_t> coded =
-        d_format.code(d_mode, content.size()).encode(format2::body(d_mode, about, content));
+    const bytes body = format2::body(d_mode, about, content);
+    d_last_check = stream_mark::check_of(body);
+    const std::vector<uint8_t> coded = d_format.code(d_mode, content.size()).encode(body);
     const air_plan plan = d_format.plan({ d_mode, static_cast<uint16_t>(content.size()) });
     d_last_burst = plan.symbols() + 2 * ramp_symbols;
     const size_t end = d_symbols.size() + d_last_burst;

@@ -34,6 +34,12 @@ public:
     //! A packet of this size fills the longest frame.
     size_t packet_size() const;
 
+    //! The same, beside a stream_mark.
+    size_t stream_packet_size() const;
+
+    //! The frames that follow are a byte stream's. \p has_more: bytes wait that were not yet added.
+    void mark_stream(bool has_more) { d_stream_has_more = has_more; }
+
     //! Makes a frame of what waits, or a test frame, and puts it behind any unread samples.
     void send_frame(bool pattern = false);
 
@@ -54,6 +60,8 @@ private:
     uint8_t d_sender;
     std::vector<float> d_taps; //!< a row of them for each sample of a symbol
     packer d_packer;
+    std::optional<bool> d_stream_has_more;
+    uint16_t d_last_check = 0;
     uint64_t d_frames = 0;
     size_t d_last_burst = 0; //!< in symbols
 

@@ -118,8 +118,8 @@ void burst_assembler::wait_until(double time, std::vector<received_frame>& out)
         std::none_of(d_open.begin(), d_open.end(), may_save_it)) {
         release_failure(out);
     }
+    d_counts.unfinished = d_stations.unfinished();
     if (std::isinf(time)) {
-        d_counts.unfinished = d_stations.unfinished();
         d_counts.missed += d_counts.unfinished;
     }
 }
@@ -169,6 +169,9 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
         }
         release_failure(out);
         d_stations.take(*body, frame);
+        if (frame.missed + frame.sent_earlier > 0) {
+            d_counted_until = open.end();
+        }
         d_carries_data = about.kind != format2::content::pattern;
         received_frame& kept =
             d_last_intact.emplace(closed_frame{ {}, open.last_marker, awaited_until }).frame;
@@ -177,7 +180,8 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
         kept.sender = frame.sender;
         kept.sequence = frame.sequence;
         out.push_back(std::move(frame));
-    } else if (!is_second_guess && is_clear) {
+    } else if (!is_second_guess && is_clear && open.marker.start >= d_counted_until) {
+        // Dropped samples can let a later frame end first, which has then counted this one.
         release_failure(out);
         d_failed = { std::move(frame), open.last_marker, awaited_until };
     }

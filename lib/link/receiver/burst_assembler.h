@@ -65,6 +65,7 @@ private:
     std::list<open_frame> d_open;
     stations d_stations;
     double d_heard_until = 0;
+    double d_counted_until = 0; //!< the end of the last frame whose number showed a loss
 
     bool d_carries_data = false; //!< the last intact frame was no test frame
 

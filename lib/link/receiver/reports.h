@@ -73,7 +73,7 @@ struct receiver_counts {
     uint64_t intact = 0;
     uint64_t failed = 0;
     uint64_t missed = 0;
-    uint64_t unfinished = 0; //!< of those: the rests of packets that the last stream's end cut off
+    uint64_t unfinished = 0; //!< frames that are due, and join the missed if the samples end
     uint64_t corrected_bits = 0;
     uint64_t other_code = 0;     //!< frames that were sent with another spec
     uint64_t unread_headers = 0; //!< places where the pilots were clear, but the header was not

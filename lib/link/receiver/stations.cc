@@ -37,10 +37,9 @@ int64_t stations::station::lost_before(uint16_t sequence, double time) const
 
 size_t stations::unfinished() const
 {
-    const int64_t owed =
-        std::count_if(d_stations.begin(), d_stations.end(), [](const station& each) {
-            return each.packets.is_amid_packet();
-        });
+    const int64_t owed = std::count_if(d_stations.begin(),
+                                       d_stations.end(),
+                                       [](const station& each) { return each.owes_a_frame(); });
     return std::max<int64_t>(owed - d_unexplained_failures, 0);
 }
 
@@ -61,24 +60,31 @@ void stations::take(const bytes& body, received_frame& frame)
                  about.sequence,
                  frame.start,
                  static_cast<double>(frame.symbols + 2 * ramp_symbols) };
+    const uint8_t* content = &body[format2::label::size];
+    const size_t size = body.size() - format2::label::size - seal_size;
+    const std::optional<stream_mark> mark =
+        about.kind == format2::content::records ? stream_mark::after(content, size) : std::nullopt;
+    own.check = stream_mark::check_of(body);
+    own.has_more = mark && mark->has_more;
     if (known == d_stations.end()) {
         frame.sent_earlier = unheard(about.sequence);
     } else {
-        const int64_t lost = known->lost_before(about.sequence, frame.start);
+        int64_t lost = known->lost_before(about.sequence, frame.start);
+        if (lost == 0 && mark && mark->previous != known->check) {
+            lost = about.sequence; // it restarted, and is heard at just the number that was due
+        }
         if (about.sequence > 0 && lost == 0) {
             own.packets = std::move(known->packets);
             own.is_streaming = std::abs(frame.start - known->start - known->period) <=
                                echo_reach + most_clock_error * known->period;
         } else {
-            frame.missed = unheard(std::max<int64_t>(lost, known->packets.is_amid_packet()));
+            frame.missed = unheard(std::max<int64_t>(lost, known->owes_a_frame()));
         }
         d_stations.erase(known);
     }
     // With one sender, a failure that left no gap was no frame of its own.
     d_unexplained_failures = d_stations.empty() ? 0 : d_unexplained_failures;
 
-    const uint8_t* content = &body[format2::label::size];
-    const size_t size = body.size() - format2::label::size - seal_size;
     if (about.kind == format2::content::records) {
         frame.packets = own.packets.feed(content, size);
     } else if (about.kind == format2::content::one_packet) {

@@ -19,7 +19,7 @@ public:
     //! A failed frame has no known sender. It is taken to be the next that is missing.
     void note_failure() { d_unexplained_failures++; }
 
-    //! When the stream ends: a frame for each sender that is amid a packet, less those that failed.
+    //! When the stream ends: a frame for each sender that owes one, less those that failed.
     size_t unfinished() const;
 
 private:
@@ -30,7 +30,10 @@ private:
         double period;             //!< from there to the next, if that follows at once
         bool is_streaming = false; //!< it followed the one before at once
         unpacker packets = {};
+        uint16_t check = 0;    //!< of its last frame
+        bool has_more = false; //!< as that frame's stream_mark said
 
+        bool owes_a_frame() const { return has_more || packets.is_amid_packet(); }
         int64_t lost_before(uint16_t sequence, double time) const;
     };
 
