@@ -229,6 +229,44 @@ def test_why_nothing_came(run, samples, tmp_path):
     assert not list(tmp_path.glob("got*"))
 
 
+@pytest.mark.parametrize("size", [100, 3000])
+@pytest.mark.parametrize(
+    "spec",
+    [RS_SPEC, DEFAULT_SPEC.replace("1024", "8192"), DEFAULT_SPEC.replace("79, 109", "109, 79")],
+)
+def test_another_code_is_named(run, spec, size):
+    np.concatenate(frames_of([DATA[:size]], spec=spec)).tofile("air.cf32")
+    said = run("rx", "got", "--from", "air.cf32", expect=1).err
+    assert "the sender uses another code" in said and "fade" not in said
+    # Where the markers do not fit, there is no doubt.
+    assert "unless" not in said or size == 100 or "109, 79" in spec
+
+
+@pytest.mark.parametrize(
+    ("kept", "power", "cause"),
+    [
+        (0.5, 0, "a fade"),
+        (0.52, 0.02, "broke off"),
+        (0.2, 0.02, "broke off"),
+        (0.04, 0, "broke off"),
+        (1, 4, "too weak"),
+    ],
+)
+def test_a_bad_path_is_not_taken_for_another_code(run, kept, power, cause):
+    [frame] = frames_of([DATA[:3000]], mode="custom")
+    frame[int(kept * len(frame)) :] = 0
+    (frame + noise(len(frame), power)).tofile("air.cf32")
+    said = run("rx", "got", "--from", "air.cf32", expect=1).err
+    assert cause in said and ("another code" in said) == (cause == "broke off")
+
+
+@pytest.mark.parametrize("name", ["/proc/version", "/sys/devices/system/cpu/online"])
+def test_a_file_that_states_no_true_size(run, name):
+    run("tx", name, "--to", "air.cf32")
+    run("rx", "got", "--from", "air.cf32")
+    assert contents("got") == contents(name) != b""
+
+
 def test_a_cut_loses_one_frame_and_says_which(run, samples):
     middle = FRAME * 3 // 2
     over_the_air(np.delete(samples, slice(middle, middle + 1000)), 14).tofile("air.cf32")

@@ -24,7 +24,7 @@ def reading(name: str, *, seekable: bool = False, limit: float = math.inf) -> It
         if seekable and _is_endless(source):
             what = "standard input" if name == "-" else name
             raise ValueError(f"{what} is a device with no end; cut a file from it, as with head -c")
-        if not seekable or source.seekable():
+        if not seekable or _knows_its_size(source):
             yield source
             return
         with tempfile.TemporaryFile() as spool:
@@ -34,6 +34,13 @@ def reading(name: str, *, seekable: bool = False, limit: float = math.inf) -> It
                     raise ValueError(f"the input goes on past the limit of {limit:,} bytes")
             spool.seek(0)
             yield spool
+
+
+def _knows_its_size(source: BinaryIO) -> bool:
+    """The files of /proc and /sys take no room, and state nothing or a page as their size."""
+    about = os.fstat(source.fileno())
+    made_up = stat.S_ISREG(about.st_mode) and not about.st_blocks and about.st_size <= 1 << 16
+    return source.seekable() and not made_up
 
 
 def _is_endless(source: BinaryIO) -> bool:

@@ -22,6 +22,7 @@ from .link_statistics import LinkStatistics
 from .losses import Losses
 from .pieces import Incoming
 
+_OTHER_CODE = "the sender uses another code; give the same --code at both ends"
 _WRONG_CHECKSUM = "the file does not match its checksum; did it change while it was being sent?"
 
 
@@ -119,11 +120,17 @@ class FileReception:
             return "the sender uses newer repair packets; upgrade gr-burstfec"
         if counts.intact:
             return "frames arrived, but they hold no file; is the sender burstfec tx?"
+        # A fade can leave one marker of a frame on its own, but another code misplaces them all.
+        if counts.other_code > max(counts.failed, 1):
+            return _OTHER_CODE
+        if self.losses.suggest_another_code() or (counts.other_code and not counts.failed):
+            return (
+                "headers were heard clearly, but no frame could be decoded: unless the signal "
+                f"broke off in each, {_OTHER_CODE}"
+            )
         if counts.failed:
             heard = "1 frame was" if counts.failed == 1 else f"{counts.failed:,} frames were"
             return f"{heard} heard, but none could be decoded: {self.losses.likely_cause()}"
-        if counts.other_code:
-            return "the sender uses another code; give the same --code at both ends"
         if counts.unread_headers:
             return (
                 "the link's pilots were heard, but no header could be read: the signal is too "

@@ -16,6 +16,10 @@ _LISTED_GAPS = 20
 _MARGIN_ERROR_DB = 1.5
 # Less time than this in bursts costs a frame under a decibel.
 _TELLING_BURST_SHARE = 0.15
+# A decoder of the wrong code takes its own errors for bursts, but for less time than this.
+_FATAL_BURST_SHARE = 0.5
+# No header is read at a lower Es/N0, so the training runs that measured it were not there.
+_LEAST_HEADER_DB = -7
 # A source that goes on for so many symbols after the last frame heard did not end in a frame.
 _SYMBOLS_TO_THE_END = 17_440
 _STRONGER_MODE = {None: "standard", "fast": "standard", "standard": "robust"}
@@ -47,6 +51,14 @@ class Losses:
         self._last_damaged = report
         self._sums += [report[key] for key in ("snr_db", "margin_db", "burst_share", "given_up")]
 
+    def suggest_another_code(self) -> bool:
+        """Whether the damaged frames are of the mode custom, and the path does not explain them."""
+        if self._last_damaged.get("mode") != "custom":
+            return False
+        snr_db, margin_db, burst_share, given_up = self._sums / self._damaged
+        is_good_path = margin_db > _MARGIN_ERROR_DB and burst_share < _FATAL_BURST_SHARE
+        return bool(not given_up and (is_good_path or snr_db < _LEAST_HEADER_DB))
+
     def likely_cause(self) -> str:
         """Of the frames that were heard but could not be decoded."""
         seen = obstacles(self._last_damaged["echoes"], self._last_damaged["carriers"])
@@ -63,10 +75,9 @@ class Losses:
                 "interference or dropped samples that outlasted the code"
             )
         if margin_db > _MARGIN_ERROR_DB:
-            other = ", or another --code at the sender" if mode == "custom" else ""
             return (
                 f"their Es/N0 of {snr_db:.1f} dB would do, so the likely cause is a fade, "
-                f"interference or dropped samples that outlasted the code{other}"
+                "interference or dropped samples that outlasted the code"
             )
         if self._best_db - (snr_db - margin_db) > 2 * _MARGIN_ERROR_DB:
             return f"the Es/N0 fell from {self._best_db:.1f} to {snr_db:.1f} dB, as in a long fade"
