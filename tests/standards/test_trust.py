@@ -146,6 +146,29 @@ def test_a_burst_at_either_end_is_repaired_where_both_markers_are_in_place():
         assert delivered(case.find(received)) == payloads
 
 
+@pytest.mark.parametrize("case", [Case("ccsds", 223), Case("meteor", 892)], ids=str)
+def test_a_burst_over_a_marker_and_both_its_sides_loses_no_frame(case):
+    payloads, sent = case.send(count=3)
+    sent[len(sent) // 3 - 40 :][:140] = random_bits(140)
+    assert delivered(case.find(sent)) == payloads
+
+
+def test_one_wrong_bit_at_either_end_of_a_lone_full_word_is_repaired():
+    payloads, sent = Case("ax100", 223).send(count=1)
+    for at in [*range(122, 130), *range(len(sent) - 9, len(sent))]:
+        assert delivered(AX100.deframe(flipped(sent, [at]))) == payloads
+
+
+def test_a_signal_that_dies_leaves_no_frame_of_zeros():
+    case = Case("ccsds", 60, {"frame_size": 60, "scramble": "none"})
+    for seed in range(60):
+        payloads, sent = case.send(seed, count=3)
+        received = soft(np.r_[sent[: len(sent) - 24 * seed], np.zeros(3000, np.uint8)])
+        frames = case.find(received + 0.2 * noise(len(received), seed))
+        assert delivered(frames)[:2] == payloads[:2]
+        assert lost(payloads, frames) <= 1
+
+
 @pytest.mark.parametrize(
     ("case", "start", "erased"),
     [(Case(own_standard("rs(n=72, k=40)"), 40), 32, 32), (Case("dabplus", 110, {"s": 1}), 0, 6)],

@@ -10,6 +10,7 @@ from ..core.items import Array
 from .framing.bits import bits_of
 from .framing.formats import Aligned, frame_of
 from .framing.standard import Frame, Setting, Standard, require_size
+from .framing.trust import above_capacity
 from .signals import BitsOnly
 
 SPEC = "fire(c=23, p=x^17+x^3+1, n=224, burst={}, invert_parity=true) | conv(polys=[25, 27])"
@@ -37,8 +38,15 @@ class GsmBcch(Aligned):
         self._empty = bits_of(f"{'0' * 60}1{TRAINING[training]:026b}1{'0' * 60}" * 4)
 
     def decode(self, soft: Array) -> list[Frame]:
-        got = self._code.decode(soft[self._places])
-        return [frame_of(np.packbits(got.bits, bitorder="little").tobytes(), got)]
+        coded = soft[self._places].astype(np.float32)
+        got = self._code.decode(coded)
+        # A ruined block is repaired by chance now and then, but its values do not bear that out.
+        ruined = got.status == "corrected" and above_capacity(
+            self._code.encode(got.bits), coded, 8 * SIZE
+        )
+        return [
+            frame_of(np.packbits(got.bits, bitorder="little").tobytes(), got, accepted=not ruined)
+        ]
 
     def encode(self, payload: bytes) -> Array:
         require_size(payload, SIZE)

@@ -24,7 +24,7 @@ from ...core.structure import stages_of
 from .bits import as_soft, bits_of
 from .markers import USUAL_THRESHOLD, SyncWord
 from .synchroniser import Window
-from .trust import is_silence
+from .trust import is_silence, is_steady
 
 # Below these odds for a twin, a word needs no second marker. They are less than those of a turn
 # exactly at a seam, which leaves no trace.
@@ -110,6 +110,9 @@ class Anchors:
         front = fit.event_near(agreed, self._start, self._onset)
         if fit.over_noise(agreed[: self._start]) < MARKER_SEEN:
             front = max(front, 0)
+        # Where a signal dies, the zeros that follow decode, with what came before as their errors.
+        if front > DOUBTFUL and is_steady(word):
+            return False
         ends = agreed[self._start :][: self._byte], agreed[-self._byte :]
         worse, better = sorted(map(fit.over_noise, ends))
         # However it is coded, a byte matches by chance once in 256 times.
@@ -127,7 +130,10 @@ class Anchors:
             # Between two markers it would take two slips that cancel, and those spoil both ends.
             in_place = better >= SEAM if led else self._reaches(window, fit, agreed, byte)
         if not (in_place or self._refutes_slips(fit, agreed, word, front)):
-            return False
+            # A burst may have taken the word's end and the next marker, but a slip moves all after.
+            hopeful = led and self._continuous and front <= DOUBTFUL
+            if not (hopeful and self._polarity(window, fit, 2 * length)):
+                return False
         return upright or self._refutes_turns(fit, agreed, front, following)
 
     def _polarity(self, window: Window, fit: Fit, at: int) -> int:
@@ -148,12 +154,13 @@ class Anchors:
 
     def _refutes_slips(self, fit: Fit, agreed: Array, word: Array, front: float) -> bool:
         """A slip must come early to leave a word that decodes, and it spoils what wraps round."""
-        return all(
-            front <= DOUBTFUL
-            and fit.over_opposite(agreed[changed]) + fit.over_noise(agreed[lost]) >= SEAM
-            and fit.over_noise(agreed[changed]) >= SPOILT
-            for changed, lost in self._shifted_twins(word)
-        )
+        for changed, lost in self._shifted_twins(word):
+            # One wrong value there is far likelier than a slip that matches all the others.
+            wrapped = np.sort(agreed[lost])[len(lost) >= 8 :]
+            evidence = fit.over_opposite(agreed[changed]) + fit.over_noise(wrapped)
+            if front > DOUBTFUL or evidence < SEAM or fit.over_noise(agreed[changed]) < SPOILT:
+                return False
+        return True
 
     def _refutes_turns(self, fit: Fit, agreed: Array, front: float, following: int) -> bool:
         """A twin is inverted between two seams. The second may be the end, and need no turn."""

@@ -3,7 +3,7 @@
 
 A decoder finds some word near what it was given, and that can be the wrong one in three ways:
 
-- Noise lay near a word by chance: `beyond_chance` and `borne_out`.
+- Noise lay near a word by chance: `beyond_chance`, `borne_out` and `above_capacity`.
 - Nothing was sent, and a steady signal is a word: `is_silence`.
 - The signal slipped or turned over, and so became another word: `anchors.py`.
 
@@ -18,9 +18,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...burstfec_python.framing import Fit
 from ...core.codes import Code, Decoded
 from ...core.items import Array
-from .bits import evidence_of, finite, signs_of
+from .bits import as_soft, evidence_of, finite, signs_of
 from .markers import USUAL_THRESHOLD, SyncWord
 from .synchroniser import Window
 
@@ -87,11 +88,20 @@ def borne_out(sent: Array, soft: Array, data_bits: int, wanted: float) -> bool:
     return evidence_of(sent, soft) - data_bits >= wanted
 
 
+def above_capacity(sent: Array, soft: Array, data_bits: int) -> bool:
+    """Whether a block has more data than its values could carry, were it the one that was sent."""
+    agreed = as_soft(sent) * soft
+    return Fit(agreed).over_noise(agreed) < data_bits
+
+
+def is_steady(word: Array) -> bool:
+    """Whether its bits repeat one byte."""
+    return word[8:].tobytes() == word[:-8].tobytes()
+
+
 def is_silence(window: Window, word: Array, data: bytes) -> bool:
     """A dead channel decodes too. Only steady data behind a clear marker is sent so on purpose."""
-    if word[8:].tobytes() != word[:-8].tobytes():
-        return False
-    return not (data[1:] == data[:-1] and window.strength() >= USUAL_THRESHOLD)
+    return is_steady(word) and not (data[1:] == data[:-1] and window.strength() >= USUAL_THRESHOLD)
 
 
 def _count_in_bytes(marks: Array, depth: int) -> Array:
