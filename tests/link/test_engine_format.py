@@ -8,6 +8,7 @@ import zlib
 import numpy as np
 import pytest
 from gnuradio import burstfec
+from gnuradio.burstfec.bench.air import through
 from gnuradio.burstfec.burstfec_python.link import TransmitEngine
 from gnuradio.filter import firdes
 from support.helpers import ROOT
@@ -142,6 +143,17 @@ def test_the_stored_recording_opens():
     frames = receive(rails.view(np.complex64), CUSTOM)
     assert packets_of(frames) == sample_packets()
     assert [(frame.mode, frame.sender) for frame in frames] == [(m, 3) for m, _ in SAMPLE_FRAMES]
+
+
+@pytest.mark.parametrize(("cut", "size", "lost"), [(False, 4200, 0), (True, 4085, 1)])
+def test_the_stored_stream_opens_and_its_marks_show_a_missing_end(cut, size, lost):
+    rails = np.fromfile(SAMPLE.with_stem("link-v2-stream"), np.uint8).astype(np.float32) - 127.5
+    samples = rails.view(np.complex64)
+    if cut:
+        samples = samples[: 2 * round(receive(samples, sps=2)[1].start)]
+    receiver = burstfec.link_rx(sps=2, stream=True)
+    data = through(samples, receiver, out_type=np.uint8).tobytes()
+    assert (data, receiver.lost_frames()) == (hashlib.shake_128(b"stream").digest(size), lost)
 
 
 @pytest.mark.parametrize("size", [64, 892, 4096])
