@@ -145,15 +145,14 @@ def test_the_stored_recording_opens():
     assert [(frame.mode, frame.sender) for frame in frames] == [(m, 3) for m, _ in SAMPLE_FRAMES]
 
 
-@pytest.mark.parametrize(("cut", "size", "lost"), [(False, 4200, 0), (True, 4085, 1)])
-def test_the_stored_stream_opens_and_its_marks_show_a_missing_end(cut, size, lost):
+@pytest.mark.parametrize(("frames", "lost"), [(2, 0), (1, 1)])
+def test_the_stored_stream_opens_and_its_marks_show_a_missing_end(frames, lost):
     rails = np.fromfile(SAMPLE.with_stem("link-v2-stream"), np.uint8).astype(np.float32) - 127.5
-    samples = rails.view(np.complex64)
-    if cut:
-        samples = samples[: 2 * round(receive(samples, sps=2)[1].start)]
+    samples = rails.view(np.complex64)[: len(rails) // 4 * frames]
     receiver = burstfec.link_rx(sps=2, stream=True)
     data = through(samples, receiver, out_type=np.uint8).tobytes()
-    assert (data, receiver.lost_frames()) == (hashlib.shake_128(b"stream").digest(size), lost)
+    assert data == hashlib.shake_128(b"stream").digest(2100 * frames)
+    assert receiver.lost_frames() == lost
 
 
 @pytest.mark.parametrize("size", [64, 892, 4096])
