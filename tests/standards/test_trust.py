@@ -127,8 +127,11 @@ def test_ax100_does_not_guess_between_two_lengths():
     settings = {"mode": "rs", "scramble": False}
     sent = (AX100.frame([bytes([n, 1, 2, 3])], **settings) for n in range(1, 256))
     bits = next(each for each in sent if not each[-8:].any())
-    assert delivered(AX100.deframe(bits, **settings)) == [np.packbits(bits[104:136]).tobytes()]
+    payload = np.packbits(bits[104:136]).tobytes()
+    assert delivered(AX100.deframe(bits, **settings)) == [payload]
     assert delivered(AX100.deframe(flipped(bits, [103, 150]), **settings)) == []
+    cut = flipped(AX100.frame([payload]), [100])[:-8]
+    assert delivered(AX100.deframe(cut)) == []
 
 
 def test_a_frame_in_doubt_is_failed_with_its_best_guess():

@@ -147,9 +147,11 @@ class Ax100(Synchronised):
         return stated
 
     def _without_zeros(self, window: Window, block: Block, stated: int | None) -> Block | None:
-        """Nothing, if the next byte may be a last check that happens to be zero."""
+        """Nothing, if the next byte may be a last check that happens to be zero, or was cut off."""
         if zeros := self._last_zeros(block):
             block = self._block(window, max(1, block.size - zeros))
+        if block.size != stated and not window.take(self._length(block.size), 8).any():
+            return None
         return block if self._ends(window, block, 1 if block.size == stated else 2) else None
 
     def _last_zeros(self, block: Block) -> int:
