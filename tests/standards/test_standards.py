@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What every standard promises, on transmissions from its own framer."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from gnuradio import burstfec
@@ -30,6 +32,14 @@ def test_round_trip(case):
     assert [(frame.data, frame.status) for frame in frames] == [(p, "clean") for p in payloads]
 
 
+@pytest.mark.parametrize("case", [c for c in CASES if c.name == "pocsag"], ids=str)
+@pytest.mark.parametrize("count", [1, 15, 16, 17, 32])
+def test_a_flawless_page_is_delivered_whole_even_if_no_idle_word_ends_it(case, count):
+    for seed in range(5):
+        payloads, sent = case.send(seed, count)
+        assert delivered(case.find(sent))[:count] == payloads
+
+
 @self_finding
 @settings(max_examples=4)
 @given(st.integers(0, 3000), st.sampled_from([1e-3, -1, 1e3]), st.integers(0, 999))
@@ -52,6 +62,10 @@ def test_frames_are_found_again_after_a_slip(case, slip):
     payloads, sent = case.send()
     at = len(sent) * 4 // 7
     received = np.r_[sent[:at], random_bits(max(slip, 0)), sent[at - min(slip, 0) :]]
+    if case.name == "pocsag" and abs(slip) > 8:
+        # No closing sync word vouches for this batch's polarity, so the default doubts a word more.
+        assert lost(payloads, case.find(received)) <= case.slip_costs + 1
+        case = replace(case, settings={"errors": 2})
     assert lost(payloads, case.find(received)) <= case.slip_costs
 
 

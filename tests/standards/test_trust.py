@@ -5,15 +5,16 @@ BURSTFEC_SWEEP is the number of frames for each standard; `./dev check sweep` ra
 """
 
 import os
+import re
 from collections import Counter
 
 import numpy as np
 import pytest
 from gnuradio import burstfec
 from scipy import stats
-from support.helpers import flipped, random_bits, soft
+from support.helpers import ROOT, flipped, random_bits, soft
 from support.standards import CASES, Case, delivered, lost, noise, own_standard
-from support.sweep import sweep
+from support.sweep import sweep, threshold
 
 FRAMES = int(os.environ.get("BURSTFEC_SWEEP", 400))
 SHORT_WORDS = ("rds", "pocsag")
@@ -184,3 +185,31 @@ def test_erasures_that_leave_too_few_checks_do_not_hide_errors(case, start, eras
     received[1:, start + 200 :][:, : 8 * erased] = 0
     received[1:, start + 96 :][:, :32] = soft(rng.integers(0, 2, (99, 32)))
     assert delivered(case.find(received.ravel())) == payloads[:1]
+
+
+COSTS = {
+    "`ccsds`": Case("ccsds", 223),
+    "`ccsds`, `conv=none`": Case("ccsds", 223, {"conv": "none"}),
+    "`ccsds`, `ldpc=1/2`": Case("ccsds", 128, {"ldpc": "1/2"}),
+    "`meteor`, `differential`": Case("meteor", 892, {"differential": True}),
+    "`ax100`, 223 bytes": Case("ax100", 223),
+    "`ax100`, 100 bytes": Case("ax100", 100),
+    "`dabplus`": next(case for case in CASES if case.name == "dabplus"),
+}
+
+
+@pytest.mark.parametrize("row", COSTS)
+def test_the_manual_says_what_the_rule_costs(row):
+    case, measured = COSTS[row], []
+    level = threshold(case)
+    for count in (200, 1):
+        doubted = 0
+        for seed in range(200 // count):
+            payloads, sent = case.send(seed, count)
+            received = soft(np.r_[sent, random_bits(200, seed)])
+            frames = case.find(received + level * noise(len(received), seed + 1000))
+            doubted += sum(f.status == "failed" and f.data in payloads for f in frames)
+        measured.append(doubted)
+    page = (ROOT / "docs" / "performance.md").read_text("utf-8")
+    stated = re.search(rf"^\| {row} \| (\d+) \| (\d+) \|$", page, re.M)
+    assert stated and measured == pytest.approx(list(map(int, stated.groups())), abs=2), measured

@@ -197,10 +197,10 @@ class PocsagFinder:
             frames.append(Frame(start + new.pos, new.status, new.data, old.details | new.details))
         values = finite(batch.values[shifts, at + 1]) * (1 - 2 * inverted[:, None])
         against = self._judge.weigh(frames, values) + astray[at]
-        # A steady word is taken for data only on a channel that has done no harm.
-        self._damaged |= any(frame.status != "clean" for frame in found)
-        against[self._damaged & (np.ptp(batch.words[shifts, at + 1], axis=1) == 0)] = np.inf
-        return self._judge.verdicts(frames, against)
+        # Until a channel does harm, what came is a valid transmission, steady words and all.
+        self._damaged |= any(frame.status != "clean" for frame in (*found, *frames))
+        against[np.ptp(batch.words[shifts, at + 1], axis=1) == 0] = np.inf
+        return self._judge.verdicts(frames, against if self._damaged else np.zeros(len(frames)))
 
 
 def _symptoms(batch: Batch) -> tuple[Array, ...]:
