@@ -10,6 +10,8 @@ from support.recordings import command_runner
 
 INDEX = ROOT.parent / "shared" / "real" / "iq" / "index.json"
 ENTRIES = {each["file"]: each for each in json.loads(INDEX.read_text())} if INDEX.exists() else {}
+# The lists hold every word that these settings correct, whatever its odds.
+ALWAYS_CORRECT = {"rds": ["--set", "burst=2"], "pocsag": ["--set", "errors=2"]}
 
 
 # The names are kept here too, so that each recording that is missing counts as a skip.
@@ -17,7 +19,8 @@ ENTRIES = {each["file"]: each for each in json.loads(INDEX.read_text())} if INDE
 def test_a_recording_gives_its_listed_frames(name, capsys):
     path, entry = shared(f"real/iq/{name}"), ENTRIES[name]
     run = command_runner(capsys)
-    printed = run("deframe", entry["standard"], path, *entry["args"].split(), "--json")
+    flags = [*entry["args"].split(), *ALWAYS_CORRECT.get(entry["standard"], [])]
+    printed = run("deframe", entry["standard"], path, *flags, "--json")
     found = Counter(json.loads(line)["hex"] for line in printed.out.splitlines())
     listed = Counter(path.with_suffix(".frames").read_text().split())
     assert listed.total() == entry["listed"]
