@@ -249,6 +249,7 @@ def test_ax100_finds_the_length_when_a_burst_has_ruined_the_header():
         sent = ax100.frame([payload])
         sent[96:128] ^= random_bits(32)
         assert delivered(ax100.deframe(np.r_[sent, random_bits(2500)])) == [payload]
+        assert delivered(ax100.deframe(sent)) == [payload]
 
 
 @every_case

@@ -133,6 +133,7 @@ def test_ax100_does_not_guess_between_two_lengths():
     assert delivered(AX100.deframe(flipped(bits, [103, 150]), **settings)) == []
     cut = flipped(AX100.frame([payload]), [100])[:-8]
     assert delivered(AX100.deframe(cut)) == []
+    assert delivered(AX100.deframe(flipped(AX100.frame([payload]), [100, -2, -5]))) == []
 
 
 def test_a_frame_in_doubt_is_failed_with_its_best_guess():

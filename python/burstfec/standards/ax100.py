@@ -84,8 +84,9 @@ class Ax100(Synchronised):
         header = window.take(SYNC_BITS, self.header_bits)
         stated, wrong = self._stated_size(header)
         guess = self._block(window, stated) if stated in self.sizes else None
-        vouched = self.coded_header and not wrong and bool(header.all())
-        block = self._of_true_length(window, guess, vouched)
+        decoded = self.coded_header and wrong < GOLAY_BEYOND
+        vouched = decoded and not wrong and bool(header.all())
+        block = self._of_true_length(window, guess, decoded=decoded, vouched=vouched)
         if block is None or block.word is None or not self._trusted(window, block, stated):
             data = shown.got.data if (shown := block or guess) else b""
             return Reading([frame_of(data, accepted=False)], self._length(len(data)))
@@ -124,39 +125,35 @@ class Ax100(Synchronised):
         got = outer.code.decode(soft)
         return Block(got, outer.confirmed(got, soft, tries))
 
-    def _of_true_length(self, window: Window, stated: Block | None, vouched: bool) -> Block | None:
+    def _of_true_length(
+        self, window: Window, stated: Block | None, *, decoded: bool, vouched: bool
+    ) -> Block | None:
         """The block at its `stated` length, if that is beyond doubt, or else at one found by trial.
 
         A word with zeros added is a word too, so a length that is a little too long decodes.
+        The header's code may have `decoded` that length, and `vouched` for it by finding no error.
         """
-        if stated and stated.word is not None:
-            exact = stated.got.status == "clean"
-            if stated.informative:
-                sure = vouched or exact or (self.coded_header and not self._last_zeros(stated))
-                return stated if sure else self._without_zeros(window, stated, stated.size)
+        if stated is None or stated.word is None:
+            return None if vouched else self._by_trial(window)
+        exact = stated.got.status == "clean"
+        if not stated.informative:
             if vouched and exact:
                 return stated
-            sure = vouched or (exact and not self.coded_header)
-            stated = stated if sure and self._ends(window, stated, 2) else None
-        elif vouched:
-            return None
-        if window.marked():
-            trials = (self._block(window, size, len(self.sizes)) for size in self.sizes)
-            if found := next((each for each in trials if each.informative), None):
-                return self._without_zeros(window, found, None)
-        return stated
+            sure = (vouched or (exact and not self.coded_header)) and self._ends(window, stated, 2)
+            return self._by_trial(window) or (stated if sure else None)
+        if vouched or exact:
+            return stated
+        if _outer(stated.size, "").code.encode(stated.got.data)[-1] == 0:
+            return None if decoded else self._by_trial(window)
+        return stated if self.coded_header or self._ends(window, stated, 1) else None
 
-    def _without_zeros(self, window: Window, block: Block, stated: int | None) -> Block | None:
-        """Nothing, if the next byte may be a last check that happens to be zero, or was cut off."""
-        if zeros := self._last_zeros(block):
-            block = self._block(window, max(1, block.size - zeros))
-        if block.size != stated and not window.take(self._length(block.size), 8).any():
+    def _by_trial(self, window: Window) -> Block | None:
+        """The shortest, unless the next byte may be a last check that is zero."""
+        if not window.marked():
             return None
-        return block if self._ends(window, block, 1 if block.size == stated else 2) else None
-
-    def _last_zeros(self, block: Block) -> int:
-        word = _outer(block.size, "").code.encode(block.got.data)
-        return len(word) - len(word.rstrip(b"\0"))
+        trials = (self._block(window, size, len(self.sizes)) for size in self.sizes)
+        found = next((each for each in trials if each.informative), None)
+        return found if found and self._ends(window, found, 2) else None
 
     def _ends(self, window: Window, block: Block, differences: int) -> bool:
         """Whether the byte behind the block is no zero, by so many bits; or there is none."""

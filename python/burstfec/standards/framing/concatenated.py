@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.codes import Code
+from ...core.codes import Code, Decoded
 from ...core.items import Array
 from .bits import as_soft, bits_of, count_wrong, differences, finite, signs_of
 from .formats import frame_of
@@ -57,19 +57,14 @@ class Concatenated:
 
         With `persist`, one that fails gets the slow second pass.
         """
-        path, code = self.inner.decode(soft).bits, self.outer.code
+        path = self.inner.decode(soft).bits
         span = slice(start, start + self.outer.coded_bits)
-        decided = (differences(path) if self._differential else path).copy()
+        decided = differences(path) if self._differential else path.copy()
         first, values = decided[span], slice(2 * span.start, 2 * span.stop)
-        signs = signs_of(soft[values])
-        # Where nothing arrived, Viterbi's path is zeros, which may well be part of a word.
-        arrived = signs.reshape(-1, 16).any(axis=1).repeat(8)
-        got = code.decode(np.packbits(first).tobytes())
-        word = self.outer.confirmed(got, as_soft(first) * arrived)
+        got, word = self._outer(np.packbits(first).tobytes(), soft[values])
         second_pass = self._second_pass if word is None and persist else None
         if second_pass and (mended := second_pass.mend(finite(soft), path, start)):
-            got = code.decode(mended)
-            word = self.outer.confirmed(got, as_soft(bits_of(mended)) * arrived)
+            got, word = self._outer(mended, soft[values])
         if word is None:
             return OuterBlock(frame_of(got.data, accepted=False, second_pass=False))
 
@@ -79,8 +74,17 @@ class Concatenated:
             wrong = repaired
         else:
             path[span], wrong = word, 0
+        signs = signs_of(soft[values])
         wrong += count_wrong(self.inner.encode(path)[values], signs)
         erased = len(signs) - np.count_nonzero(signs) > unsent
         status = "corrected" if wrong or erased or repaired else "clean"
         details = {"corrected_bits": wrong, "second_pass": second_pass is not None}
         return OuterBlock(Frame(0, status, got.data, details), word, decided[: span.stop])
+
+    def _outer(self, decided: bytes, soft: Array) -> tuple[Decoded, Array | None]:
+        got = self.outer.code.decode(decided)
+        if got.status == "failed":
+            return got, None
+        # Where nothing arrived, Viterbi's path is zeros, which may well be part of a word.
+        arrived = np.packbits(np.abs(soft) > 0).view(np.uint16).repeat(8) > 0
+        return got, self.outer.confirmed(got, as_soft(bits_of(decided)) * arrived)
