@@ -8,7 +8,7 @@ import numpy as np
 from ..core.codes import Code
 from ..core.interleaving import interleave
 from ..core.items import Array
-from .framing.bits import bits_of
+from .framing.bits import BYTE_WEIGHTS, bits_of
 from .framing.formats import Synchronised, frame_of
 from .framing.markers import SyncWord
 from .framing.standard import Sender, Standard, require_size
@@ -24,7 +24,6 @@ PACKET = 8 * WORD
 SPREAD = 12
 SYNC, INVERTED_SYNC = 0x47, 0xB8
 NULL_PACKET = bytes.fromhex("471fff10").ljust(SIZE, b"\xff")
-BYTE_WEIGHTS = np.array([byte.bit_count() for byte in range(256)])
 
 
 class Dvb(Synchronised):

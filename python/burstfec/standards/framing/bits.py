@@ -10,6 +10,8 @@ import numpy as np
 
 from ...core.items import Array
 
+BYTE_WEIGHTS = np.array([byte.bit_count() for byte in range(256)])
+
 
 def bits_of(data: bytes | str) -> Array:
     """The bits of bytes, or of text: zeros and ones, or hexadecimal digits after 0x."""

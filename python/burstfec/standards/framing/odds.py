@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.codes import Code
 from ...core.items import Array
-from .bits import as_soft
+from .bits import BYTE_WEIGHTS, as_soft
 from .standard import Frame, distrusted
 
 # The expected share of wrong words among those delivered: under half of what the manual promises.
@@ -45,9 +45,7 @@ ONE_REPEAT, MOST_REPEATS = 32, 64
 RIVAL_DECAY = 5.0
 
 
-_ONES = (
-    np.unpackbits(np.arange(1 << 16, dtype=">u2").view(np.uint8)).reshape(-1, 16).sum(1, np.uint8)
-)
+_ONES = np.add.outer(BYTE_WEIGHTS, BYTE_WEIGHTS).astype(np.uint8).ravel()
 
 
 def _weight(numbers: Array) -> Array:

@@ -21,7 +21,7 @@ import numpy as np
 from ...burstfec_python.framing import Fit
 from ...core.codes import Code, Decoded
 from ...core.items import Array
-from .bits import as_soft, evidence_of, finite, signs_of
+from .bits import BYTE_WEIGHTS, as_soft, evidence_of, finite, signs_of
 from .markers import USUAL_THRESHOLD, SyncWord
 from .synchroniser import Window
 
@@ -105,11 +105,8 @@ def is_silence(window: Window, word: Array, data: bytes) -> bool:
 
 
 def _count_in_bytes(marks: Array, depth: int) -> Array:
-    counts: Array = _WEIGHTS[np.packbits(marks)].reshape(-1, depth)
+    counts: Array = BYTE_WEIGHTS[np.packbits(marks)].reshape(-1, depth)
     return counts
-
-
-_WEIGHTS = np.array([byte.bit_count() for byte in range(256)])
 
 
 def log_choices(count: int, chosen: int) -> float:
