@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver/frame_decoder.h"
 
-#include "link/receiver/kernels.h"
-#include "link/receiver/statistics.h"
+#include "link/receiver/measurements.h"
 
 namespace gr::burstfec::link {
 namespace {
@@ -24,64 +23,6 @@ constexpr double nearly_right = 0.005;
 
 //! The decoder takes it as the most that it can follow.
 constexpr double most_wander = 90 * iterative::degree;
-
-constexpr size_t steps_shown = 1024;
-
-//! Beside the named modes' codes, larger ones gain less from iterating, and others nothing.
-double handicap_db(const std::optional<iterative::turbo_stages>& turbo)
-{
-    return !turbo ? 5 : turbo->code->code().memory() > 2 ? 1.5 : 0;
-}
-
-/*!
- * Es/N0 outside bursts, as a ratio, from how far the known steps missed. Medians leave out the
- * bursts, and steps need no phase.
- */
-double snr_of_known_steps(const std::vector<sample>& symbols, const air_plan& plan)
-{
-    constexpr size_t most_steps = 1024, nearby = 16;
-    // Only an impulse, or a peak of Rayleigh fading, is so many times the median power.
-    constexpr float impulse = 2.5;
-    std::vector<float> misses, powers;
-    for (size_t i = 0; i < plan.known.size(); i += ceil_div(plan.known.size(), most_steps) | 1) {
-        const known_step& each = plan.known[i];
-        const float power =
-            mean_power(&symbols[std::min<size_t>(minus_or_zero(each.step, nearby / 2),
-                                                 symbols.size() - nearby)],
-                       nearby);
-        // Silence is no sign of a clean signal.
-        if (power > 0) {
-            misses.push_back(
-                modem::power(symbols[each.step + 1] - rotated(symbols[each.step], each.quarters)));
-            powers.push_back(power);
-        }
-    }
-    const float loud = impulse * quantile(powers, 0.5);
-    size_t kept = 0;
-    for (size_t i = 0; i < powers.size(); i++) {
-        misses[kept] = misses[i];
-        powers[kept] = powers[i];
-        kept += powers[i] <= loud;
-    }
-    misses.resize(kept);
-    powers.resize(kept);
-    const double noise = quantile(misses, 0.5) / (2 * std::log(2)) + 1e-9;
-    return quantile(powers, 0.55) / noise - 1;
-}
-
-//! The share of a strong signal's stretches that are 6 dB fainter or 4 dB louder than the median.
-double share_in_bursts(const std::vector<sample>& symbols)
-{
-    constexpr size_t stretch = 16;
-    std::vector<float> powers(symbols.size() / stretch);
-    for (size_t i = 0; i < powers.size(); i++) {
-        powers[i] = mean_power(&symbols[i * stretch], stretch);
-    }
-    const float usual = quantile(powers, 0.5);
-    const auto is_burst = [&](float power) { return power < usual / 4 || power > 2.5F * usual; };
-    return static_cast<double>(std::count_if(powers.begin(), powers.end(), is_burst)) /
-           static_cast<double>(powers.size());
-}
 
 bool any_burst(const frame_task& task, bool (equalizer::*test)() const)
 {
@@ -125,7 +66,7 @@ std::optional<bytes> frame_decoder::decode(const frame_task& task, received_fram
             d_turbo ? try_turbo(task, has_echoes, report) : try_trellis(task, has_echoes, report);
         channel = d_turbo ? &d_turbo->channel() : channel;
     }
-    describe(task, *channel, report.channel);
+    measure_channel(task, *channel, d_code, d_inner, report);
 
     report.coded_bits = d_coded_bits;
     report.data_bits = 8 * task.size;
@@ -367,44 +308,6 @@ bool frame_decoder::try_trellis(const frame_task& task, bool has_echoes, receive
         }
     }
     return false;
-}
-
-void frame_decoder::describe(const frame_task& task,
-                             const iterative::dqpsk_siso& channel,
-                             channel_report& report) const
-{
-    const auto was_heard = [](const heard_burst& burst) { return burst.symbols.has_value(); };
-    const heard_burst& burst = *std::find_if(task.bursts.rbegin(), task.bursts.rend(), was_heard);
-    const equalizer& last = *burst.symbols;
-    const sync_estimate& sync = last.sync();
-    report.offset =
-        sync.frequency_at(static_cast<double>(sync.symbols) / 2) * (sync.swapped ? -1 : 1);
-    report.clock_ppm = 1e6 * sync.clock;
-    report.swapped = sync.swapped;
-    report.echoes = last.echoes();
-    report.snr_db = decibels(
-        last.has_echoes() ? last.snr() : snr_of_known_steps(last.strongest_path(), burst.plan));
-    // The decoder looks for bursts only when it needs to.
-    report.burst_share =
-        channel.burst_share() > 0 ? channel.burst_share() : share_in_bursts(last.strongest_path());
-    // What the bursts take, the rest of the frame must carry.
-    const double rate = d_inner ? d_inner->rate() : d_code.stages().rate();
-    const double usable_db = last.has_echoes() ? decibels(last.equalized_snr()) : report.snr_db;
-    report.margin_db = usable_db - threshold_db(rate / std::max(1 - report.burst_share, rate)) -
-                       handicap_db(d_inner);
-
-    const std::vector<sample>& symbols = last.symbols();
-    report.steps.resize(std::min(steps_shown, symbols.size() - 1));
-    differential_products(&symbols[(symbols.size() - report.steps.size() + 1) / 2],
-                          report.steps.size(),
-                          1,
-                          report.steps.data());
-    std::vector<float> powers(report.steps.size());
-    std::transform(report.steps.begin(), report.steps.end(), powers.begin(), modem::power);
-    const float usual = std::sqrt(quantile(std::move(powers), 0.5)) + 1e-9F;
-    for (sample& step : report.steps) {
-        step /= usual;
-    }
 }
 
 } // namespace gr::burstfec::link

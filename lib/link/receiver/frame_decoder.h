@@ -52,9 +52,6 @@ private:
     void count_errors(const bytes& sent,
                       const std::vector<float>& detected,
                       received_frame& report) const;
-    void describe(const frame_task& task,
-                  const iterative::dqpsk_siso& channel,
-                  channel_report& report) const;
 
     frame_code d_code;
     std::function<bool()> d_is_overloaded;

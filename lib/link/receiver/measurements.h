@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/receiver/frame_decoder.h"
+
+namespace gr::burstfec::link {
+
+//! Fills in what a frame showed of the channel, once its decoding has ended.
+void measure_channel(const frame_task& task,
+                     const iterative::dqpsk_siso& channel,
+                     const frame_code& code,
+                     const std::optional<iterative::turbo_stages>& inner,
+                     received_frame& frame);
+
+} // namespace gr::burstfec::link
