@@ -261,6 +261,7 @@ private:
         report& to = findings();
         to.corrected_bits += from.corrected_bits;
         to.failed_words += from.failed_words;
+        to.guessed_words += from.guessed_words;
         to.inner_failures += from.inner_failures;
         to.mode_changes += from.mode_changes;
         to.erased_bits += from.erased_bits;

@@ -13,6 +13,25 @@ void check_frame_size(uint64_t bits)
     }
 }
 
+//! A stage that only reorders or maps spreads a run of erasures as it would a burst that long.
+std::optional<protection> protected_by(const stage& next, const std::optional<protection>& outer)
+{
+    std::optional<protection> own = next.protect(outer);
+    if (!own) {
+        return own;
+    }
+    if (next.passes_soft() && outer && outer->erasures > outer->burst) {
+        protection erased = *outer;
+        erased.burst = erased.detects = outer->erasures;
+        erased.errors *= 2;
+        erased.alignment = 1;
+        own->erasures = next.protect(erased).value_or(protection{}).burst;
+    }
+    // Any decoder can take erased values for errors.
+    own->erasures = std::max(own->erasures, minus_or_zero(own->burst + 1, own->alignment));
+    return own;
+}
+
 } // namespace
 
 chain::chain(const std::string& spec) : d_links(stage::families().build(spec))
@@ -114,7 +133,7 @@ std::optional<guarantee> chain::guarantee() const
     std::optional<protection> so_far;
     bool is_judged = false;
     for (size_t i = 0; i < size(); i += joint(i) ? joint(i)->stages() : 1) {
-        so_far = joint(i) ? std::nullopt : (*this)[i].protect(so_far);
+        so_far = joint(i) ? std::nullopt : protected_by((*this)[i], so_far);
         // What this code only detects, an outer one may take for good.
         if (so_far && is_judged && !(*this)[i].passes_soft()) {
             so_far->detects = so_far->burst;
@@ -134,10 +153,10 @@ bool chain::detects_failure() const
     });
 }
 
-bool chain::wants_soft(size_t stages) const
+bool chain::wants_soft(size_t stages, bool only_gaps) const
 {
     for (size_t i = stages; i-- > 0;) {
-        if (joint(i) || (*this)[i].uses_soft()) {
+        if (joint(i) || (only_gaps ? (*this)[i].uses_gaps() : (*this)[i].uses_soft())) {
             return true;
         }
         if (!(*this)[i].passes_soft()) {

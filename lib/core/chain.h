@@ -45,7 +45,8 @@ public:
     const joint_decoding* joint(size_t index) const { return d_joints[index].get(); }
 
     //! Whether a decoder that gets soft values for the first \p stages stages makes use of them.
-    bool wants_soft(size_t stages) const;
+    //! Where the wire is hard, they would only mark gaps.
+    bool wants_soft(size_t stages, bool only_gaps = false) const;
 
     uint64_t encoded_length(uint64_t bits) const;
     uint64_t decoded_length(uint64_t items) const;

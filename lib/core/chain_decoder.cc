@@ -50,8 +50,9 @@ public:
         d_follows_erasures = has_code && (wire == item_format::soft || d_chain->sends_symbols());
 
         // Soft values are sliced as early as no later decoder misses them.
+        const bool is_hard = wire == item_format::bits || wire == item_format::bytes;
         const auto wants_soft = [&](size_t stages) {
-            return d_chain->wants_soft(stages) || (data == item_format::soft && !has_code);
+            return d_chain->wants_soft(stages, is_hard) || (data == item_format::soft && !has_code);
         };
         const bool soft_in = wire == item_format::soft && wants_soft(d_chain->size());
         carrier in = wire == item_format::symbols ? carrier::symbols

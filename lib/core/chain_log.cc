@@ -51,13 +51,23 @@ void chain_log::failed(uint64_t position, uint64_t length)
     d_frame.has_failed = true;
     d_has_reported_failure |= d_has_last_word;
     (d_has_last_word ? d_findings.failed_words : d_findings.inner_failures)++;
+    list_word(event::kind::failed, position, length);
+}
+
+void chain_log::guessed(uint64_t position, uint64_t length)
+{
+    d_findings.guessed_words += d_has_last_word;
+    list_word(event::kind::guessed, position, length);
+}
+
+void chain_log::list_word(event::kind what, uint64_t position, uint64_t length)
+{
     if (d_has_last_word && d_findings.list_failures) {
         const uint64_t first = d_chain.source_position(position, d_index);
         const auto bits =
             static_cast<uint64_t>(std::ceil(static_cast<double>(length) * d_outer_rate));
         const uint64_t item = first / d_bits_per_item;
-        d_findings.events.push_back(
-            { event::kind::failed, item, ceil_div(first + bits, d_bits_per_item) - item });
+        d_findings.events.push_back({ what, item, ceil_div(first + bits, d_bits_per_item) - item });
     }
 }
 

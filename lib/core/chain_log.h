@@ -29,6 +29,8 @@ public:
 
     void corrected(uint64_t position, uint64_t bits) override;
     void failed(uint64_t position, uint64_t length) override;
+    void guessed(uint64_t position, uint64_t length) override;
+    bool has_outer_check() const override { return !d_has_last_word; }
     void burst_mode(uint64_t position, bool entered) override;
     void broken_checks(uint64_t count) override { d_findings.broken_checks += count; }
     void iterated(uint64_t count) override { d_findings.iterations += count; }
@@ -52,6 +54,7 @@ public:
     void produced(uint64_t bits, bool frame_ends);
 
 private:
+    void list_word(event::kind what, uint64_t position, uint64_t length);
     bool is_sent(uint64_t position) const;
     void mark(uint64_t position, bool erased);
     void pass_out(uint64_t position, bool erased);

@@ -16,6 +16,9 @@ status report::verdict() const
     if (failed_words > 0) {
         return status::failed;
     }
+    if (guessed_words > 0) {
+        return status::unchecked;
+    }
     if (corrected_bits > 0 || inner_failures > 0 || (checked && erased_bits > 0)) {
         return status::corrected;
     }
@@ -25,7 +28,7 @@ status report::verdict() const
 void report::clear()
 {
     corrected_bits = failed_words = inner_failures = mode_changes = broken_checks = 0;
-    erased_bits = iterations = 0;
+    erased_bits = iterations = guessed_words = 0;
     stray_values = false;
     events.clear();
 }

@@ -161,6 +161,13 @@ parameter parameter::or_automatic() const
     return changed;
 }
 
+parameter parameter::default_unwritten() const
+{
+    parameter changed = *this;
+    changed.writes_default = false;
+    return changed;
+}
+
 parameter parameter::decoder_only() const
 {
     parameter changed = *this;
@@ -328,7 +335,8 @@ std::string arguments::canonical(bool wire_only) const
 {
     std::vector<std::string> parts;
     for (const parameter& known : d_family.parameters) {
-        if (has(known.name) && (known.on_the_wire || !wire_only)) {
+        if (has(known.name) && (known.on_the_wire || !wire_only) &&
+            (known.writes_default || value(known.name).text() != known.fallback)) {
             parts.push_back(known.name + "=" + value(known.name).text());
         }
     }

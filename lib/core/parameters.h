@@ -21,9 +21,10 @@ struct parameter {
     double min = 0;
     double max = 0;
     std::vector<std::string> choices;
-    std::string fallback;    //!< the default, as spec text; empty if there is none
-    bool automatic = false;  //!< if left out, the family works it out from the others
-    bool on_the_wire = true; //!< false if only the decoder reads it
+    std::string fallback;       //!< the default, as spec text; empty if there is none
+    bool automatic = false;     //!< if left out, the family works it out from the others
+    bool on_the_wire = true;    //!< false if only the decoder reads it
+    bool writes_default = true; //!< false if the canonical spec leaves its default out
 
     static parameter integer(std::string name, int64_t min, int64_t max, std::string help);
     static parameter real(std::string name, double min, double max, std::string help);
@@ -38,6 +39,7 @@ struct parameter {
     parameter defaults_to(std::string value) const;
     parameter or_automatic() const;
     parameter decoder_only() const;
+    parameter default_unwritten() const;
 };
 
 //! What the registry tells users about a family of stages.

@@ -23,6 +23,16 @@ std::string stage::objection_to(const puncturing_map& deleted) const
     return deleted.why_beyond(*this);
 }
 
+parameter soft_parameter()
+{
+    return parameter::flag("soft",
+                           "Use soft values, where they are given. If false, they are sliced, as "
+                           "in the papers.")
+        .defaults_to("true")
+        .decoder_only()
+        .default_unwritten();
+}
+
 uint64_t stage::capacity(uint64_t items) const
 {
     uint64_t fits = 0;

@@ -50,6 +50,12 @@ public:
     virtual void failed(uint64_t position, uint64_t length) = 0;
     virtual void burst_mode(uint64_t position, bool entered) = 0;
 
+    //! These bits are a best guess, which too few checks were left to confirm.
+    virtual void guessed(uint64_t /*position*/, uint64_t /*length*/) {}
+
+    //! Whether a code further out detects failure, and so judges what this one guesses.
+    virtual bool has_outer_check() const { return false; }
+
     //! From a decoder that cannot flag failure: so many more syndrome bits were not zero.
     virtual void broken_checks(uint64_t /*count*/) {}
 
@@ -159,6 +165,9 @@ public:
     //! Whether its decoder does better with soft values.
     virtual bool uses_soft() const { return false; }
 
+    //! Whether it wants them for hard input too, where they mark the bits that were left out.
+    virtual bool uses_gaps() const { return uses_soft(); }
+
     //! Whether its decoder can hand soft values on.
     virtual bool passes_soft() const { return false; }
 
@@ -182,5 +191,8 @@ public:
     //! The most information bits that \p items output items hold.
     uint64_t capacity(uint64_t items) const;
 };
+
+//! The key `soft` of the classic codes.
+parameter soft_parameter();
 
 } // namespace gr::burstfec

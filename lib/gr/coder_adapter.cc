@@ -26,7 +26,8 @@ const pmt::pmt_t& tag_key(event::kind what)
     static const std::array keys{ pmt::intern("fec_corrected"),
                                   pmt::intern("fec_failed"),
                                   pmt::intern("fec_burst_mode"),
-                                  pmt::intern("fec_lock") };
+                                  pmt::intern("fec_lock"),
+                                  pmt::intern("fec_unchecked") };
     return keys.at(static_cast<size_t>(what));
 }
 
@@ -260,7 +261,9 @@ void coder_adapter::report_findings(bool even_if_none)
         complain(stray_values_cause);
     }
     const status verdict = findings.verdict();
-    if (d_decodes && (even_if_none || verdict == status::corrected || verdict == status::failed)) {
+    const bool has_news =
+        verdict == status::corrected || verdict == status::failed || findings.guessed_words > 0;
+    if (d_decodes && (even_if_none || has_news)) {
         static const pmt::pmt_t items_key = pmt::intern("items");
         const uint64_t items = d_written + d_coder->available();
         publish(findings, pmt::dict_add(pmt::make_dict(), items_key, pmt::from_uint64(items)));

@@ -29,6 +29,7 @@ struct guarantee {
     uint64_t guard = 0;
     uint64_t detects = 0;   //!< bursts up to this long are corrected or flagged
     uint64_t alignment = 1; //!< bursts and guards count in whole blocks of this size
+    uint64_t erasures = 0;  //!< the longest run of erased values that is always filled
 };
 
 class chain;

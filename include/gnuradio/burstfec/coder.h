@@ -22,7 +22,7 @@ enum class status {
     clean,     //!< nothing was erased, and every check held
     corrected, //!< errors or erasures were found and repaired
     failed,    //!< some data is known to be wrong, and was passed on as received
-    unchecked, //!< nothing was changed, and the code cannot tell whether that is right
+    unchecked, //!< the code cannot tell whether the data is right
 };
 
 //! "clean", "corrected", "failed" or "unchecked".
@@ -35,6 +35,7 @@ struct event {
         failed,     //!< the value is the number of output items in the word
         burst_mode, //!< an adaptive decoder entered (1) or left (0) its burst mode
         lock,       //!< a self-aligning decoder found (1) or lost (0) the word boundary
+        guessed,    //!< the value is the number of output items in a word that is a best guess
     };
 
     kind what;
@@ -57,8 +58,9 @@ struct BURSTFEC_API report {
     bool list_failures = false;
     std::vector<event> events;
 
-    uint64_t erased_bits = 0; //!< channel bits that came as 0 or NaN
-    uint64_t iterations = 0;  //!< passes of an iterative decoder, over all its words
+    uint64_t erased_bits = 0;   //!< channel bits that came as 0 or NaN
+    uint64_t iterations = 0;    //!< passes of an iterative decoder, over all its words
+    uint64_t guessed_words = 0; //!< best guesses that too few checks were left to confirm
 
     status verdict() const;
     void clear();

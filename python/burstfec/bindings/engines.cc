@@ -62,6 +62,7 @@ void bind_coder(py::module_& module)
     py::class_<report>(module, "Report")
         .def_readonly("corrected_bits", &report::corrected_bits)
         .def_readonly("failed_words", &report::failed_words)
+        .def_readonly("guessed_words", &report::guessed_words)
         .def_readonly("mode_changes", &report::mode_changes)
         .def_readonly("iterations", &report::iterations)
         .def_readonly("stray_values", &report::stray_values)
@@ -142,14 +143,16 @@ void bind_chain(py::module_& module)
         .def_property_readonly("detects_failure", &chain::detects_failure)
         .def_property_readonly("uses_soft", &chain::uses_soft)
         .def_property_readonly("stages", &chain::links, py::return_value_policy::copy)
-        .def_property_readonly(
-            "guarantee",
-            [](const chain& stages) -> py::object {
-                const auto held = stages.guarantee();
-                return held ? py::object(py::make_tuple(
-                                  held->burst, held->guard, held->detects, held->alignment))
-                            : py::none();
-            })
+        .def_property_readonly("guarantee",
+                               [](const chain& stages) -> py::object {
+                                   const auto held = stages.guarantee();
+                                   return held ? py::object(py::make_tuple(held->burst,
+                                                                           held->guard,
+                                                                           held->detects,
+                                                                           held->alignment,
+                                                                           held->erasures))
+                                               : py::none();
+                               })
         .def("encoded_length", &chain::encoded_length)
         .def("decoded_length", &chain::decoded_length)
         .def("keeps_length", &chain::keeps_length)

@@ -19,6 +19,7 @@ class ItemFormat(Enum):
 class Report:
     corrected_bits: int
     failed_words: int
+    guessed_words: int
     mode_changes: int
     iterations: int
     stray_values: bool
@@ -122,7 +123,7 @@ class Chain:
     detects_failure: bool
     uses_soft: bool
     stages: list[Stage]
-    guarantee: tuple[int, int, int, int] | None
+    guarantee: tuple[int, int, int, int, int] | None
     def __init__(self, spec: str, /) -> None: ...
     def encoded_length(self, bits: int, /) -> int: ...
     def decoded_length(self, items: int, /) -> int: ...

@@ -19,13 +19,15 @@ class Guarantee:
     """Bursts of at most `burst` channel bits, with `guard` clean bits between, are corrected.
 
     Bursts up to `detects` are corrected or flagged. Where `alignment` is above 1, bursts
-    and guard spaces count in whole blocks of that many bits.
+    and guard spaces count in whole blocks of that many bits. `erasures` is the longest run of
+    erased values that is always filled.
     """
 
     burst: int
     guard: int
     detects: int
     alignment: int
+    erasures: int
 
 
 @dataclass(frozen=True, eq=False)
