@@ -82,6 +82,10 @@ pmt::pmt_t frame_report(const link::received_frame& frame)
     report.real("burst_share", frame.channel.burst_share);
     report.levels("echoes", frame.channel.echoes, &link::echo::delay);
     report.levels("carriers", frame.channel.carriers, &link::interfering_carrier::offset);
+    report.add("spectrum",
+               pmt::init_f32vector(frame.channel.spectrum.size(), frame.channel.spectrum));
+    report.real("spectrum_span", frame.channel.spectrum_span);
+    report.flag("cut", frame.cut);
     if (frame.errors) {
         report.add("errors", pmt::init_u32vector(frame.errors->size(), *frame.errors));
         report.count("data_errors", frame.data_errors);

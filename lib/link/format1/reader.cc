@@ -150,7 +150,7 @@ void slot_assembler::close(std::vector<received_frame>& out)
     frame.sequence = header.sequence;
     frame.start = d_last->start - header.index * slot_time;
     frame.symbols = slots.size() * format1::slot_symbols;
-    frame.channel.carriers = d_buffer.carriers();
+    d_buffer.measure_band(frame);
     frame_task task{ slots, d_format->capacity() + seal_size, format1::context(header.sequence) };
     if (header.pattern) {
         task.recognise = [&](const bytes&) { return d_format->test_body(header.sequence); };

@@ -142,7 +142,7 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
     frame.mode = open.header.mode;
     frame.start = sync.start;
     frame.symbols = plan.symbols();
-    frame.channel.carriers = d_buffer.carriers();
+    d_buffer.measure_band(frame);
     burst[0].symbols.emplace(d_buffer, plan, sync);
 
     const format2::header& header = open.header;

@@ -40,8 +40,7 @@ public:
     //! The matched filter's output at \p count times from symbol \p first on, \p rate to a symbol.
     void read(double first, int rate, size_t count, sample* out) const;
 
-    //! Those that the front end is removing now.
-    std::vector<interfering_carrier> carriers() const { return d_source.carriers(); }
+    void measure_band(received_frame& frame) const { d_source.measure_band(frame); }
 
 private:
     const front_end& d_source;

@@ -66,25 +66,25 @@ std::optional<bytes> frame_decoder::decode(const frame_task& task, received_fram
             d_turbo ? try_turbo(task, has_echoes, report) : try_trellis(task, has_echoes, report);
         channel = d_turbo ? &d_turbo->channel() : channel;
     }
-    measure_channel(task, *channel, d_code, d_inner, report);
 
     report.coded_bits = d_coded_bits;
     report.data_bits = 8 * task.size;
+    std::vector<uint8_t> coded;
     if (report.intact) {
-        count_errors(d_body, detected, report);
-        return d_body;
+        coded = count_errors(d_body, detected, report);
+    } else if (const auto sent = task.recognise ? task.recognise(d_body) : std::nullopt) {
+        coded = count_errors(*sent, detected, report);
     }
-    if (const std::optional<bytes> sent = task.recognise ? task.recognise(d_body) : std::nullopt) {
-        count_errors(*sent, detected, report);
-    }
-    return std::nullopt;
+    measure_channel(task, *channel, coded, d_code, d_inner, report);
+    return report.intact ? std::optional(d_body) : std::nullopt;
 }
 
-void frame_decoder::count_errors(const bytes& sent,
-                                 const std::vector<float>& detected,
-                                 received_frame& report) const
+//! Returns the coded bits that were sent.
+std::vector<uint8_t> frame_decoder::count_errors(const bytes& sent,
+                                                 const std::vector<float>& detected,
+                                                 received_frame& report) const
 {
-    const std::vector<uint8_t> coded = d_code.encode(sent);
+    std::vector<uint8_t> coded = d_code.encode(sent);
     std::vector<uint32_t>& errors = report.errors.emplace();
     for (uint32_t i = 0; i < coded.size(); i++) {
         if ((detected[i] > 0) != (coded[i] == 1)) {
@@ -94,6 +94,7 @@ void frame_decoder::count_errors(const bytes& sent,
     for (size_t i = 0; i < sent.size(); i++) {
         report.data_errors += count_ones(sent[i] ^ d_body[i]);
     }
+    return coded;
 }
 
 void frame_decoder::lay_out(const frame_task& task)

@@ -49,9 +49,9 @@ private:
     void finish_on_steady_path(const frame_task& task, double wander, received_frame& report);
     bool try_trellis(const frame_task& task, bool has_echoes, received_frame& report);
     bool must_give_up(received_frame& report) const;
-    void count_errors(const bytes& sent,
-                      const std::vector<float>& detected,
-                      received_frame& report) const;
+    std::vector<uint8_t> count_errors(const bytes& sent,
+                                      const std::vector<float>& detected,
+                                      received_frame& report) const;
 
     frame_code d_code;
     std::function<bool()> d_is_overloaded;

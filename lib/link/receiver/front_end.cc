@@ -2,6 +2,7 @@
 #include "link/receiver/front_end.h"
 
 #include "link/air/air_plan.h"
+#include "link/receiver/statistics.h"
 #include "modem/blanker.h"
 
 #include <array>
@@ -14,6 +15,12 @@ constexpr float largest_scaled = 1e16F;
 
 //! At two samples a symbol, the filter is flat to 0.82 symbol rates and 45 dB down from 1.2.
 constexpr double filter_reach = 4;
+
+//! The share of the output's band in which that filter is flat.
+constexpr double flat_band = 0.82;
+
+//! The spectrum's windows last up to so many symbols, which shows the ripple of the longest echo.
+constexpr int spectrum_symbols = 64;
 
 int output_sps(double search)
 {
@@ -41,6 +48,8 @@ front_end::front_end(double input_sps, double search, size_t kept_symbols)
       d_kept(static_cast<int64_t>(kept_symbols) * d_sps),
       d_filter(anti_alias(std::min<double>(d_sps, input_sps) / 2), input_sps),
       d_notches(d_sps),
+      d_spectrum(power_of_two_within(spectrum_symbols * d_sps),
+                 power_of_two_within(spectrum_symbols * d_sps)),
       d_input(d_filter.reach()),
       d_output(int64_t{ notches::window_symbols } * d_sps)
 {
@@ -100,6 +109,39 @@ void front_end::bring_into_range(sample* samples, int64_t count)
     for (int64_t i = 0; d_scale != 1 && i < count; i++) {
         samples[i] *= d_scale;
     }
+}
+
+void front_end::measure_band(received_frame& frame) const
+{
+    // So many leave a ripple of under a decibel.
+    constexpr size_t most_windows = 24;
+    const size_t windows = std::min(most_windows, ceil_div(frame.symbols, spectrum_symbols));
+    const int size = d_spectrum.size(), reach = static_cast<int>(flat_band * size / 2);
+    const double step = static_cast<double>(d_sps) / size;
+    channel_report& report = frame.channel;
+    std::vector<float> powers(2 * reach + 1);
+    std::vector<sample> window(size);
+    for (size_t i = 0; i < windows; i++) {
+        const double start = frame.start + static_cast<double>(i * frame.symbols / windows);
+        copy(std::llround(start * d_sps), size, window.data());
+        d_spectrum.take(window.data());
+        for (int bin = -reach; bin <= reach; bin++) {
+            powers[bin + reach] += d_spectrum[bin] / static_cast<float>(windows);
+        }
+    }
+    // The kept samples have lost their carriers, whose power the notches have measured.
+    report.carriers = d_notches.carriers();
+    for (const interfering_carrier& each : report.carriers) {
+        if (const auto bin = std::lround(each.offset / step); std::abs(bin) <= reach) {
+            powers[bin + reach] +=
+                d_notches.power() * static_cast<float>(std::pow(10, each.level_db / 10));
+        }
+    }
+    const float median = quantile(powers, 0.5) + modem::least_power;
+    for (const float power : powers) {
+        report.spectrum.push_back(static_cast<float>(decibels(power / median)));
+    }
+    report.spectrum_span = 2 * reach * step;
 }
 
 void front_end::copy(int64_t first, int64_t count, sample* out) const

@@ -34,7 +34,8 @@ public:
     //! Samples of the output, with zeros for those that are forgotten or yet to come.
     void copy(int64_t first, int64_t count, sample* out) const;
 
-    std::vector<interfering_carrier> carriers() const { return d_notches.carriers(); }
+    //! Fills in the carriers that are being removed now, and the spectrum during the frame.
+    void measure_band(received_frame& frame) const;
 
 private:
     int64_t input_needed() const;
@@ -45,6 +46,7 @@ private:
     int64_t d_kept;
     modem::resampler<sample> d_filter;
     notches d_notches;
+    mutable modem::periodogram d_spectrum; //!< work space
     modem::history<sample> d_input, d_output;
     int64_t d_checked = 0; //!< input that has no spikes left
     float d_scale = 1;

@@ -69,6 +69,7 @@ double share_in_bursts(const std::vector<sample>& symbols)
 
 void measure_channel(const frame_task& task,
                      const iterative::dqpsk_siso& channel,
+                     const std::vector<uint8_t>&,
                      const frame_code& code,
                      const std::optional<iterative::turbo_stages>& inner,
                      received_frame& frame)

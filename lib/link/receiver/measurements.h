@@ -8,6 +8,7 @@ namespace gr::burstfec::link {
 //! Fills in what a frame showed of the channel, once its decoding has ended.
 void measure_channel(const frame_task& task,
                      const iterative::dqpsk_siso& channel,
+                     const std::vector<uint8_t>& coded,
                      const frame_code& code,
                      const std::optional<iterative::turbo_stages>& inner,
                      received_frame& frame);

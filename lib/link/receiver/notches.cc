@@ -26,15 +26,6 @@ constexpr float largest_error = 9;
 constexpr float faint = 3 * loop_gain;
 constexpr int patience = 2 * notches::window_symbols / notches::block_symbols;
 
-int power_of_two_within(int count)
-{
-    int size = 1;
-    while (2 * size <= count) {
-        size *= 2;
-    }
-    return size;
-}
-
 } // namespace
 
 notches::notches(int sps)

@@ -8,6 +8,15 @@ namespace gr::burstfec::link {
 
 using modem::sample;
 
+inline int power_of_two_within(int count)
+{
+    int size = 1;
+    while (2 * size <= count) {
+        size *= 2;
+    }
+    return size;
+}
+
 /*!
  * Finds unmodulated carriers, a radio's DC spike among them, and subtracts them. Each is followed
  * by a narrow loop, which takes only 1/500 of the signal with it and needs no look-ahead.
@@ -26,6 +35,9 @@ public:
     void process(modem::history<sample>& stream);
 
     std::vector<interfering_carrier> carriers() const;
+
+    //! Of what is left, against which the carriers' levels are given.
+    float power() const { return d_power; }
 
 private:
     struct notch {

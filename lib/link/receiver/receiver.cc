@@ -124,6 +124,7 @@ std::vector<received_frame> receiver::process(const sample* samples, size_t coun
 std::vector<received_frame> receiver::finish()
 {
     std::vector<received_frame> frames;
+    const auto end = static_cast<double>(d_stream->samples.end() + front_end::block_symbols);
     // Pilots are detected only where they would end, and a third of them may be enough.
     size_t steps = 0;
     for (const auto& format : d_stream->formats) {
@@ -134,6 +135,9 @@ std::vector<received_frame> receiver::finish()
         d_stream->process(silence.data(), silence.size(), frames);
     }
     d_stream->wait_until(HUGE_VAL, frames);
+    for (received_frame& frame : frames) {
+        frame.cut = frame.start + static_cast<double>(frame.symbols) > end + ramp_symbols;
+    }
     restart();
     return counted(std::move(frames));
 }
@@ -141,6 +145,7 @@ std::vector<received_frame> receiver::finish()
 std::vector<received_frame> receiver::counted(std::vector<received_frame> frames)
 {
     for (received_frame& frame : frames) {
+        frame.cut |= frame.start + ramp_symbols < 0;
         // If there was time for them, they were sent while the receiver listened.
         if (static_cast<double>(frame.sent_earlier * frame.symbols) <=
             frame.start * (1 + most_clock_error)) {

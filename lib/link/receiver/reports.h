@@ -33,6 +33,10 @@ struct channel_report {
     std::vector<echo> echoes;
     std::vector<interfering_carrier> carriers;
 
+    //! Levels in dB against the median, at even steps over `spectrum_span` round the centre.
+    std::vector<float> spectrum;
+    double spectrum_span = 0;
+
     //! Up to 1,024 symbols, each times the conjugate of the one before, at a usual size of 1.
     std::vector<modem::sample> steps;
 };
@@ -54,6 +58,7 @@ struct received_frame {
     uint64_t sent_earlier = 0;
 
     bool intact = false;
+    bool cut = false; //!< the samples began or ended within it, which says nothing of the path
     bool given_up = false; //!< it failed for lack of time, and more passes might have saved it
     size_t iterations = 0;
     std::vector<bytes> packets; //!< those that end in this frame
