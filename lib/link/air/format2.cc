@@ -31,6 +31,9 @@ constexpr size_t training_spacing = 200;
 
 constexpr size_t most_markers = 32;
 constexpr size_t most_content = 4095;
+static_assert(format2::most_coded_bits == 2 * (marker_data + (most_markers - 1) * marker_spacing));
+
+constexpr uint32_t trial_mode = 4;
 
 constexpr size_t period = 255;
 
@@ -103,11 +106,20 @@ uint32_t header_check(uint32_t fields)
     return crc32(covered.data(), covered.size()) & low_mask(12);
 }
 
+bytes sealed_body(const format2::header& frame, const format2::label& about, const bytes& content)
+{
+    bytes all{ about.sender };
+    append_number(all, static_cast<uint32_t>(about.kind) * format2::sequences + about.sequence, 2);
+    all.insert(all.end(), content.begin(), content.end());
+    return sealed(std::move(all), format2::context(frame));
+}
+
 } // namespace
 
 bytes format2::header::packed() const
 {
-    const uint32_t fields = static_cast<uint32_t>(mode) << 17 | size << 5 | marker;
+    const uint32_t fields =
+        (turn ? trial_mode : static_cast<uint32_t>(mode)) << 17 | turn.value_or(size) << 5 | marker;
     bytes all;
     append_number(all, fields << 12 | header_check(fields), 4);
     return all;
@@ -121,6 +133,9 @@ std::optional<format2::header> format2::header::unpacked(const bytes& all)
                        static_cast<uint16_t>(fields >> 5 & most_content),
                        static_cast<uint8_t>(fields % most_markers) };
     const bool sound = (number & low_mask(12)) == header_check(fields);
+    if (sound && fields >> 17 == trial_mode) {
+        return header{ mode::custom, 0, read.marker, read.size };
+    }
     return sound && read.mode <= mode::custom && read.size > 0 ? std::optional(read) : std::nullopt;
 }
 
@@ -164,14 +179,34 @@ const frame_code& format2::code(mode which, size_t size) const
     });
 }
 
+const frame_code& format2::code(const header& frame) const
+{
+    return frame.turn && frame.mode == mode::custom
+               ? d_trial->entries[*frame.turn / trial::rounds].custom
+               : code(frame.mode, frame.size);
+}
+
+std::optional<format2::header> format2::completed(header heard) const
+{
+    if (!heard.turn) {
+        return heard.size <= capacity(heard.mode) ? std::optional(heard) : std::nullopt;
+    }
+    const size_t entry = *heard.turn / trial::rounds;
+    if (!d_trial || entry >= d_trial->entries.size()) {
+        return std::nullopt;
+    }
+    heard.mode = d_trial->entries[entry].mode;
+    heard.size = d_trial->entries[entry].size;
+    return heard;
+}
+
 size_t format2::capacity(mode which) const
 {
     const size_t most = info_of(which).capacity;
     if (which != mode::custom) {
         return most;
     }
-    constexpr size_t most_data_steps = marker_data + (most_markers - 1) * marker_spacing;
-    const size_t fits = d_custom.stages().decoded_length(2 * most_data_steps) / 8;
+    const size_t fits = d_custom.stages().decoded_length(most_coded_bits) / 8;
     return std::min<size_t>(minus_or_zero(fits, label::size + seal_size), most);
 }
 
@@ -193,12 +228,15 @@ size_t format2::most_symbols() const
             steps = std::max(steps, outline_of({ each, size }).steps);
         }
     }
+    for (size_t i = 0; d_trial && i < d_trial->entries.size(); i++) {
+        steps = std::max(steps, d_trial->entries[i].symbols());
+    }
     return steps + 1;
 }
 
-size_t format2::data_steps(mode which, size_t size) const
+size_t format2::data_steps(const header& frame) const
 {
-    const size_t coded = code(which, size).coded_bits(label::size + size + seal_size);
+    const size_t coded = code(frame).coded_bits(body_size(frame));
     return std::max<size_t>(ceil_div(coded, 2), fewest_data_steps);
 }
 
@@ -210,7 +248,7 @@ format2::outline format2::outline_of(const header& frame) const
         found.steps += marker_runs * run_steps + marker_data;
     };
     walk(
-        data_steps(frame.mode, frame.size),
+        data_steps(frame),
         marker,
         [&](size_t) { found.steps += run_steps; },
         [&](size_t steps) { found.steps += steps; });
@@ -222,7 +260,8 @@ air_plan format2::plan(const header& frame) const
     air_plan plan;
     size_t data_bits = 0;
     const auto data = [&](size_t steps) {
-        plan.add_data(sequence_from(data_bits), steps);
+        plan.add_data(frame.turn ? d_trial->whitening.data() + data_bits : sequence_from(data_bits),
+                      steps);
         data_bits += 2 * steps;
     };
     // All four turns, since with half turns alone an echo would pass for an offset of the carrier.
@@ -233,7 +272,7 @@ air_plan format2::plan(const header& frame) const
         }
     };
     const auto marker = [&](size_t index) {
-        const header own{ frame.mode, frame.size, static_cast<uint8_t>(index) };
+        const header own{ frame.mode, frame.size, static_cast<uint8_t>(index), frame.turn };
         const std::vector<uint8_t> header_bits = marks().header_bits(own.packed());
         const uint8_t* pair = header_bits.data();
         const uint8_t* pilot = sequence_from(first_pilot);
@@ -250,18 +289,24 @@ air_plan format2::plan(const header& frame) const
             }
         }
     };
-    walk(data_steps(frame.mode, frame.size), marker, training, data);
+    walk(data_steps(frame), marker, training, data);
     return plan;
 }
 
-bytes format2::context(const header& frame) { return header{ frame.mode, frame.size }.packed(); }
+bytes format2::context(const header& frame)
+{
+    return header{ frame.mode, frame.size, 0, frame.turn }.packed();
+}
 
 bytes format2::body(mode which, const label& about, const bytes& content)
 {
-    bytes all{ about.sender };
-    append_number(all, static_cast<uint32_t>(about.kind) * sequences + about.sequence, 2);
-    all.insert(all.end(), content.begin(), content.end());
-    return sealed(std::move(all), context({ which, static_cast<uint16_t>(content.size()) }));
+    return sealed_body({ which, static_cast<uint16_t>(content.size()) }, about, content);
+}
+
+bytes format2::trial_body(const header& frame)
+{
+    const uint16_t turn = frame.turn.value();
+    return sealed_body(frame, { 0, content::pattern, turn }, test_content(turn, frame.size));
 }
 
 bytes format2::test_content(uint16_t sequence, size_t size)

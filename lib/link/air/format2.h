@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/air/air_plan.h"
-#include "link/air/mode.h"
+#include "link/air/trial.h"
 
 #include <optional>
 
@@ -16,11 +16,15 @@ class format2
 {
 public:
     static constexpr uint32_t sequences = 1 << 14;
+    static constexpr size_t most_coded_bits = 223'648;
 
     struct header {
         link::mode mode;
         uint16_t size;      //!< bytes of content
         uint8_t marker = 0; //!< its place among the frame's
+
+        //! Sent in place of mode and size in a trial, whose plan gives those. See trial::rounds.
+        std::optional<uint16_t> turn = {};
 
         bytes packed() const;
         static std::optional<header> unpacked(const bytes& fields);
@@ -42,10 +46,17 @@ public:
     static const signature& marks();
 
     //! \param custom the code of mode::custom
-    explicit format2(frame_code custom) : d_custom(std::move(custom)) {}
+    explicit format2(frame_code custom, std::shared_ptr<const link::trial> trial = {})
+        : d_custom(std::move(custom)), d_trial(std::move(trial))
+    {
+    }
+
+    //! With the mode and size of a trial's frame filled in. Nothing if there is no such frame.
+    std::optional<header> completed(header heard) const;
 
     //! For a frame of \p size bytes of content. The same code is always the same object.
     const frame_code& code(mode which, size_t size) const;
+    const frame_code& code(const header& frame) const;
 
     //! The most bytes of content in a frame; 0 if the code's delay leaves room for none.
     size_t capacity(mode which) const;
@@ -71,11 +82,13 @@ public:
     static bytes body(mode which, const label& about, const bytes& content);
     static size_t body_size(const header& frame) { return label::size + frame.size + seal_size; }
     static bytes test_content(uint16_t sequence, size_t size);
+    static bytes trial_body(const header& frame);
 
 private:
-    size_t data_steps(mode which, size_t size) const;
+    size_t data_steps(const header& frame) const;
 
     frame_code d_custom;
+    std::shared_ptr<const link::trial> d_trial;
 };
 
 } // namespace gr::burstfec::link

@@ -14,7 +14,9 @@ constexpr size_t closing_symbols = 20;
 } // namespace
 
 transmitter::transmitter(const transmitter_settings& settings)
-    : d_format(frame_code(settings.spec)), d_sender(settings.sender), d_symbols(pulse_symbols - 1)
+    : d_format(frame_code(settings.spec), settings.trial),
+      d_sender(settings.sender),
+      d_symbols(pulse_symbols - 1)
 {
     check_sps(settings.sps);
     d_sps = static_cast<size_t>(settings.sps);
@@ -90,8 +92,22 @@ void transmitter::send_frame(bool pattern)
     }
     const bytes body = format2::body(d_mode, about, content);
     d_last_check = stream_mark::check_of(body);
-    const std::vector<uint8_t> coded = d_format.code(d_mode, content.size()).encode(body);
-    const air_plan plan = d_format.plan({ d_mode, static_cast<uint16_t>(content.size()) });
+    send({ d_mode, static_cast<uint16_t>(content.size()) }, body);
+}
+
+void transmitter::send_turn(uint16_t turn)
+{
+    const std::optional<format2::header> frame = d_format.completed({ d_mode, 0, 0, turn });
+    if (!frame) {
+        throw std::invalid_argument("the trial has no such entry");
+    }
+    send(*frame, format2::trial_body(*frame));
+}
+
+void transmitter::send(const format2::header& frame, const bytes& body)
+{
+    const std::vector<uint8_t> coded = d_format.code(frame).encode(body);
+    const air_plan plan = d_format.plan(frame);
     d_last_burst = plan.symbols() + 2 * ramp_symbols;
     const size_t end = d_symbols.size() + d_last_burst;
     plan.append_symbols(coded.data(), coded.size(), d_symbols);

@@ -12,6 +12,7 @@ struct transmitter_settings {
     double sps = 4;
     double level = 0.5; //!< the RMS size of the samples
     int sender = 0;
+    std::shared_ptr<const link::trial> trial = {};
 };
 
 //! Packets to samples. Each burst rises from silence and falls back to it.
@@ -43,6 +44,9 @@ public:
     //! Makes a frame of what waits, or a test frame, and puts it behind any unread samples.
     void send_frame(bool pattern = false);
 
+    //! The same for a frame of the trial. \throws std::invalid_argument if it has no such entry
+    void send_turn(uint16_t turn);
+
     //! Adds enough silence to carry the last frame through a receiver that hears nothing else.
     void send_silence();
 
@@ -54,6 +58,8 @@ public:
     void set_frames_sent(uint64_t count) { d_frames = count; }
 
 private:
+    void send(const format2::header& frame, const bytes& body);
+
     format2 d_format;
     link::mode d_mode = mode::standard;
     size_t d_sps;

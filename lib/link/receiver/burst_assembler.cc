@@ -27,7 +27,7 @@ double slack(double symbols) { return most_clock_error * std::abs(symbols); }
 
 bool burst_assembler::open_frame::is_part_of(const std::optional<closed_frame>& other) const
 {
-    if (!other || other->frame.symbols != outline.steps + 1) {
+    if (!other || other->frame.symbols != outline.steps + 1 || other->frame.turn != header.turn) {
         return false;
     }
     const auto symbols = static_cast<double>(other->frame.symbols);
@@ -79,14 +79,15 @@ void burst_assembler::take(const detection& hit, std::vector<received_frame>&)
         d_counts.unread_headers += hit.score > clear_score;
         return;
     }
-    const format2::header header = *format2::header::unpacked(heard->fields);
-    const bool fits = header.size <= d_format.capacity(header.mode);
-    format2::outline outline = fits ? d_format.outline_of(header) : format2::outline{};
-    if (header.marker >= outline.markers.size()) {
-        d_counts.other_code += header.mode == mode::custom && hit.score > clear_score;
+    const format2::header read = *format2::header::unpacked(heard->fields);
+    const std::optional<format2::header> header = d_format.completed(read);
+    format2::outline outline = header ? d_format.outline_of(*header) : format2::outline{};
+    if (!header || read.marker >= outline.markers.size()) {
+        (read.turn ? d_counts.unplanned : d_counts.other_code) +=
+            read.mode == mode::custom && hit.score > clear_score;
         return;
     }
-    d_open.push_back({ header, std::move(outline), heard->sync, hit.score, header.marker });
+    d_open.push_back({ *header, std::move(outline), heard->sync, hit.score, read.marker });
     if (hit.score > clear_score) {
         d_heard_until = std::max(d_heard_until, d_open.back().end());
     }
@@ -140,6 +141,7 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
     }
     received_frame frame;
     frame.mode = open.header.mode;
+    frame.turn = open.header.turn;
     frame.start = sync.start;
     frame.symbols = plan.symbols();
     d_buffer.measure_band(frame);
@@ -147,10 +149,12 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
 
     const format2::header& header = open.header;
     frame_task task{ burst, format2::body_size(header), format2::context(header) };
-    if (!d_carries_data && header.size == d_format.capacity(header.mode)) {
+    if (header.turn) {
+        task.recognise = [&](const bytes&) { return format2::trial_body(header); };
+    } else if (!d_carries_data && header.size == d_format.capacity(header.mode)) {
         task.recognise = [&](const bytes& guess) { return test_frame_like(guess, header.mode); };
     }
-    const frame_code& code = d_format.code(header.mode, header.size);
+    const frame_code& code = d_format.code(header);
     frame_decoder& decoder = d_decoders.try_emplace(&code, code, d_is_overloaded).first->second;
     const std::optional<bytes> body = decoder.decode(task, frame);
 
@@ -163,12 +167,14 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
     }
     if (body) {
         const format2::label about = format2::label::of(*body);
-        if (is_second_guess && about.sender == d_last_intact->frame.sender &&
-            about.sequence == d_last_intact->frame.sequence) {
+        if (is_second_guess && (frame.turn || (about.sender == d_last_intact->frame.sender &&
+                                               about.sequence == d_last_intact->frame.sequence))) {
             return;
         }
         release_failure(out);
-        d_stations.take(*body, frame);
+        if (!frame.turn) {
+            d_stations.take(*body, frame);
+        }
         if (frame.missed + frame.sent_earlier > 0) {
             d_counted_until = open.end();
         }
@@ -177,6 +183,7 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
             d_last_intact.emplace(closed_frame{ {}, open.last_marker, awaited_until }).frame;
         kept.start = frame.start;
         kept.symbols = frame.symbols;
+        kept.turn = frame.turn;
         kept.sender = frame.sender;
         kept.sequence = frame.sequence;
         out.push_back(std::move(frame));
@@ -190,7 +197,9 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
 void burst_assembler::release_failure(std::vector<received_frame>& out)
 {
     if (d_failed) {
-        d_stations.note_failure();
+        if (!d_failed->frame.turn) {
+            d_stations.note_failure();
+        }
         out.push_back(std::exchange(d_failed, std::nullopt)->frame);
     }
 }

@@ -111,7 +111,8 @@ receiver::~receiver() = default;
 
 void receiver::restart()
 {
-    d_stream = std::make_unique<stream>(d_settings, format2(frame_code(d_settings.spec)), d_counts);
+    d_stream = std::make_unique<stream>(
+        d_settings, format2(frame_code(d_settings.spec), d_settings.trial), d_counts);
 }
 
 std::vector<received_frame> receiver::process(const sample* samples, size_t count)

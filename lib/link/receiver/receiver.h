@@ -11,6 +11,7 @@ namespace gr::burstfec::link {
 class assembler;
 class burst_buffer;
 class frame_code;
+struct trial;
 
 struct receiver_settings {
     std::string spec; //!< of mode::custom, and of the older format
@@ -26,6 +27,9 @@ struct receiver_settings {
     std::unique_ptr<assembler> (*older_format)(const frame_code&,
                                                burst_buffer&,
                                                receiver_counts&) = nullptr;
+
+    //! Without it, the frames of a trial are only counted.
+    std::shared_ptr<const link::trial> trial = {};
 };
 
 //! The widest search. Its cost grows in proportion, from a quarter of the symbol rate on.

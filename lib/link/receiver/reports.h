@@ -51,6 +51,9 @@ struct received_frame {
     std::optional<int> sender;
     std::optional<uint32_t> sequence;
 
+    //! In a trial, it takes their place. It lies in the header. See trial::rounds.
+    std::optional<uint16_t> turn;
+
     //! Frames just before it of which nothing was heard.
     uint64_t missed = 0;
 
@@ -58,7 +61,7 @@ struct received_frame {
     uint64_t sent_earlier = 0;
 
     bool intact = false;
-    bool cut = false; //!< the samples began or ended within it, which says nothing of the path
+    bool cut = false;      //!< the samples began or ended within it, which says nothing of the path
     bool given_up = false; //!< it failed for lack of time, and more passes might have saved it
     size_t iterations = 0;
     std::vector<bytes> packets; //!< those that end in this frame
@@ -82,6 +85,7 @@ struct receiver_counts {
     uint64_t corrected_bits = 0;
     uint64_t other_code = 0;     //!< frames that were sent with another spec
     uint64_t unread_headers = 0; //!< places where the pilots were clear, but the header was not
+    uint64_t unplanned = 0;      //!< markers of a trial whose plan the receiver does not have
 };
 
 } // namespace gr::burstfec::link

@@ -23,15 +23,17 @@ void bind_transmitter(py::module_& module)
                          const std::string& mode,
                          double sps,
                          double level,
-                         int sender) {
-                 return std::make_unique<transmitter>(
-                     transmitter_settings{ spec, mode_named(mode), sps, level, sender });
+                         int sender,
+                         std::shared_ptr<trial> frames) {
+                 return std::make_unique<transmitter>(transmitter_settings{
+                     spec, mode_named(mode), sps, level, sender, std::move(frames) });
              }),
              "spec"_a,
              "mode"_a,
              "sps"_a = 4,
              "level"_a = 0.5,
-             "sender"_a = 0)
+             "sender"_a = 0,
+             "trial"_a = nullptr)
         .def_property(
             "mode",
             [](const transmitter& own) { return info_of(own.mode()).name; },
@@ -49,6 +51,7 @@ void bind_transmitter(py::module_& module)
              &transmitter::send_frame,
              "pattern"_a = false,
              py::call_guard<py::gil_scoped_release>())
+        .def("send_turn", &transmitter::send_turn, py::call_guard<py::gil_scoped_release>())
         .def("send_silence", &transmitter::send_silence)
         .def("read", [](transmitter& own, size_t limit) {
             samples out(static_cast<py::ssize_t>(std::min(limit, own.available())));
@@ -65,6 +68,8 @@ void bind_reports(py::module_& module)
 {
     // frame_report() has all else that is known of a frame.
     py::class_<received_frame>(module, "ReceivedFrame")
+        .def_readonly("start", &received_frame::start)
+        .def_readonly("turn", &received_frame::turn)
         .def_property_readonly("packets", [](const received_frame& own) {
             py::list all;
             for (const bytes& packet : own.packets) {
@@ -77,6 +82,7 @@ void bind_reports(py::module_& module)
         .def_readonly("intact", &receiver_counts::intact)
         .def_readonly("failed", &receiver_counts::failed)
         .def_readonly("missed", &receiver_counts::missed)
+        .def_readonly("unplanned", &receiver_counts::unplanned)
         .def_readonly("other_code", &receiver_counts::other_code)
         .def_readonly("unread_headers", &receiver_counts::unread_headers);
 }
@@ -96,14 +102,20 @@ void bind(py::module_& module)
         .def(py::init([](const std::string& spec,
                          double sps,
                          double search,
-                         std::function<bool()> is_overloaded) {
-                 return std::make_unique<receiver>(receiver_settings{
-                     spec, sps, search, std::move(is_overloaded), &format1_reader });
+                         std::function<bool()> is_overloaded,
+                         std::shared_ptr<trial> frames) {
+                 return std::make_unique<receiver>(receiver_settings{ spec,
+                                                                      sps,
+                                                                      search,
+                                                                      std::move(is_overloaded),
+                                                                      &format1_reader,
+                                                                      std::move(frames) });
              }),
              "spec"_a,
              "sps"_a = 4,
              "search"_a = receiver_settings{}.search,
-             "is_overloaded"_a = nullptr)
+             "is_overloaded"_a = nullptr,
+             "trial"_a = nullptr)
         .def("process",
              [](receiver& own, const samples& given) {
                  const sample* data = given.data();

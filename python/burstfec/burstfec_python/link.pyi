@@ -4,13 +4,21 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .trial import TrialFrames
+
 NAMED_MODES: dict[str, tuple[float, float]]
 
 class TransmitEngine:
     mode: str
     sequence: int
     def __init__(
-        self, spec: str, mode: str, sps: float = 4, level: float = 0.5, sender: int = 0
+        self,
+        spec: str,
+        mode: str,
+        sps: float = 4,
+        level: float = 0.5,
+        sender: int = 0,
+        trial: TrialFrames | None = None,
     ) -> None: ...
     @property
     def waiting(self) -> int: ...
@@ -20,11 +28,14 @@ class TransmitEngine:
     def available(self) -> int: ...
     def add(self, packet: bytes, /) -> None: ...
     def send_frame(self, pattern: bool = False) -> None: ...
+    def send_turn(self, turn: int, /) -> None: ...
     def send_silence(self) -> None: ...
     def read(self, limit: int, /) -> NDArray[Any]: ...
 
 class ReceivedFrame:
     packets: list[bytes]
+    start: float
+    turn: int | None
 
 class ReceiverCounts:
     intact: int
@@ -32,6 +43,7 @@ class ReceiverCounts:
     missed: int
     other_code: int
     unread_headers: int
+    unplanned: int
 
 class ReceiveEngine:
     def __init__(
@@ -40,6 +52,7 @@ class ReceiveEngine:
         sps: float = 4,
         search: float = 0.25,
         is_overloaded: Callable[[], bool] | None = None,
+        trial: TrialFrames | None = None,
     ) -> None: ...
     def process(self, samples: NDArray[Any], /) -> list[ReceivedFrame]: ...
     def finish(self) -> list[ReceivedFrame]: ...

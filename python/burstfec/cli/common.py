@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
+    from rich.table import Table
+
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]  # noqa: SLF001
 else:
     Commands = Any
@@ -38,10 +40,9 @@ def print_json(value: Any, file: TextIO | None = None) -> None:
     print(json.dumps(value), file=file)
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "") -> None:
+def table_of(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     """Cells are plain text. A heading that ends in a space aligns its column to the right."""
     from rich import box
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
@@ -51,12 +52,19 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: s
         table.add_column(Text(heading.strip()), justify=justify, overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))
+    return table
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], title: str = "") -> None:
+    from rich.console import Console
+    from rich.text import Text
+
     # In a pipe nothing is wrapped, so that specs can be copied whole.
     console = Console(width=None if sys.stdout.isatty() else 10_000)
     with console.capture() as captured:
         if title:
             console.print(Text(title, style="bold"))
-        console.print(table)
+        console.print(table_of(headings, rows))
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 

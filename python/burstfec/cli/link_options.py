@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that tx and rx share."""
+"""The options that tx, rx and trial share."""
 
 from __future__ import annotations
 
@@ -12,14 +12,17 @@ from ..link.speeds import Speeds
 from .iq_options import add_tuning, positive
 
 
-def add_link_options(parser: argparse.ArgumentParser, *, sending: bool) -> None:
+def add_link_options(
+    parser: argparse.ArgumentParser, *, sending: bool, with_code: bool = True
+) -> None:
     add = parser.add_argument
-    add(
-        "--code",
-        metavar="SPEC",
-        default=None if sending else DEFAULT_SPEC,
-        help=f"for the mode custom; the same at both ends (default: {DEFAULT_SPEC})",
-    )
+    if with_code:
+        add(
+            "--code",
+            metavar="SPEC",
+            default=None if sending else DEFAULT_SPEC,
+            help=f"for the mode custom; the same at both ends (default: {DEFAULT_SPEC})",
+        )
     add("--sps", type=positive, help="samples per symbol, in place of --baud (default: 4)")
     add("--format", choices=FORMATS, help="of a recording whose name does not tell")
     add("--force", action="store_true", help="replace existing files")

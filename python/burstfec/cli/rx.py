@@ -10,8 +10,8 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING, BinaryIO
 
 from ..files.output import check_outputs, writing
@@ -28,6 +28,7 @@ from .link_options import add_link_options, speeds_of
 
 if TYPE_CHECKING:
     from ..link.file_rx import FileReception
+    from ..link.reception import Reception
 
 
 def register(commands: Commands) -> None:
@@ -63,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
         with _seekable_output(options.file, options.force) as target:
             with closing(LinkStatistics()) as statistics:
                 reception = FileReception(options.code, target, statistics, _keep_as(options.file))
-                sought = _listen(reception, options)
+                sought = listen(reception, options, progress("receiving"))
             if statistics.trace_error:
                 cause = statistics.trace_error.strerror
                 remark(f"the trace {options.trace} ends early: {cause}")
@@ -86,7 +87,11 @@ def _keep_as(name: str) -> str | None:
     return None if name == "-" or (os.path.exists(name) and not os.path.isfile(name)) else name
 
 
-def _listen(reception: FileReception, options: argparse.Namespace) -> str:
+def listen(
+    reception: Reception,
+    options: argparse.Namespace,
+    display: AbstractContextManager[Callable[..., None]],
+) -> str:
     """Returns what was looked for, in words."""
     from ..iq.inputs import open_source
 
@@ -100,10 +105,11 @@ def _listen(reception: FileReception, options: argparse.Namespace) -> str:
         if options.trace:
             reception.statistics.trace = TraceWriter(options.trace, force=options.force)
         interrupted = stack.enter_context(interrupts.deferred())
-        update = stack.enter_context(progress("receiving"))
+        update = stack.enter_context(display)
 
         def stop() -> bool:
-            update(completed=reception.incoming.received, total=reception.incoming.size)
+            completed, total = reception.progress
+            update(completed=completed, total=total)
             return interrupted() or reception.stale_seconds > (options.timeout or math.inf)
 
         rate, bauds = _likely_speeds(source, given, options.end)
@@ -117,7 +123,7 @@ def _listen(reception: FileReception, options: argparse.Namespace) -> str:
         f", {source.offset:+,.0f} Hz from the centre" if source.offset and not source.audio else ""
     )
     sought = f"at {speeds} Bd{place}{assumed} (--baud or --sps, --rate and --offset change that)"
-    if reception.incoming.size is None and interrupted():
+    if reception.progress[1] is None and interrupted():
         remark(str(reception.problem(sought)))
         raise KeyboardInterrupt
     if source.doubt and not reception.heard_a_header:

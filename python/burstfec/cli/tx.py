@@ -6,7 +6,7 @@ from __future__ import annotations
 import argparse
 import sys
 from contextlib import closing, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..files.output import reading
 from ..link import DEFAULT_SPEC, MODES
@@ -17,6 +17,9 @@ from . import tx_defaults
 from .common import DONE, Commands, add_command, print_json, progress
 from .iq_options import LIVE_ENDS, RECORDINGS, tuning_of
 from .link_options import add_link_options, speeds_of
+
+if TYPE_CHECKING:
+    from ..iq.outputs import Sink
 
 _FOR_EVER = -1
 _LAST_SENDER = 255
@@ -89,18 +92,24 @@ def _air_format(options: argparse.Namespace) -> dict[str, Any]:
     return {"spec": spec, "mode": mode, "sender": options.sender}
 
 
+def open_sink(options: argparse.Namespace) -> tuple[Sink, float]:
+    """With the symbol rate."""
+    from ..iq.outputs import Sink
+
+    tuning, rate, baud = tx_defaults.settled(options.end, tuning_of(options), speeds_of(options))
+    return Sink(options.end, tuning, rate=rate, width=WIDTH * baud, force=options.force), baud
+
+
 def run(options: argparse.Namespace) -> int:
     """Send a file over the link, to a recording or a radio."""
     from ..iq.inputs import is_live
-    from ..iq.outputs import Sink
     from ..link.file_tx import FileTransmission
 
     live, passes, air_format = is_live(options.end), options.repeat, _air_format(options)
-    tuning, rate, baud = tx_defaults.settled(options.end, tuning_of(options), speeds_of(options))
     if passes == _FOR_EVER:
         passes = None if live else _PASSES_TO_A_RECORDING
     with reading(options.file, seekable=True, limit=LARGEST_FILE) as file:
-        sink = Sink(options.end, tuning, rate=rate, width=WIDTH * baud, force=options.force)
+        sink, baud = open_sink(options)
         sending = FileTransmission(file, sink, baud, passes, repair=options.repair, **air_format)
         try:
             with closing(sending), progress("sending", sending.total_frames) as update:
@@ -109,7 +118,7 @@ def run(options: argparse.Namespace) -> int:
             if not live:
                 raise
             # Ctrl-C is the way to end --repeat, but only once the whole file has gone out.
-            if passes or sending.frames_sent < sending.frames_in_a_pass:
+            if passes or sending.parts_sent < sending.frames_in_a_pass:
                 _report(sending.sent(), sending.outgoing.size, options)
                 raise
     _report(sending.sent(), sending.outgoing.size, options)

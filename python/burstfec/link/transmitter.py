@@ -16,13 +16,13 @@ class Transmitter(TransmitEngine):
     def next_frame(self, *, pattern: bool = False) -> Iterator[Array]:
         """The samples of one frame, of the packets that were added or of the test pattern."""
         self.send_frame(pattern)
-        return self._samples()
+        return self.samples()
 
     def silence(self) -> Iterator[Array]:
         """Enough to carry the last frame through a receiver that hears nothing else."""
         self.send_silence()
-        return self._samples()
+        return self.samples()
 
-    def _samples(self) -> Iterator[Array]:
+    def samples(self) -> Iterator[Array]:
         while self.available:
             yield self.read(_SAMPLES_AT_ONCE)

@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+MOST_CODED_BITS: int
+ROUNDS_IN_A_HEADER: int
+
+class TrialEntry:
+    size: int
+    def __init__(self, mode: str, spec: str, /) -> None: ...
+    def coded_bits(self, size: int, /) -> int: ...
+    @property
+    def symbols(self) -> int: ...
+
+class TrialFrames:
+    def __init__(self, number: int, entries: list[TrialEntry], /) -> None: ...
