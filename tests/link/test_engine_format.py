@@ -10,6 +10,7 @@ import pytest
 from gnuradio import burstfec
 from gnuradio.burstfec.bench.air import through
 from gnuradio.burstfec.burstfec_python.link import TransmitEngine
+from gnuradio.burstfec.trial.plan import Plan
 from gnuradio.filter import firdes
 from support.helpers import ROOT
 from support.link import packets_of, random_bytes, receive, send
@@ -77,18 +78,25 @@ def marker_steps(fields, take):
         yield from (next(pairs) if step in places else [next(pilots)] * 2 for step in range(16))
 
 
-def frame_symbols(mode, content, sender, kind, count):
+def frame_symbols(mode, content, sender, kind, count, trial=None):
     spec, number = spec_and_number(mode, len(content))
+    fields = (
+        (*stated(r"header has the mode number (\d)"), count) if trial else (number, len(content))
+    )
     body = bytes([sender]) + (kind << 14 | count).to_bytes(2, "big") + content
-    body += zlib.crc32(header(number, len(content), 0) + body).to_bytes(4, "big")
+    body += zlib.crc32(header(*fields, 0) + body).to_bytes(4, "big")
     bits = coded(spec, body)
     steps = max(-(-len(bits) // 2), *stated(r"at least (\d+) of them"))
-    data = list(np.pad(bits, (0, 2 * steps - len(bits))) ^ p(0, 2 * steps))[::-1]
+    whitening = p(0, 2 * steps)
+    if trial:
+        drawn = hashlib.shake_128(b"T" + trial).digest(steps)
+        whitening = np.unpackbits(np.frombuffer(drawn, np.uint8))[: 2 * steps]
+    data = list(np.pad(bits, (0, 2 * steps - len(bits))) ^ whitening)[::-1]
 
     def take(count):
         return [data.pop() for _ in range(2 * count)]
 
-    parts = [*marker_steps(header(number, len(content), 0), take)]
+    parts = [*marker_steps(header(*fields, 0), take)]
     if steps < stated(r"If it is under (\d+)")[0]:
         parts.append(take(len(data) // 2))
     else:
@@ -102,7 +110,7 @@ def frame_symbols(mode, content, sender, kind, count):
             if k % each:
                 parts.append(p(32 * k, 32))
             else:
-                parts += marker_steps(header(number, len(content), k // each), take)
+                parts += marker_steps(header(*fields, k // each), take)
     assert not data
     return burstfec.code("dqpsk()").encode(np.concatenate(parts).astype(np.uint8))
 
@@ -132,6 +140,21 @@ def test_a_test_frame_holds_shake128_and_the_count_never_returns_to_zero():
     content = hashlib.shake_128((1).to_bytes(4, "big")).digest(4095)
     expected = shaped(frame_symbols("standard", content, 0, 2, 1), 2)
     assert np.allclose(transmitter.read(1 << 30), expected, atol=1e-4)
+
+
+def test_the_manual_is_enough_to_build_a_trial():
+    plan = Plan(int.from_bytes(b"abcd", "big"), 300, (CUSTOM, "fast"), (90, 5000))
+    head = b"\xb7TRIAL\1abcd\0\0\1\x2c\0\0\0\x82\2"
+    assert plan.packet(130) == head + b"\0\x5a\0\x14" + CUSTOM.encode() + b"\x13\x88\0\4fast"
+    for r in range(20):
+        drawn = np.frombuffer(hashlib.shake_128(b"abcd" + r.to_bytes(4, "big")).digest(8), ">u4")
+        assert plan.order(r) == np.argsort(drawn).tolist()
+    transmitter = TransmitEngine("uncoded()", "robust", 2, 1, trial=plan.frames)
+    for turn, mode, size in (2, "custom", 90), (128 + 2, "fast", 5000):
+        transmitter.send_turn(turn)
+        content = hashlib.shake_128(turn.to_bytes(4, "big")).digest(size)
+        expected = shaped(frame_symbols(mode, content, 0, 2, turn, b"abcd"), 2)
+        assert np.allclose(transmitter.read(1 << 30), expected, atol=1e-4)
 
 
 def sample_packets():

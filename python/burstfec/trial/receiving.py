@@ -183,8 +183,8 @@ class TrialReception(Reception):
             )
         if self._strangers:
             said.append(
-                f"Left out: {_frames(self._strangers)} with a trial's header but not this "
-                "trial's content."
+                f"Left out: {_frames(self._strangers)} with a trial's header, in which nothing of "
+                "this trial could be made out."
             )
         if schedule.restarts:
             said.append("The rounds went back, as in a recording that is played again.")

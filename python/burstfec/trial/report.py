@@ -28,7 +28,7 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 th, td { padding: .35em .5em; border-bottom: 1px solid #ddd; text-align: left; white-space: nowrap }
 td:nth-child(2) { white-space: normal; min-width: 12em; font-family: monospace }
 .number { text-align: right }
-.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(22em, 1fr)); gap: 0 2em }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(26em, 100%), 1fr)); gap: 0 2em }
 figure { margin: 1.5em 0 0 } img { width: 100% }
 figcaption, .note { color: #555; font-size: .9em }
 """
@@ -127,17 +127,15 @@ def _comparison(scores: list[Score], ranking: list[int]) -> str:
 
 
 def _history(board: Scoreboard, scores: list[Score]) -> str:
-    figure = new_figure(_WIDE, 2.6 + 0.17 * len(scores))
-    rates, losses = figure.subplots(
-        2, sharex=True, gridspec_kw={"height_ratios": [8, 1 + len(scores)]}
-    )
+    figure = new_figure(_WIDE, 2.4 + 0.19 * len(scores))
+    rates, losses = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": [8, len(scores)]})
     before = board.history("channel_errors", "channel_bits")
     edges = 0.5 + board.batch_rounds * np.arange(len(before) + 1)
     middles = (edges[1:] + edges[:-1]) / 2
     for column, style in zip(before.T, styles(), strict=False):
         rates.plot(middles, column, **style | {"linestyle": "none"})
-    rates.set_ylim(bottom=0)
-    dress(rates, "", "Errors before decoding")
+    rates.set_ylim(0, 1.1 * np.nanmax(before) or 1e-3)
+    dress(rates, "", "Error rate")
     lost = 1 - board.history("intact", "due").T
     _draw_shares(losses, edges, np.arange(len(scores) + 1) - 0.5, lost, 1, "Share lost")
     losses.set_yticks(range(len(scores)), list(itertools.starmap(_label, enumerate(scores))))
