@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_burton_decoder
 label: Burton Decoder
-category: '[Burst FEC]/Block codes'
+category: '[Burst FEC]/Code families/Block codes'
 flags: [python, cpp]
 parameters:
 - id: type

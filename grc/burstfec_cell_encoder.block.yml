@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_cell_encoder
-label: Cell Encoder
-category: '[Burst FEC]/Convolutional codes'
+label: Cell Encoder (packet erasures)
+category: '[Burst FEC]/Code families/Convolutional codes'
 flags: [python]
 parameters:
 - id: spec

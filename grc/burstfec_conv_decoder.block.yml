@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_conv_decoder
-label: Convolutional Decoder
-category: '[Burst FEC]/Convolutional codes'
+label: Convolutional Decoder (Viterbi)
+category: '[Burst FEC]/Code families/Convolutional codes'
 flags: [python, cpp]
 parameters:
 - id: type

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_conv_encoder
-label: Convolutional Encoder
-category: '[Burst FEC]/Convolutional codes'
+label: Convolutional Encoder (Viterbi)
+category: '[Burst FEC]/Code families/Convolutional codes'
 flags: [python, cpp]
 parameters:
 - id: polys

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_cyclic_decoder
 label: Cyclic Decoder
-category: '[Burst FEC]/Block codes'
+category: '[Burst FEC]/Code families/Block codes'
 flags: [python, cpp]
 parameters:
 - id: type

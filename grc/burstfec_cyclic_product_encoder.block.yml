@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_cyclic_product_encoder
 label: Cyclic Product Encoder
-category: '[Burst FEC]/Block codes'
+category: '[Burst FEC]/Code families/Block codes'
 flags: [python, cpp]
 parameters:
 - id: row_g

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_decoder
 label: Burst Decoder
-category: '[Burst FEC]/Any code'
+category: '[Burst FEC]/2 Protect a stream'
 flags: [python, cpp]
 parameters:
 - id: type

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_deframer
 label: Deframer
-category: '[Burst FEC]/Standards'
+category: '[Burst FEC]/5 Receive a standard'
 flags: [python]
 parameters:
 - id: type

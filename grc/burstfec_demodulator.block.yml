@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_demodulator
-label: Demodulator
-category: '[Burst FEC]/Modulation'
+label: Demodulator (FSK, GMSK, PSK)
+category: '[Burst FEC]/5 Receive a standard'
 flags: [python, cpp]
 parameters:
 - id: modulation

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_dqpsk_dv_decoder
 label: Chen-Rutledge DV Decoder
-category: '[Burst FEC]/Codes for DQPSK'
+category: '[Burst FEC]/Code families/Codes for DQPSK'
 flags: [python, cpp]
 parameters:
 - id: type

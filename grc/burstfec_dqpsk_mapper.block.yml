@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_dqpsk_mapper
 label: DQPSK Mapper
-category: '[Burst FEC]/Modulation'
+category: '[Burst FEC]/Code families/Modulation'
 flags: [python, cpp]
 parameters:
 - id: pi4

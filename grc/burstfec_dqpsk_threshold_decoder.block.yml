@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_dqpsk_threshold_decoder
 label: Chen-Rutledge (40,24) Decoder
-category: '[Burst FEC]/Codes for DQPSK'
+category: '[Burst FEC]/Code families/Codes for DQPSK'
 flags: [python, cpp]
 parameters:
 - id: type

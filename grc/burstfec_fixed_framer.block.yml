@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_fixed_framer
 label: Fixed-Size Framer
-category: '[Burst FEC]/Packets'
+category: '[Burst FEC]/More blocks'
 flags: [python]
 parameters:
 - id: sync

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_golden_encoder
 label: Golden Interleaver
-category: '[Burst FEC]/Interleavers'
+category: '[Burst FEC]/Code families/Interleavers'
 flags: [python, cpp]
 parameters:
 - id: size

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_link_arq
-label: Link ARQ
-category: '[Burst FEC]/Link'
+label: Link ARQ (retransmission)
+category: '[Burst FEC]/3 Send over a radio link'
 flags: [python]
 parameters:
 - id: half_duplex

@@ -1,20 +1,9 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_link_meter
 label: Link Meter
-category: '[Burst FEC]/Link'
+category: '[Burst FEC]/3 Send over a radio link'
 flags: [python]
 parameters:
-- id: panel
-  label: Qt Panel
-  dtype: bool
-  default: 'False'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-- id: gui_hint
-  label: GUI Hint
-  dtype: gui_hint
-  default: ''
-  hide: ${ 'part' if panel else 'all' }
 - id: trace
   label: Trace File
   dtype: file_save
@@ -31,6 +20,17 @@ parameters:
   dtype: int
   default: '64'
   hide: part
+- id: panel
+  label: Qt Panel
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+- id: gui_hint
+  label: GUI Hint
+  dtype: gui_hint
+  default: ''
+  hide: ${ 'part' if panel else 'all' }
 inputs:
 - domain: message
   id: in
@@ -53,6 +53,6 @@ documentation: |-
   the lengths of bursts and gaps. A burst ends after Guard clean bits.
 
   In a QT GUI flowgraph, the Qt Panel shows them live with a picture of the
-  channel. They also leave as a dictionary after each frame. The Trace File is for
-  burstfec advise.
+  channel, and has a reset. They also leave as a dictionary after each frame. The
+  Trace File is for burstfec advise.
 file_format: 1

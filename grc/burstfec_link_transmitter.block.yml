@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_link_transmitter
 label: Link Transmitter
-category: '[Burst FEC]/Link'
+category: '[Burst FEC]/3 Send over a radio link'
 flags: [python, cpp]
 parameters:
 - id: source

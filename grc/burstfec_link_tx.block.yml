@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_link_tx
 label: Link Transmitter (own code)
-category: '[Burst FEC]/Link'
+category: '[Burst FEC]/More blocks'
 flags: [python, cpp]
 parameters:
 - id: source

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_packet_decoder
 label: Packet Decoder
-category: '[Burst FEC]/Packets'
+category: '[Burst FEC]/4 Send over your own modulator'
 flags: [python]
 parameters:
 - id: received

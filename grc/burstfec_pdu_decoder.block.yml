@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_pdu_decoder
 label: Burst PDU Decoder
-category: '[Burst FEC]/Any code'
+category: '[Burst FEC]/More blocks'
 flags: [python, cpp]
 parameters:
 - id: spec

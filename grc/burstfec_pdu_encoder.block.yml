@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_pdu_encoder
 label: Burst PDU Encoder
-category: '[Burst FEC]/Any code'
+category: '[Burst FEC]/More blocks'
 flags: [python, cpp]
 parameters:
 - id: spec

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_scramble_encoder
 label: Scrambler Encoder
-category: '[Burst FEC]/Helpers'
+category: '[Burst FEC]/Code families/Helpers'
 flags: [python, cpp]
 parameters:
 - id: name

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_single_error_encoder
 label: Single-Error Encoder
-category: '[Burst FEC]/Convolutional codes'
+category: '[Burst FEC]/Code families/Convolutional codes'
 flags: [python, cpp]
 parameters:
 - id: depth

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_sullivan_decoder
 label: Sullivan-Style Adaptive Decoder
-category: '[Burst FEC]/Convolutional codes'
+category: '[Burst FEC]/Code families/Convolutional codes'
 flags: [python, cpp]
 parameters:
 - id: type

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: burstfec_uncoded_encoder
 label: Uncoded Encoder
-category: '[Burst FEC]/Helpers'
+category: '[Burst FEC]/Code families/Helpers'
 flags: [python, cpp]
 parameters:
 - id: packed

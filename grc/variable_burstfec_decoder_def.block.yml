@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: variable_burstfec_decoder_def
 label: Burst Decoder Definition
-category: '[Burst FEC]/FEC API'
+category: '[Burst FEC]/More blocks/FEC API'
 flags: [show_id, python]
 parameters:
 - id: spec

@@ -1,7 +1,7 @@
 # Written by tools/generate.py; change it there.
 id: variable_burstfec_spec
 label: Code Spec
-category: '[Burst FEC]/Any code'
+category: '[Burst FEC]/More blocks'
 flags: [show_id, python]
 parameters:
 - id: spec

@@ -36,6 +36,8 @@ from .core.interleaving import deinterleave, interleave
 from .core.modem import demodulate
 from .core.registry import families
 from .files.traces import Trace, read_trace
+from .lab.coded_channel import coded_channel
+from .lab.meter import error_meter
 from .link.meter import link_meter
 from .packets.arq.block import link_arq
 from .packets.cell_blocks import cell_decoder, cell_encoder
@@ -76,6 +78,7 @@ __all__ = [
     "cell_encoder",
     "channel",
     "code",
+    "coded_channel",
     "decoder_bb",
     "decoder_cb",
     "decoder_fb",
@@ -89,6 +92,7 @@ __all__ = [
     "dqpsk_mapper_bc",
     "encoder_bb",
     "encoder_bc",
+    "error_meter",
     "families",
     "fec_decoder",
     "fec_encoder",

@@ -128,6 +128,32 @@ def test_the_simulation_follows_its_sliders(run):
     assert re.search(r"echo at 3\.[3-7]", shown), shown
 
 
+@using("code_lab")
+def test_the_code_lab_follows_its_sliders(run):
+    in_a_window(
+        run,
+        "code_lab",
+        "panel = graph._meter_win",
+        "def errors_with(**sliders):",
+        "    for name, value in sliders.items():",
+        "        getattr(graph, f'set_{name}')(value)",
+        "    for _ in range(2):  # the first round empties the buffers",
+        "        panel.reset_button.click()",
+        "        found = graph.meter.readings",
+        "        wait_for(lambda: all(each['bits'] > 300_000 for each in found().values()))",
+        "    panel.refresh()",
+        "    return [each['rate'].value for each in found().values()]",
+        "graph.throttle.set_sample_rate(3e6)",
+        "plain, *coded = errors_with()",
+        "assert plain > 1e-3 and max(coded) < plain / 10, (plain, coded)",
+        "assert 1.7 < errors_with(spacing=graph.spacing // 2)[0] / plain < 2.3",
+        "assert min(errors_with(burst=60)[:3]) > 3e-3",
+        "channel, spread, decoded = (strip.places for strip in panel.map.strips[-3:])",
+        "assert len(set(spread // 100)) > 3 * len(set(channel // 100)) and not len(decoded)",
+        "assert min(errors_with(burst=1, noise=0)) > 0.05",
+    )
+
+
 @using("recording_transmitter", "recording_receiver")
 def test_the_transmitter_to_the_receiver(run):
     data, air = random_bytes(3000), run.folder / "air.cf32"
@@ -218,10 +244,29 @@ def test_a_radio_example_differs_from_its_twin_only_in_the_radio(name):
     assert without_the_end(name) == without_the_end(f"recording_{name.split('_')[1]}")
 
 
+SEARCHES = {
+    "Viterbi": "Convolutional Decoder (Viterbi)",
+    "turbo": "Turbo DQPSK Decoder",
+    "CCSDS": "CCSDS Deframer",
+    "P25": "P25 Deframer",
+    "FUNcube": "AO-40 (FUNcube) Deframer",
+    "Rayleigh": "Channel: Rayleigh fading",
+    "AWGN": "Channel: Gaussian noise",
+    "Gilbert": "Channel: Gilbert-Elliott",
+    "retransmission": "Link ARQ (retransmission)",
+    "BER": "BER Meter",
+    "GMSK": "Demodulator (FSK, GMSK, PSK)",
+    "erasure": "Cell Decoder (packet erasures)",
+    "Reed": "Reed-Solomon Decoder",
+}
+
+
 @pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs xvfb-run for a virtual display")
-def test_the_editor_shows_every_block_and_example(run):
-    shown = run(
-        "xvfb-run", "-a", sys.executable, ROOT / "tests" / "support" / "grc_window.py", *EXAMPLES
+def test_the_editor_shows_and_finds_every_block_and_example(run):
+    window = ROOT / "tests" / "support" / "grc_window.py"
+    shown = run("xvfb-run", "-a", sys.executable, window, *EXAMPLES, *SEARCHES)
+    assert {f"{typed} finds {label}" for typed, label in SEARCHES.items()} <= set(
+        shown.splitlines()
     )
     blocks = len(list((ROOT / "grc").glob("*.block.yml")))
     assert shown.splitlines()[-1] == f"{len(EXAMPLES)} flowgraphs, {blocks} blocks, errors: []"

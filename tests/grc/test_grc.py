@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The GRC blocks, through GRC's own loader and generator."""
 
+import re
+
 import pytest
 from gnuradio import burstfec
-from support.grc import new_block, own_errors
+from support.grc import new_block, own_errors, platform
 from support.helpers import ROOT
 
 from tools import generate
+from tools.grc import menu
 
 BLOCK_IDS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
 
@@ -27,6 +30,8 @@ def test_every_block_works_as_it_is_dragged_in(key):
     assert block.category[0] == "Burst FEC" and block.documentation[""]
     if block.is_variable:
         return
+    if "panel" in block.params:
+        block = new_block(key, panel="False")
     made = eval(block.templates.render("make"), {"burstfec": burstfec})
     streams = [port for port in block.sinks if port.domain == "stream" and not port.hidden]
     sizes = [{"byte": 1, "float": 4, "complex": 8}[port.dtype] for port in streams]
@@ -69,8 +74,27 @@ def test_wrong_values_show_in_the_editor():
         ("hagelbarger_decoder", {"packed": "True", "align": "True"}, "where a byte starts"),
         ("decoder", {"align": "True", "length_tag": "packet_len"}, "leave align off"),
         ("burst_channel_bb", {"model": "awgn(snr_db=3)"}, "samples"),
+        ("coded_channel", {"model": "fade()"}, "did you mean 'fades'"),
+        ("coded_channel", {"spec": "fier()"}, "did you mean 'fire'"),
+        ("error_meter", {"names": "['a', 'a']"}, "a name of its own"),
+        ("error_meter", {"names": "[]"}, "a name of its own"),
+        ("error_meter", {"names": "4"}, "a name of its own"),
+        ("ccsds_deframer", {"ccsds_depth": "99"}, "depth"),
     ],
 )
 def test_a_refused_value_shows_its_cause_once(key, values, cause):
     [error] = own_errors(new_block(f"burstfec_{key}", **values))
     assert cause in error
+
+
+@pytest.mark.parametrize(("names", "count"), [("'one'", 2), ("['a']", 2), ("('a', 'b', 'c')", 4)])
+def test_the_meter_has_a_port_for_each_name(names, count):
+    block = new_block("burstfec_error_meter", names=names)
+    assert own_errors(block) == [] and len(block.sinks) == count
+
+
+def test_the_menu_starts_with_the_jobs():
+    places = [platform().blocks[key].category[1] for key in BLOCK_IDS]
+    on_top = [place for place in sorted(places) if re.match(r"\d ", place)]
+    assert on_top == sorted(places)[:12]
+    assert len(on_top) == sum(map(len, menu.JOBS.values()))

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws flowgraphs and each of our blocks in the real GRC window, and lists the errors."""
+"""Draws flowgraphs and each of our blocks in the real GRC window, and lists the errors.
+
+An argument that is no flowgraph is typed into the search of Ctrl-F.
+"""
 
 import sys
 
@@ -9,7 +12,7 @@ for library, version in {"Gtk": "3.0", "PangoCairo": "1.0", "Pango": "1.0"}.item
     gi.require_version(library, version)
 
 
-def main(paths):
+def main(arguments):
     from gi.repository import GLib, Gtk
     from gnuradio import gr
     from gnuradio.grc.gui.Platform import Platform
@@ -25,6 +28,7 @@ def main(paths):
         install_prefix=gr.prefix(),
     )
     platform.build_library()
+    paths = [each for each in arguments if each.endswith(".grc")]
     application, errors = Application(paths, platform), []
     # GTK only prints what goes wrong in a callback.
     sys.excepthook = lambda kind, error, trace: errors.append(repr(error))
@@ -42,6 +46,11 @@ def main(paths):
                 window._set_page(page)
                 draw(page.flow_graph)
                 errors.extend(page.flow_graph.get_error_messages())
+            for typed in set(arguments) - set(paths):
+                window.btwin.search_entry.set_text(typed)
+                window.btwin.treeview.get_model().foreach(
+                    lambda rows, _, row, typed: print(typed, "finds", rows[row][0]), typed
+                )
             window.new_page(show=True)
             graph = window.current_page.flow_graph
             blocks = [graph.new_block(key) for key in platform.blocks if "burstfec" in key]

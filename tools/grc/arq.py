@@ -12,7 +12,7 @@ def files() -> list[File]:
     return [
         block(
             "link_arq",
-            "Link ARQ",
+            "Link ARQ (retransmission)",
             "Link",
             parameters=[
                 switch("half_duplex", "Take Turns"),

@@ -24,7 +24,7 @@ def files() -> list[File]:
     return [
         block(
             f"cell_{role}",
-            f"Cell {role.title()}",
+            f"Cell {role.title()} (packet erasures)",
             "Convolutional codes",
             parameters=[spec_field("conv(polys=[79, 109])")],
             inputs=[message("in"), *[message("flush", optional=True)] * (role == "encoder")],

@@ -31,6 +31,7 @@ SPEC_NOTE = (
     "Spec names the code, as in fire(burst=5, k=265) | matrix(rows=8, cols=279). The command "
     "`burstfec codes` lists the stages."
 )
+TURBO_SPEC = "conv(octal=[7, 5]) | shuffle(size=16384) | dqpsk()"
 STREAM_OPTIONS = "${packed}, ${length_tag}"
 ALIGN = switch("align", "Self-Align", hide="${ 'none' if align else 'part' }")
 ALIGN_NOTE = (
@@ -42,7 +43,7 @@ STATUS = message("status", optional=True)
 
 def files() -> list[File]:
     named = [file for family in burstfec.families() for file in named_blocks(family)]
-    return [*named, *general_blocks(), *pdu_blocks(), spec_variable()]
+    return [*named, *general_blocks(), *turbo_blocks(), *pdu_blocks(), spec_variable()]
 
 
 def parameter_field(key: Parameter, default: str) -> Entry:
@@ -115,7 +116,7 @@ def named_blocks(family: Family) -> Iterator[File]:
         options = STREAM_OPTIONS + ", ${align}" * aligns
         yield block(
             f"{family.name}_{header}",
-            f"{family.title} {role}",
+            f"{family.title} {role}" + " (Viterbi)" * (family.name == "conv"),
             family.group,
             parameters=[
                 *[wire] * (decodes and not symbols),
@@ -159,7 +160,7 @@ def general_blocks() -> Iterator[File]:
     yield block(
         "encoder",
         "Burst Encoder",
-        "Any code",
+        "More blocks",
         parameters=[
             menu(
                 "type",
@@ -181,7 +182,7 @@ def general_blocks() -> Iterator[File]:
     yield block(
         "decoder",
         "Burst Decoder",
-        "Any code",
+        "More blocks",
         parameters=[
             menu("type", "Input", kinds, dtype=["byte", "float", "complex"]),
             spec_field(),
@@ -203,6 +204,30 @@ def general_blocks() -> Iterator[File]:
     )
 
 
+def turbo_blocks() -> Iterator[File]:
+    for role, name, ports, outputs in (
+        ("encoder", "encoder_bc", ("byte", "complex"), []),
+        ("decoder", "decoder_cb", ("complex", "byte"), [STATUS]),
+    ):
+        yield block(
+            f"turbo_{role}",
+            f"Turbo DQPSK {role.title()}",
+            "Codes for DQPSK",
+            parameters=[spec_field(TURBO_SPEC), *stream_fields()],
+            inputs=[stream(ports[0])],
+            outputs=[stream(ports[1]), *outputs],
+            make=(name, f"${{spec}}, {STREAM_OPTIONS}"),
+            header=role,
+            checks=[spec_check(), "'dqpsk' in spec.lower() # The spec must end in dqpsk()"],
+            documentation=[
+                "A convolutional code, a shuffle and DQPSK, which are decoded together and "
+                "iteratively. That needs no recovered carrier, finds fades and impulses by "
+                "itself, and works on a weak signal. A larger shuffle bridges longer fades.",
+                BITS_NOTE,
+            ],
+        )
+
+
 def pdu_blocks() -> Iterator[File]:
     notes = [
         SPEC_NOTE,
@@ -215,7 +240,7 @@ def pdu_blocks() -> Iterator[File]:
         yield block(
             f"pdu_{role}",
             f"Burst PDU {role.title()}",
-            "Any code",
+            "More blocks",
             parameters=parameters,
             inputs=[message("in")],
             outputs=[message("out"), STATUS],
@@ -230,7 +255,7 @@ def spec_variable() -> File:
     content = {
         "id": "variable_burstfec_spec",
         "label": "Code Spec",
-        "category": "[Burst FEC]/Any code",
+        "category": "More blocks",
         "flags": ["show_id", "python"],
         "parameters": [spec_field()],
         "value": "${ str(burstfec.code(spec)) }",

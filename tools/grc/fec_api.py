@@ -34,7 +34,7 @@ def definition(role: str) -> File:
     content = {
         "id": f"variable_burstfec_{role}_def",
         "label": f"Burst {role.title()} Definition",
-        "category": "[Burst FEC]/FEC API",
+        "category": "More blocks/FEC API",
         "flags": ["show_id", "python"],
         "parameters": [
             spec_field(),

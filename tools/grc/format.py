@@ -9,6 +9,8 @@ from typing import Any
 
 import yaml
 
+from .menu import category
+
 Entry = dict[str, Any]
 File = tuple[str, str]
 
@@ -23,6 +25,11 @@ DECODER_NOTE = (
     "Repairs are tagged fec_corrected. A word that cannot be repaired goes out as it came, "
     "tagged fec_failed. The status port reports both."
 )
+_PANEL = """
+% if str(panel) == 'True':
+self._${id}_win = self.${id}.panel()
+${gui_hint() % ('self._%s_win' % id)}
+% endif"""
 
 
 class Explained(str):
@@ -74,7 +81,7 @@ def message(key: str, optional: bool = False) -> Entry:
 def block(
     key: str,
     label: str,
-    category: str,
+    group: str,
     *,
     parameters: Sequence[Entry],
     inputs: Sequence[Entry],
@@ -85,23 +92,28 @@ def block(
     cpp_arguments: str | None = None,
     checks: Sequence[str] = (),
     callback: str | None = None,
+    panel: bool | None = None,
 ) -> File:
     """The name and text of a block file. `make` is the class and its arguments.
 
-    A block with a `header` also has C++ output.
+    A block with a `header` also has C++ output. `panel` offers a Qt panel, on or off at first.
     """
     name, arguments = make
     callbacks = {"callbacks": [callback]} if callback else {}
     asserts = [f"${{ {check} }}" for check in checks if not isinstance(check, Explained)]
     hidden = [
-        field("check", "Settings", f"${{ {check} }}", "0", hide="all")
-        for check in checks
-        if isinstance(check, Explained)
+        field(f"check{number or ''}", "Settings", f"${{ {check} }}", "0", hide="all")
+        for number, check in enumerate(each for each in checks if isinstance(each, Explained))
     ]
+    made = f"burstfec.{name}({arguments})"
+    if panel is not None:
+        hint = field("gui_hint", "GUI Hint", "gui_hint", "", hide="${ 'part' if panel else 'all' }")
+        parameters = [*parameters, switch("panel", "Qt Panel", panel), hint]
+        made += _PANEL
     content: Entry = {
         "id": f"burstfec_{key}",
         "label": label,
-        "category": f"[Burst FEC]/{category}",
+        "category": group,
         "flags": ["python", "cpp"] if header else ["python"],
         "parameters": [*parameters, *hidden],
         "inputs": list(inputs),
@@ -109,7 +121,7 @@ def block(
         **({"asserts": asserts} if asserts else {}),
         "templates": {
             "imports": "from gnuradio import burstfec",
-            "make": f"burstfec.{name}({arguments})",
+            "make": made,
             **callbacks,
         },
     }
@@ -128,6 +140,8 @@ def block(
 
 
 def dump(content: Entry, documentation: Sequence[str]) -> File:
+    """The name and text of a block file. The `category` in `content` is the block's group."""
+    content = content | {"category": category(content["id"], content["category"])}
     text = "\n\n".join(textwrap.fill(part.replace("`", ""), 80) for part in documentation if part)
     body = yaml.dump(
         {**content, "documentation": text, "file_format": 1},

@@ -11,7 +11,6 @@ from .format import (
     Entry,
     File,
     block,
-    dump,
     field,
     menu,
     message,
@@ -55,7 +54,7 @@ def _transmitter(
     return block(
         key,
         label,
-        "Link",
+        "More blocks",
         parameters=[
             menu("source", "Send", sources),
             *own,
@@ -120,7 +119,7 @@ def receiver() -> File:
     return block(
         "link_rx",
         "Link Receiver",
-        "Link",
+        "More blocks",
         parameters=[
             menu(
                 "output",
@@ -160,35 +159,26 @@ def receiver() -> File:
 
 
 def meter() -> File:
-    make = [
-        "burstfec.link_meter(${trace}, ${force}, ${guard})",
-        "% if str(panel) == 'True':",
-        "self._${id}_win = self.${id}.panel()",
-        "${gui_hint() % ('self._%s_win' % id)}",
-        "% endif",
-    ]
-    content = {
-        "id": "burstfec_link_meter",
-        "label": "Link Meter",
-        "category": "[Burst FEC]/Link",
-        "flags": ["python"],
-        "parameters": [
-            switch("panel", "Qt Panel"),
-            field("gui_hint", "GUI Hint", "gui_hint", "", hide="${ 'part' if panel else 'all' }"),
+    return block(
+        "link_meter",
+        "Link Meter",
+        "More blocks",
+        parameters=[
             field("trace", "Trace File", "file_save", ""),
             switch("force", "Replace File", hide="${ 'none' if trace else 'all' }"),
             field("guard", "Guard (bits)", "int", "64", hide="part"),
         ],
-        "inputs": [message("in")],
-        "outputs": [message("out", optional=True)],
-        "asserts": ["${ guard > 0 }"],
-        "templates": {"imports": "from gnuradio import burstfec", "make": "\n".join(make)},
-    }
-    documentation = [
-        "Measures a link from the status port of a Link Receiver: frame loss, Es/N0 and the margin "
-        "left, echoes, carriers, the error rate before and after decoding, and the lengths of "
-        "bursts and gaps. A burst ends after Guard clean bits.",
-        "In a QT GUI flowgraph, the Qt Panel shows them live with a picture of the channel. They "
-        "also leave as a dictionary after each frame. The Trace File is for burstfec advise.",
-    ]
-    return dump(content, documentation)
+        inputs=[message("in")],
+        outputs=[message("out", optional=True)],
+        make=("link_meter", "${trace}, ${force}, ${guard}"),
+        panel=False,
+        checks=["guard > 0"],
+        documentation=[
+            "Measures a link from the status port of a Link Receiver: frame loss, Es/N0 and the "
+            "margin left, echoes, carriers, the error rate before and after decoding, and the "
+            "lengths of bursts and gaps. A burst ends after Guard clean bits.",
+            "In a QT GUI flowgraph, the Qt Panel shows them live with a picture of the channel, "
+            "and has a reset. They also leave as a dictionary after each frame. The Trace File is "
+            "for burstfec advise.",
+        ],
+    )

@@ -26,7 +26,7 @@ def files() -> list[File]:
     return [
         block(
             "demodulator",
-            "Demodulator",
+            "Demodulator (FSK, GMSK, PSK)",
             "Modulation",
             parameters=[
                 menu("modulation", "Modulation", MODULATIONS),

@@ -19,7 +19,7 @@ from .format import (
     switch,
 )
 
-_CATEGORY = "Packets"
+_CATEGORY = "More blocks"
 _CHECK = "__import__('gnuradio.burstfec').burstfec.standards.packet.packet_blocks.check_format"
 _BOTH_ENDS = (
     "Give both ends the same Spec and Sync Word. The word is 16 to 64 zeros and ones, or "

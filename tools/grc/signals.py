@@ -90,30 +90,38 @@ def item_blocks() -> Iterator[File]:
 
 
 def channel_blocks() -> Iterator[File]:
-    for suffix, label, group, dtype in (
-        ("bb", "Burst Error Channel", "Bits", "byte"),
-        ("cc", "Fade and Impulse Channel", "Complex samples", "complex"),
+    """One for each kind of item, and one that starts from each model, for GRC's search to find."""
+    for suffix, label, group in (
+        ("bb", "Burst Error Channel", "Bits"),
+        ("cc", "Fade and Impulse Channel", "Complex samples"),
     ):
         models = [model for model in channel_models() if model.group == group]
-        default = next(m.examples[0] for m in models if m.name in ("bursts", "fades"))
-        parameters = [field("model", "Model", "string", default), field("seed", "Seed", "int", "0")]
-        parameters += [switch("packed", "Packed", hide="part")] * (suffix == "bb")
-        yield block(
-            f"burst_channel_{suffix}",
-            label,
-            "Channels",
-            parameters=parameters,
-            inputs=[stream(dtype)],
-            outputs=[stream(dtype)],
-            make=(
-                f"burst_channel_{suffix}",
-                ", ".join(f"${{{entry['id']}}}" for entry in parameters),
-            ),
-            header="burst_channel",
-            checks=[explained(f"check_channel(vars(), {suffix == 'cc'})")],
-            callback="set_model(${model})",
-            documentation=[
-                "A seeded channel. Models may be joined with |.",
-                *(f"{model.examples[0]}: {model.summary}." for model in models),
-            ],
-        )
+        notes = [f"{model.examples[0]}: {model.summary}." for model in models]
+        for model in models:
+            if model.name in ("bursts", "fades"):
+                key, title, place = f"burst_channel_{suffix}", label, "Channels"
+            else:
+                key, title = f"{model.name}_channel", f"Channel: {model.title}"
+                place = "Channels/Models"
+            yield channel_block(key, title, place, suffix, model.examples[0], notes)
+
+
+def channel_block(
+    key: str, label: str, group: str, suffix: str, model: str, notes: list[str]
+) -> File:
+    dtype = "byte" if suffix == "bb" else "complex"
+    parameters = [field("model", "Model", "string", model), field("seed", "Seed", "int", "0")]
+    parameters += [switch("packed", "Packed", hide="part")] * (suffix == "bb")
+    return block(
+        key,
+        label,
+        group,
+        parameters=parameters,
+        inputs=[stream(dtype)],
+        outputs=[stream(dtype)],
+        make=(f"burst_channel_{suffix}", ", ".join(f"${{{entry['id']}}}" for entry in parameters)),
+        header="burst_channel",
+        checks=[explained(f"check_channel(vars(), {suffix == 'cc'})")],
+        callback="set_model(${model})",
+        documentation=["A seeded channel. Models may be joined with |.", *notes],
+    )

@@ -10,6 +10,13 @@ from .format import Entry, Explained, File, block, field, length_tag, menu, mess
 
 CHECK = Explained("__import__('gnuradio.burstfec').burstfec.standards.catalog.check_fields(vars())")
 LABELS = {"conv": "Conv. Rate", "rs": "Reed-Solomon", "ldpc": "LDPC Rate", "nac": "NAC"}
+TITLES = {
+    "ao40": "AO-40 (FUNcube)",
+    "dab_fic": "DAB FIC",
+    "dabplus": "DAB+",
+    "meteor": "Meteor-M LRPT",
+    "packet": "Packet",
+}
 OWN = "own"
 OWN_NOTE = (
     "Your Own: File is a Python file that sets STANDARD, and Settings is a dictionary of its "
@@ -18,7 +25,8 @@ OWN_NOTE = (
 
 
 def files() -> list[File]:
-    return [deframer_block(), framer_block()]
+    # GRC's search looks only at names, so each standard has a deframer under its own.
+    return [deframer_block(), framer_block(), *map(deframer_block, STANDARDS)]
 
 
 def shown_for(name: str) -> str:
@@ -44,7 +52,11 @@ def setting_field(name: str, key: str, setting: Setting) -> Entry:
     return field(identity, label, dtype, str(setting.default), hide=hide)
 
 
-def standard_fields() -> list[Entry]:
+def standard_fields(only: str = "") -> list[Entry]:
+    if only:
+        settings = STANDARDS[only].settings.items()
+        chosen = menu("standard", "Standard", {only: only}) | {"hide": "all"}
+        return [chosen, *(setting_field(only, key, setting) for key, setting in settings)]
     return [
         menu("standard", "Standard", {**{name: name for name in STANDARDS}, OWN: "Your Own"}),
         *(
@@ -57,29 +69,32 @@ def standard_fields() -> list[Entry]:
     ]
 
 
-def arguments(options: str) -> str:
-    lines = [f"% if standard == '{OWN}':", f"    ${{file}}, {options}, **${{settings}}"]
-    for name, each in STANDARDS.items():
+def arguments(options: str, only: str = "") -> str:
+    if only:
         settings = ""
-        for key, setting in each.settings.items():
+        for key, setting in STANDARDS[only].settings.items():
             quote = "'" * isinstance(setting.allowed, tuple)
-            settings += f", {key}={quote}${{{name}_{key}}}{quote}"
-        lines += [f"% elif standard == '{name}':", f"    '{name}', {options}{settings}"]
+            settings += f", {key}={quote}${{{only}_{key}}}{quote}"
+        return f"'{only}', {options}{settings}"
+    lines = [f"% if standard == '{OWN}':", f"    ${{file}}, {options}, **${{settings}}"]
+    for name in STANDARDS:
+        lines += [f"% elif standard == '{name}':", f"    {arguments(options, name)}"]
     return "\n".join(["", *lines, "% endif", ""])
 
 
-def standard_notes() -> list[str]:
+def standard_notes(only: str = "") -> list[str]:
     return [
         *(
             f"{name}: {each.summary}. "
             + " ".join(f"{key}: {setting.help}" for key, setting in each.settings.items())
             for name, each in STANDARDS.items()
+            if only in ("", name)
         ),
-        OWN_NOTE,
+        "" if only else OWN_NOTE,
     ]
 
 
-def deframer_block() -> File:
+def deframer_block(only: str = "") -> File:
     wire = menu(
         "type",
         "Input",
@@ -88,20 +103,20 @@ def deframer_block() -> File:
         soft=["False", "True"],
     )
     return block(
-        "deframer",
-        "Deframer",
+        f"{only}_deframer" if only else "deframer",
+        f"{TITLES.get(only, only.upper().replace('_', ' '))} Deframer".strip(),
         "Standards",
-        parameters=[wire, *standard_fields(), switch("drop_failed", "Drop Failed")],
+        parameters=[wire, *standard_fields(only), switch("drop_failed", "Drop Failed")],
         inputs=[stream("${type.dtype}")],
         outputs=[message("out")],
-        make=("deframer", arguments("${type.soft}, ${drop_failed}")),
+        make=("deframer", arguments("${type.soft}, ${drop_failed}", only)),
         checks=[CHECK],
         documentation=[
             "Finds and decodes a standard's frames, from any starting point and after slips. Each "
             "goes out as a PDU, with pos and status in its metadata. The data of a frame whose "
             "status is failed cannot be trusted. Bytes hold one bit each. Soft values are floats "
             "of any scale: positive means 1, and 0 means erased.",
-            *standard_notes(),
+            *standard_notes(only),
         ],
     )
 

@@ -96,7 +96,7 @@ class Bench:
         self, function: Callable[[], Any], bits: int, check: Check, given: Array | bytes = b""
     ) -> float:
         """The best speed of a function that handles `bits` information bits, in `given`."""
-        _require(check(function()))
+        require(check(function()))
         source = np.frombuffer(given, np.uint8)
         target = source.copy()
         copying = self._best_time(lambda: np.copyto(target, source)) if len(source) else 0
@@ -121,7 +121,7 @@ class Bench:
             sink = blocks.file_sink(size, str(result))
             _run(source, items.itemsize, make(), sink)
             sink.close()
-            _require(check(np.fromfile(result, out_type)))
+            require(check(np.fromfile(result, out_type)))
             runs = [
                 _run(source, items.itemsize, make(), blocks.null_sink(size))
                 for _ in range(self.repeats)
@@ -149,7 +149,7 @@ def _run(path: Path, item_size: int, row: Sequence[Any], sink: Any) -> tuple[flo
     return seconds, ticks / gr.high_res_timer_tps()
 
 
-def _require(right: bool) -> None:
+def require(right: bool) -> None:
     if not right:
         raise RuntimeError("a benchmark gave a wrong result, so its speed would mean nothing")
 

@@ -13,6 +13,8 @@ from gnuradio import gr
 from ..core.items import Array
 
 IN = pmt.intern("in")
+END = pmt.intern("burstfec_end")
+"""The tag on the item that `end_marker` adds."""
 
 
 def overlooked(block: Any) -> Iterator[Any]:
@@ -20,6 +22,23 @@ def overlooked(block: Any) -> Iterator[Any]:
     basic = block.to_basic_block()
     while not basic.empty_p(IN):
         yield basic.delete_head_nowait(IN)
+
+
+class BitInput:
+    """Keeps the lowest bit of each byte, and says once if there were others."""
+
+    def __init__(self, block_name: str, remedy: str = "unpack it first") -> None:
+        self.strays = 0
+        """How many pieces held other values."""
+        self._log, self._remedy = gr.logger(block_name), remedy
+
+    def checked(self, items: Array) -> Array:
+        if items.max(initial=0) <= 1:
+            return items
+        self.strays += 1
+        if self.strays == 1:
+            self._log.error(f"the input holds values other than 0 and 1; {self._remedy}")
+        return items & 1
 
 
 class ChunkSource(gr.sync_block):

@@ -44,7 +44,8 @@ def check_code(fields: dict[str, Any], family: str = "") -> str:
 
 
 @cause_alone()
-def check_channel(fields: dict[str, Any], samples: bool) -> str:
-    """Raises the reason if the field `model` is refused."""
-    ChannelEngine(str(fields["model"]), 0).require(samples)
+def check_channel(fields: dict[str, Any], samples: bool | None = None) -> str:
+    """Raises the reason if the field `model` is refused. Without `samples`, both kinds will do."""
+    engine = ChannelEngine(str(fields["model"]), 0)
+    engine.require(engine.takes_samples if samples is None else samples)
     return _FIELD_TYPE

@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from ..burstfec_python import end_marker
 from ..core.items import Array
-from ..runtime.flowgraphs import overlooked
+from ..runtime.flowgraphs import END, BitInput, overlooked
 from ..runtime.lifetime import HierBlock, KeptAlive
 from ..runtime.pdus import BadInputs, PduQueue, make_pdu, payload_of
 from . import catalog
@@ -20,7 +20,6 @@ from .framing.bits import as_soft
 from .framing.standard import Finder, Frame, Standard, configure
 
 IN, OUT, SYSTEM = pmt.intern("in"), pmt.intern("out"), pmt.intern("system")
-END = pmt.intern("burstfec_end")
 
 
 def to_pdu(frame: Frame) -> Any:
@@ -36,18 +35,14 @@ class _FinderSink(KeptAlive, gr.sync_block):
         self.counts: Counter[str] = Counter()
         self._finder = finder
         self._drop_failed = drop_failed
-        self._log = gr.logger("deframer")
+        self.bits = BitInput("deframer")
 
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         items = input_items[0]
         ends = bool(self.get_tags_in_window(0, len(items) - 1, len(items), END))
         values = items[: len(items) - ends]
         if values.dtype == np.uint8:
-            if values.max(initial=0) > 1:
-                self.counts["bad_inputs"] += 1
-                if self.counts["bad_inputs"] == 1:
-                    self._log.error("the input holds values other than 0 and 1; unpack it first")
-            values = as_soft(values & 1)
+            values = as_soft(self.bits.checked(values))
         for frame in self._finder.process(values) + (self._finder.finish() if ends else []):
             self.counts[frame.status] += 1
             self.counts["corrected_bits"] += frame.details.get("corrected_bits", 0)
@@ -89,7 +84,7 @@ class deframer(HierBlock):
         return self._sink.counts["failed"]
 
     def bad_inputs(self) -> int:
-        return self._sink.counts["bad_inputs"]
+        return self._sink.bits.strays
 
 
 class framer(KeptAlive, gr.sync_block):

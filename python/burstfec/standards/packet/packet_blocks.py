@@ -15,11 +15,11 @@ from gnuradio import gr
 from ...burstfec_python import end_marker
 from ...core.codes import Code
 from ...core.items import Array
-from ...runtime.flowgraphs import overlooked
+from ...runtime.flowgraphs import END, overlooked
 from ...runtime.grc_checks import cause_alone
 from ...runtime.lifetime import HierBlock, KeptAlive
 from ...runtime.pdus import BadInputs, PduQueue, payload_of
-from ..blocks import END, IN, OUT, SYSTEM, to_pdu
+from ..blocks import IN, OUT, SYSTEM, to_pdu
 from ..framing.bits import as_soft
 from ..framing.formats import FrameFormat
 from ..framing.standard import Frame, require_size
