@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "gr/link_messages.h"
 
+#include "link/receiver/seen_symbols.h"
+
 #include <mutex>
 
 namespace gr::burstfec {
@@ -72,7 +74,7 @@ pmt::pmt_t frame_metadata(const link::received_frame& frame)
     return about.entries();
 }
 
-pmt::pmt_t frame_report(const link::received_frame& frame)
+pmt::pmt_t frame_report(const link::received_frame& frame, bool for_trace)
 {
     dictionary report(frame_metadata(frame));
     report.count("coded_bits", frame.coded_bits);
@@ -89,6 +91,15 @@ pmt::pmt_t frame_report(const link::received_frame& frame)
     if (frame.errors) {
         report.add("errors", pmt::init_u32vector(frame.errors->size(), *frame.errors));
         report.count("data_errors", frame.data_errors);
+    }
+    if (for_trace && frame.burst) {
+        const link::seen_symbols seen = link::take_off_modulation(frame);
+        report.add("seen", pmt::init_c32vector(seen.symbols.size(), seen.symbols));
+        report.add("seen_delays", pmt::init_f64vector(seen.echo_delays.size(), seen.echo_delays));
+        report.add("seen_gains", pmt::init_c32vector(seen.echo_gains.size(), seen.echo_gains));
+        if (seen.noise) {
+            report.real("seen_noise", *seen.noise);
+        }
     }
     return report.entries();
 }

@@ -6,6 +6,7 @@
 #include "link/format1/reader.h"
 #include "link/receiver/receiver.h"
 
+#include <gnuradio/block_registry.h>
 #include <gnuradio/burstfec/link.h>
 #include <gnuradio/io_signature.h>
 
@@ -152,7 +153,7 @@ private:
                              pmt::cons(d_last_metadata, pmt::init_u8vector(packet.size(), packet)));
         }
         if (is_connected(d_status_port)) {
-            message_port_pub(d_status_port, frame_report(frame));
+            message_port_pub(d_status_port, frame_report(frame, is_traced()));
         }
         if (is_connected(d_symbols_port)) {
             // An eighth of a turn puts the points where a QPSK display expects them.
@@ -167,6 +168,18 @@ private:
     }
 
     bool is_connected(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
+
+    //! A meter that writes a trace says so by having a port of that name.
+    bool is_traced()
+    {
+        for (pmt::pmt_t rest = message_subscribers(d_status_port); pmt::is_pair(rest);
+             rest = pmt::cdr(rest)) {
+            if (global_block_registry.block_lookup(pmt::caar(rest))->has_msg_port(d_trace_port)) {
+                return true;
+            }
+        }
+        return false;
+    }
 
     void queue_bytes(const link::received_frame& frame)
     {
@@ -202,6 +215,7 @@ private:
     const pmt::pmt_t d_out_port = pmt::intern("out");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     const pmt::pmt_t d_symbols_port = pmt::intern("symbols");
+    const pmt::pmt_t d_trace_port = pmt::intern("trace");
     const pmt::pmt_t d_lost_key = pmt::intern("link_lost");
 
     link::receiver d_engine;

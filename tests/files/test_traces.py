@@ -28,13 +28,9 @@ def test_version_1_stays_readable():
     assert trace.part(3100, 5000).positions.tolist() == [1000]
 
 
-@given(st.lists(st.lists(st.booleans(), max_size=30), min_size=1).filter(any))
-def test_what_is_written_in_pieces_is_read_back(tmp_path, pieces):
-    with TraceWriter(tmp_path / "t", force=True) as writer:
-        for piece in pieces:
-            writer.write(piece)
-            writer.flush()
-    flags = np.concatenate(pieces)
+@given(st.lists(st.booleans(), min_size=1))
+def test_what_is_saved_is_read_back(tmp_path, flags):
+    Trace.from_errors(flags).save(tmp_path / "t", force=True)
     trace = read_trace(tmp_path / "t")
     assert (trace.positions.tolist(), trace.bits) == (np.flatnonzero(flags).tolist(), len(flags))
     assert trace.notes == ()
@@ -48,13 +44,12 @@ def test_a_recording_cut_in_mid_line_keeps_what_is_whole(tmp_path):
 
 @pytest.mark.parametrize(("runs", "frames"), [(1, 2100), (1, 10**9), (3, 20), (300, 10)])
 def test_an_outage_is_a_gap_in_what_is_known(tmp_path, runs, frames):
-    with TraceWriter(tmp_path / "t") as writer:
-        writer.write_positions([5], 100)
-        for _ in range(runs):
-            writer.write_lost(8192 * frames)
-            writer.write_lost(8192 * frames)
-            writer.write_positions([0, 99], 100)
-    trace = read_trace(tmp_path / "t")
+    lines, at, half = ["# burstfec error trace, version 1", 5], 100, 8192 * frames
+    for _ in range(runs):
+        lines += [f"# lost {at} {half}", f"# lost {at + half} {half}"]
+        at += 2 * half + 100
+        lines += [at - 100, at - 1]
+    trace = read(tmp_path, "\n".join(map(str, [*lines, f"# end {at}"])))
     after = [100 * run + at for run in range(1, runs + 1) for at in (0, 99)]
     assert (trace.positions.tolist(), trace.bits) == ([5, *after], 100 + 100 * runs)
     assert f"nothing is known of {16384 * frames * runs:,} bits" in trace.notes[0]
@@ -146,7 +141,7 @@ def test_lists_as_people_save_them(tmp_path, content):
         ("n,byte_offset\n1,17\n2,5017\n", "the columns are 'n', 'byte_offset'"),
         ("position,error\n0,0\n8,1\n16,0\n", "rows for right bits too"),
         ("position,x\n" + "".join(f"{at},7\n" for at in range(99)), "rows for right bits too"),
-        ("# burstfec error trace, version 2\n", "needs a newer"),
+        ("# burstfec error trace, version 3\n", "needs a newer"),
     ],
 )
 def test_what_is_unclear_is_refused_with_its_line(tmp_path, content, message):

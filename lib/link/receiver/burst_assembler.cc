@@ -157,6 +157,7 @@ void burst_assembler::decode(const open_frame& open, std::vector<received_frame>
     const frame_code& code = d_format.code(header);
     frame_decoder& decoder = d_decoders.try_emplace(&code, code, d_is_overloaded).first->second;
     const std::optional<bytes> body = decoder.decode(task, frame);
+    frame.burst = std::make_shared<heard_burst>(std::move(burst[0]));
 
     const bool is_second_guess = open.is_part_of(d_last_intact);
     const bool lacks_its_end = open.last_marker + 1 < open.outline.markers.size();

@@ -73,8 +73,24 @@ equalizer::equalizer(burst_buffer& buffer, const air_plan& plan, sync_estimate s
     for (const double delay : d_delays) {
         buffer.read(delay, 1, plan.symbols(), d_arrived.emplace_back(plan.symbols()).data());
     }
-    d_gains = path_gains(d_delays, plan.symbols());
+    learn_paths(runs);
+}
+
+equalizer::equalizer(std::vector<double> delays, by_path arrived, const air_plan& plan)
+    : d_sync(0, plan.symbols(), 0),
+      d_delays(std::move(delays)),
+      d_arrived(std::move(arrived)),
+      d_trust(plan.symbols(), 1),
+      d_gains({}, 0)
+{
+    learn_paths(runs_of(plan.known));
+}
+
+void equalizer::learn_paths(const std::vector<known_run>& runs)
+{
+    d_gains = path_gains(d_delays, d_trust.size());
     if (has_echoes()) {
+        d_untouched = d_arrived[0];
         find_impulses();
         drop_faint_paths(runs);
     }

@@ -17,6 +17,9 @@ public:
     //! \param sync synchronised
     equalizer(burst_buffer& buffer, const air_plan& plan, sync_estimate sync);
 
+    //! \param arrived the matched filter's output at each of the \p delays, strongest first
+    equalizer(std::vector<double> delays, by_path arrived, const air_plan& plan);
+
     //! Learns the channel anew from what the decoder expects of each symbol, and equalizes again.
     void refine(const sample* means);
 
@@ -42,9 +45,20 @@ public:
     double equalized_snr() const { return d_equalized_snr; }
 
     const std::vector<sample>& strongest_path() const { return d_arrived[0]; }
+
+    //! The same, with its impulses as they came.
+    const std::vector<sample>& untouched_path() const
+    {
+        return d_untouched.empty() ? d_arrived[0] : d_untouched;
+    }
+
+    const std::vector<double>& delays() const { return d_delays; }
+    const by_path& arrived() const { return d_arrived; }
+    const path_gains& gains() const { return d_gains; }
     const sync_estimate& sync() const { return d_sync; }
 
 private:
+    void learn_paths(const std::vector<known_run>& runs);
     void find_impulses();
     void drop_faint_paths(const std::vector<known_run>& runs);
     void estimate_noise(float least_share);
@@ -55,6 +69,7 @@ private:
     sync_estimate d_sync;
     std::vector<double> d_delays;
     by_path d_arrived;
+    std::vector<sample> d_untouched;
     std::vector<float> d_trust; //!< below 1 where an impulse was turned down
     path_gains d_gains;
     float d_signal_power = 1;

@@ -76,6 +76,7 @@ std::optional<bytes> frame_decoder::decode(const frame_task& task, received_fram
         coded = count_errors(*sent, detected, report);
     }
     measure_channel(task, *channel, coded, d_code, d_inner, report);
+    report.coded = std::move(coded);
     return report.intact ? std::optional(d_body) : std::nullopt;
 }
 

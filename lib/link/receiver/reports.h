@@ -5,11 +5,14 @@
 #include "link/air/mode.h"
 #include "modem/samples.h"
 
+#include <memory>
 #include <optional>
 
 // What the receiver tells of each frame. Times are in symbols, and frequencies in symbol rates.
 
 namespace gr::burstfec::link {
+
+struct heard_burst;
 
 struct echo {
     double delay;    //!< after the strongest path; negative if it comes before
@@ -75,6 +78,10 @@ struct received_frame {
     size_t data_errors = 0; //!< bits still wrong after decoding, where `errors` is known
 
     channel_report channel;
+
+    //! What decoding left, from which a trace is made if one is wanted. None in the older format.
+    std::shared_ptr<const heard_burst> burst;
+    std::vector<uint8_t> coded; //!< the bits that were sent, where `errors` is known
 };
 
 struct receiver_counts {

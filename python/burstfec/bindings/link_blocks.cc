@@ -37,7 +37,7 @@ void bind_link_blocks(py::module_& module)
 {
     using namespace py::literals;
     module.attr("DEFAULT_SPEC") = default_link_spec;
-    module.def("frame_report", &frame_report);
+    module.def("frame_report", &frame_report, "frame"_a, "for_trace"_a = false);
 
     block_class<link_tx>(module, "link_tx", tx_help)
         .def(py::init([](const py::object& spec,

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "link/air/transmitter.h"
 #include "link/format1/reader.h"
+#include "link/receiver/replayed_frame.h"
 
 #include <pybind11/complex.h>
 #include <pybind11/functional.h>
@@ -87,6 +88,37 @@ void bind_reports(py::module_& module)
         .def_readonly("unread_headers", &receiver_counts::unread_headers);
 }
 
+void bind_replay(py::module_& module)
+{
+    using namespace py::literals;
+    module.attr("ROLL_OFF") = roll_off;
+    module.def("largest_frame",
+               [](const std::string& spec, const std::string& mode, size_t size, size_t symbols) {
+                   const frame_shape found = largest_frame(spec, mode_named(mode), size, symbols);
+                   return py::make_tuple(
+                       found.size, found.data_bits, found.coded_bits, found.symbols);
+               });
+    py::class_<replayed_frame>(module, "ReplayedFrame")
+        .def(py::init([](const std::string& spec, const std::string& mode, uint16_t size) {
+            return std::make_unique<replayed_frame>(spec, mode_named(mode), size);
+        }))
+        .def("send",
+             [](replayed_frame& own, uint16_t sequence) {
+                 const std::vector<sample> symbols = own.send(sequence);
+                 return samples(static_cast<py::ssize_t>(symbols.size()), symbols.data());
+             })
+        .def("receive",
+             [](replayed_frame& own, std::vector<double> delays, const std::vector<samples>& rows) {
+                 by_path arrived;
+                 for (const samples& row : rows) {
+                     arrived.emplace_back(row.data(), row.data() + row.size());
+                 }
+                 const py::gil_scoped_release unlocked;
+                 const received_frame frame = own.receive(std::move(delays), std::move(arrived));
+                 return std::tuple(frame.intact, frame.data_errors, frame.errors->size());
+             });
+}
+
 void bind(py::module_& module)
 {
     using namespace py::literals;
@@ -98,6 +130,7 @@ void bind(py::module_& module)
     module.attr("NAMED_MODES") = named;
     bind_transmitter(module);
     bind_reports(module);
+    bind_replay(module);
     py::class_<receiver>(module, "ReceiveEngine")
         .def(py::init([](const std::string& spec,
                          double sps,

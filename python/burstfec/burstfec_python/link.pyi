@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from .trial import TrialFrames
 
+ROLL_OFF: float
 NAMED_MODES: dict[str, tuple[float, float]]
 
 class TransmitEngine:
@@ -60,3 +61,12 @@ class ReceiveEngine:
     def counts(self) -> ReceiverCounts: ...
     @property
     def quiet_symbols(self) -> float: ...
+
+def largest_frame(spec: str, mode: str, size: int, symbols: int, /) -> tuple[int, int, int, int]:
+    """Bytes of content, bits before and after coding, and symbols."""
+
+class ReplayedFrame:
+    def __init__(self, spec: str, mode: str, size: int, /) -> None: ...
+    def send(self, sequence: int, /) -> NDArray[Any]: ...
+    def receive(self, delays: list[float], arrived: list[NDArray[Any]], /) -> tuple[bool, int, int]:
+        """Whether it is intact, and the wrong bits after and before decoding."""

@@ -7,7 +7,7 @@ from .link import ReceivedFrame
 
 DEFAULT_SPEC: str
 
-def frame_report(frame: ReceivedFrame, /) -> Any: ...
+def frame_report(frame: ReceivedFrame, for_trace: bool = False) -> Any: ...
 
 class link_tx(gr.block):
     def __init__(

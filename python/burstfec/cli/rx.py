@@ -45,7 +45,7 @@ def register(commands: Commands) -> None:
     add(
         "--timeout", metavar="SECONDS", type=positive, help="give up after so long with nothing new"
     )
-    add("--trace", metavar="FILE", help="save the channel's errors, for advise")
+    add("--trace", metavar="FILE", help="save what the receiver saw, for advise")
     add_link_options(parser, sending=False)
 
 

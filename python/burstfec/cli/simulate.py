@@ -11,8 +11,9 @@ from pathlib import Path
 
 from ..burstfec_python import VERSION
 from ..files.output import check_outputs, write_text
+from ..files.traces import LinkTrace
 from ..sim import plots
-from ..sim.results import Results
+from ..sim.results import REPLAYED, Results
 from ..sim.simulation import simulate
 from ..sim.sweeps import parse_sweep
 from .common import DONE, Commands, add_command, print_table, progress
@@ -23,7 +24,9 @@ from .trace_options import TRACE_HELP, add_trace_flags, count, load_trace
 def register(commands: Commands) -> None:
     example = 'uncoded "conv(polys=[79, 109])" --channel awgn --sweep ebn0_db=1:4 --plot ber.pdf'
     parser = add_command(commands, "simulate", run, example)
-    parser.add_argument("specs", metavar="SPEC", nargs="+", help="a code, or: uncoded")
+    parser.add_argument(
+        "specs", metavar="SPEC", nargs="+", help="a code, uncoded, or a mode of the link"
+    )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--channel", metavar="MODEL", help="such as 'dense(length=50, gap=1e4)'")
     source.add_argument(
@@ -37,12 +40,17 @@ def register(commands: Commands) -> None:
     for flag, default, what in (
         ("--events", "100", "stop a point after so many clusters of errors"),
         ("--max-bits", "1e9", "or after so many information bits"),
-        ("--frame-bits", "1024", "information bits that count as one frame"),
         ("--seed", "0", "of the data and the noise"),
     ):
         parser.add_argument(
             flag, type=count, default=default, metavar="N", help=f"{what} (default: {default})"
         )
+    parser.add_argument(
+        "--frame-bits",
+        type=count,
+        metavar="N",
+        help="information bits in a frame (default: 1024, or frames as long as the link's trace's)",
+    )
     parser.add_argument("--packets", action="store_true", help="encode each frame on its own")
     parser.add_argument("--results", metavar="FILE", help="keep JSON results here, and resume them")
     parser.add_argument("--csv", metavar="FILE", help="write a table; - is standard output")
@@ -85,6 +93,10 @@ def run(options: argparse.Namespace) -> int:
             resume=resume,
             progress=lambda share: update(completed=share),
         )
+    for point in results.points:
+        if isinstance(channel, LinkTrace) and not point.channel.startswith(REPLAYED):
+            remark = "does not fit the link's frames, so it met hard decisions"
+            print(f"burstfec: note: {point.label} {remark}", file=sys.stderr)
     if options.json:
         print(results.to_json())
     elif options.csv != "-":

@@ -8,7 +8,7 @@ import sys
 
 from ..files.traces import Trace, read_trace
 
-TRACE_HELP = "link_meter's file, a bit file of errors or a list of error positions"
+TRACE_HELP = "a trace of the link, a bit file of errors or a list of error positions"
 
 
 def count(text: str) -> int:

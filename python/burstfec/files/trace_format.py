@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error traces, and our own file for them. docs/formats.md states the format."""
+"""Error traces, and trace 1, the text file for them. docs/formats.md states the format."""
 
 from __future__ import annotations
 
@@ -7,14 +7,13 @@ import os
 import re
 import zlib
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.items import Array, one_dimensional
 from .number_lists import LONGEST, read_numbers
-from .output import check_free
+from .output import writing
 from .restoring import joined
 
 VERSION = 1
@@ -70,54 +69,12 @@ class Trace:
         return Trace(self.positions[first:last] - start, min(stop, self.bits) - start)
 
     def save(self, path: FileName, *, force: bool = False) -> None:
-        with TraceWriter(path, force=force) as writer:
-            writer.write_positions(self.positions, self.bits)
-
-
-class TraceWriter:
-    """Writes a trace as the bits go by. What it has written stays readable if it is killed."""
-
-    def __init__(self, path: FileName, *, force: bool = False) -> None:
-        check_free(Path(path), force=force)
-        self.bits = 0
-        self._file = open(path, "w", encoding="ascii", newline="\n")  # noqa: SIM115
-        self._file.write(f"{TITLE} {VERSION}\n")
-
-    def write(self, errors: ArrayLike) -> None:
-        """Adds one item per bit, which is not 0 where the bit was wrong."""
-        flags = one_dimensional(errors)
-        self.write_positions(np.flatnonzero(flags), len(flags))
-
-    def write_positions(self, positions: ArrayLike, bits: int) -> None:
-        """Adds `bits` bits, with errors at rising `positions` counted from the first of them."""
-        if bits == 0:
-            return
-        wrong = Trace(np.asarray(positions), bits).positions + self.bits
-        for start in range(0, len(wrong), 1 << 16):
-            self._file.write("".join(map("{}\n".format, wrong[start : start + (1 << 16)].tolist())))
-        self.bits += bits
-
-    def write_lost(self, bits: int) -> None:
-        """Adds bits whose errors are unknown, as in a lost frame or an outage."""
-        if bits > 0:
-            self._file.write(f"# lost {self.bits} {bits}\n")
-            self.bits += bits
-
-    def flush(self) -> None:
-        """Records the length so far, and hands everything to the system."""
-        self._file.write(f"# bits {self.bits}\n")
-        self._file.flush()
-
-    def close(self) -> None:
-        if not self._file.closed:
-            with self._file:
-                self._file.write(f"# end {self.bits}\n")
-
-    def __enter__(self) -> TraceWriter:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
+        with writing(str(path), force=force) as target:
+            target.write(f"{TITLE} {VERSION}\n".encode())
+            for start in range(0, len(self.positions), 1 << 16):
+                some = self.positions[start : start + (1 << 16)].tolist()
+                target.write("".join(map("{}\n".format, some)).encode())
+            target.write(f"# end {self.bits}\n".encode())
 
 
 def set_bits(packed: Array) -> Array:
@@ -134,11 +91,13 @@ def check_count(errors: int) -> None:
 
 
 def from_own_format(text: str) -> Trace | None:
-    """None if the text does not begin as `TraceWriter`'s does."""
+    """None if the text does not begin as a trace's does."""
     # A spreadsheet may have put the words of the title into cells.
     title = re.search(r"\W+".join(re.findall(r"\w+", TITLE)) + r"\W+(\d+)", text[:1000])
     if title is None:
         return None
+    if int(title[1]) == VERSION + 1:
+        raise ValueError("this trace is a binary file, and has been changed as if it were text")
     if int(title[1]) > VERSION:
         raise ValueError(f"trace format {title[1]} needs a newer gr-burstfec")
     text, notes = text.replace("\xa0", " "), []
@@ -147,18 +106,18 @@ def from_own_format(text: str) -> Trace | None:
         notes.append("the recording was not closed, so its last moments may be missing")
     positions = read_numbers(text, None, titled=False).values
     check_count(len(positions))
-    lost = joined(range(start, start + count) for start, count in _records(text, "lost", 2))
+    lost = [range(start, start + count) for start, count in _records(text, "lost", 2)]
     lengths = [length for (length,) in _records(text, "bits|end", 1)]
-    bits = max([*lengths, *(run.stop for run in lost), int(positions.max(initial=-1)) + 1])
+    bits = max([*lengths, *(run.stop for run in lost if run), int(positions.max(initial=-1)) + 1])
     if bits == 0:
         raise ValueError("no bits were recorded")
-    return _with_losses(Trace(positions, bits, tuple(notes)), lost)
+    return with_losses(Trace(positions, bits, tuple(notes)), lost)
 
 
-def _with_losses(known: Trace, lost: list[range]) -> Trace:
+def with_losses(known: Trace, lost: list[range]) -> Trace:
     """A short loss is a burst that the code should have met, so it counts as noise. A long one
     says nothing about the link's errors, and is cut out."""
-    if not lost:
+    if not (lost := joined(lost)):
         return known
     starts, stops = np.array([(run.start, run.stop) for run in lost]).T
     positions, notes = known.positions, list(known.notes)

@@ -8,18 +8,20 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
 from ..core.items import Array
 from .alignment import compare
+from .link_trace import FIRST_LINE, LinkTrace, TraceWriter, read_link_trace
 from .number_lists import LONGEST, Numbers, read_numbers
 from .output import reading
 from .signatures import identify
 from .text import SAMPLE_BYTES, as_text
-from .trace_format import FileName, Trace, TraceWriter, check_count, from_own_format, set_bits
+from .trace_format import TITLE, FileName, Trace, check_count, from_own_format, set_bits
 
-__all__ = ["FileName", "Trace", "TraceWriter", "read_trace", "set_bits"]
+__all__ = ["FileName", "LinkTrace", "Trace", "TraceWriter", "read_trace", "set_bits"]
 
 FORMATS = ("auto", "positions", "bits", "packed")
 LARGEST_FILE = 1 << 30
@@ -46,12 +48,12 @@ def read_trace(
     if received is None:
         data = _load(path)
         with _blaming(path):
-            trace = _parse(data, format, bits, column)
+            trace = data if isinstance(data, Trace) else _parse(data, format, bits, column)
     elif format == "positions":
         raise ValueError("a sent and a received file hold bits, not positions")
     else:
         trace = _from_pair((path, received), format, column)
-    return trace if bits is None else Trace(trace.positions, bits, trace.notes)
+    return trace if bits is None else replace(trace, bits=bits)
 
 
 @contextmanager
@@ -62,10 +64,15 @@ def _blaming(path: FileName) -> Iterator[None]:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _load(path: FileName) -> bytes:
+def _load(path: FileName) -> bytes | Trace:
+    """A file's bytes. A trace of the link is read as it comes, since it may be far too long."""
     data = io.BytesIO()
     with reading(os.fspath(path)) as source:
-        size = os.fstat(source.fileno()).st_size
+        data.write(source.read(len(FIRST_LINE)))
+        if data.getvalue() == FIRST_LINE:
+            with _blaming(path):
+                return read_link_trace(source, LARGEST_FILE)
+        size = max(data.tell(), os.fstat(source.fileno()).st_size)
         # In pieces, since read() sets aside as much memory as it is asked for.
         while size <= LARGEST_FILE and data.write(source.read(1 << 20)):
             size = data.tell()
@@ -80,7 +87,9 @@ def _parse(data: bytes, format: str, bits: int | None, column: str | None) -> Tr
     kind = identify(data)
     if format == "auto" and kind and kind.name != "npy":
         raise ValueError(f"it is {kind}")
-    content = _opened(data, format)
+    # The title tells a binary trace that is damaged there, or of a later version, from bits.
+    is_titled = data.startswith(TITLE.encode())
+    content = (as_text(data) or data.decode("latin-1")) if is_titled else _opened(data, format)
     if isinstance(content, bytes):
         if format == "positions":
             raise ValueError("a list of positions must be text, and this file is not")
@@ -183,6 +192,8 @@ def _from_pair(paths: tuple[FileName, FileName], format: str, column: str | None
     for path in paths:
         data = _load(path)
         with _blaming(path):
+            if isinstance(data, Trace):
+                raise ValueError("it is a whole trace; give it alone")
             stream, how = _stream(data, format, column)
         streams.append(stream)
         notes += [f"{path}: {how}"] * bool(how)

@@ -90,10 +90,7 @@ class LinkStatistics:
             self._sums.update(data_bits=report["data_bits"], data_errors=report["data_errors"])
         if self.trace:
             try:
-                self.trace.write_lost(unknown * bits)
-                if errors is not None:
-                    self.trace.write_positions(errors, bits)
-                self.trace.flush()
+                self.trace.add(report)
             except OSError as error:
                 self.trace_error = error
                 self.close()

@@ -28,7 +28,7 @@ _SILENCE_SECONDS, _SILENCE_INTERVALS = 3, 4
 class link_meter(KeptAlive, gr.basic_block):
     """Measures a link from the `status` port of `link_rx`. Readings leave on the port `out`.
 
-    `trace` names a file for the positions of the errors, which `burstfec advise` reads. An old
+    `trace` names a file for what the receiver saw, which `burstfec advise` reads. An old
     one is replaced only with `force`. A burst ends after `guard` clean bits.
     """
 
@@ -39,6 +39,8 @@ class link_meter(KeptAlive, gr.basic_block):
         self._statistics = LinkStatistics(guard)
         if trace:
             self._statistics.trace = TraceWriter(trace, force=force)
+            # link_rx adds the symbols to its reports for a block that has this port.
+            self.message_port_register_in(pmt.intern("trace"))
             # Not in stop(), since a flowgraph may start again.
             weakref.finalize(self, self._statistics.close)
         self._log = gr.logger("link_meter")

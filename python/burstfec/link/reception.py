@@ -90,7 +90,7 @@ class Reception(ABC):
         for frame in frames:
             if self.complete:
                 return
-            report = pmt.to_python(frame_report(frame))
+            report = pmt.to_python(frame_report(frame, self.statistics.trace is not None))
             if report["given_up"]:
                 self._source.note(
                     "samples come faster than they can be decoded; weak frames are lost"

@@ -24,6 +24,8 @@ from .trials import TrialPlan
 
 FORMAT = "burstfec results"
 FORMAT_VERSION = 1
+REPLAYED = "symbols("
+"""Begins the channel of a point that was replayed on the symbols of a trace."""
 RATES = ("ber", "fer", "undetected", "channel_ber")
 RATE_LABELS = {
     "ber": "Bit error rate",
@@ -59,6 +61,11 @@ class Point:
         return self.tally.bits
 
     @property
+    def frames(self) -> int:
+        """With those that fell where a trace's receiver heard nothing."""
+        return self.bits // self.frame_bits + self.tally.unheard
+
+    @property
     def events(self) -> int:
         """Clusters of decoded errors."""
         return self.tally.events
@@ -91,7 +98,7 @@ class Point:
         # A burst of n errors is at least about 2n bits long.
         burst = 2 * self.tally.channel_errors.clump(self.tally.trials)
         unseen = math.ceil(burst * self.rate / self.frame_bits)
-        return count.estimate(self.tally.trials, self.bits // self.frame_bits, unseen)
+        return count.estimate(self.tally.trials, self.frames, unseen)
 
     def row(self) -> dict[str, Any]:
         """The columns of the CSV table."""
@@ -99,7 +106,7 @@ class Point:
             name: getattr(self, name)
             for name in ("spec", "channel", "value", "rate", "bits", "events")
         }
-        row["frames"] = self.bits // self.frame_bits
+        row["frames"] = self.frames
         for name in RATES:
             value, low, high, count = astuple(getattr(self, name))
             row |= {name: value, f"{name}_low": low, f"{name}_high": high, f"{name}_count": count}
@@ -211,14 +218,17 @@ def read_results(path: FileName) -> Results:
 def _read_point(row: dict[str, Any], plan: TrialPlan) -> Point:
     counts: dict[str, Any] = {}
     for each in fields(Tally):
-        saved = row["tally"][each.name]
+        saved = ({"unheard": 0} | row["tally"])[each.name]
         if each.type == "Count":
             counts[each.name] = Count(*(_count(saved[part.name]) for part in fields(Count)))
         else:
             counts[each.name] = _count(saved)
     value = None if row["value"] is None else float(row["value"])
     names = spec_text(row["spec"]), spec_text(row["channel"])
-    point = Point(*names, value, float(row["rate"]), plan.frame_bits, Tally(**counts))
+    tally = Tally(**counts)
+    # The link's frames are as long on the air for every code, and so differ in their bits.
+    frame_bits = tally.bits // tally.trials if names[1].startswith(REPLAYED) else plan.frame_bits
+    point = Point(*names, value, float(row["rate"]), frame_bits, tally)
     if point.tally.trials == 0 or not 0 <= point.ber.value <= 1 or point.fer.value > 1:
         raise ValueError("the counts contradict each other")
     return point

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 import os
@@ -16,17 +17,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..burstfec_python import ChannelEngine
+from ..burstfec_python.link import NAMED_MODES
 from ..core.codes import Code
 from ..core.items import Array, spec_text, whole_number
 from ..core.structure import chain_of
 from ..files.output import check_free
-from ..files.traces import FileName, Trace
+from ..files.traces import FileName, LinkTrace, Trace
 from ..runtime.workers import Workers
 from .foreign import ForeignCode, foreign_code, is_gr_fec_pair
-from .results import Point, Results, read_results
+from .replay import LinkCode, Replay, Tiling, checksum, run_replay, usual_symbols
+from .results import REPLAYED, Point, Results, read_results
 from .sweeps import MOST_POINTS, Model
 from .tally import TrialCounts
-from .trials import Job, TrialPlan, coding_of, replayed, run_job
+from .trials import Done, Job, TrialPlan, coding_of, replayed, run_job
 
 USUAL_TRIAL_BITS = 1 << 18
 LONGEST_TRIAL_BITS = 1 << 27
@@ -38,6 +41,7 @@ JOB_SECONDS = 0.2
 """Long beside the cost of handing a job over, and short enough to stop in time."""
 SAVE_SECONDS = 2.0
 USUAL_EVENTS = 100
+USUAL_FRAME_BITS = 1024
 SHORTEST_FRAME = 64
 """Where frames are not counted, a short one lets every code fill a trial evenly."""
 
@@ -57,7 +61,7 @@ def simulate(
     *,
     events: int = USUAL_EVENTS,
     max_bits: float = 1e9,
-    frame_bits: int = 1024,
+    frame_bits: int | None = None,
     packets: bool = False,
     seed: int = 0,
     workers: int | None = None,
@@ -74,6 +78,10 @@ def simulate(
     file `resume` is kept up to date, and a later call carries on from it. `progress` gets the
     share done.
 
+    On a trace that holds the link's symbols, a spec or a mode of the link is sent in the link's
+    frames and decoded by its decoder. Those frames last as long as the trace's own, unless
+    `frame_bits` is given. Elsewhere that is 1,024 if left out.
+
     In place of a spec may stand gr-fec's `(encoder, decoder)`, or any object with `encode(bits)`
     and `decode(received)` for one frame. Those run in this process.
 
@@ -83,21 +91,31 @@ def simulate(
     """
     if not (events >= 1 and 1 <= max_bits < 2**62):
         raise ValueError("events and max_bits must be at least 1, and max_bits below 2**62")
+    asked_bits, frame_bits = frame_bits, USUAL_FRAME_BITS if frame_bits is None else frame_bits
     if not 1 <= frame_bits <= 1 << 22 or (packets and frame_bits % 8):
         raise ValueError("a frame has from 1 to 4,194,304 bits, and a packet whole bytes")
     entries = _entries(specs, frame_bits, packets)
 
     trace = channel if isinstance(channel, Trace) else None
-    length = _trial_length(entries, frame_bits, trace, max_bits)
+    carried = _link_codes(entries, trace, asked_bits)
+    others = [entry for entry in entries if entry.name not in carried]
+    length = _trial_length(others, frame_bits, trace, max_bits) if others else 0
     plan = TrialPlan(whole_number(seed, "the seed"), length, frame_bits, packets)
-    results = _blank_results(entries, channel, sweep or {}, plan)
-    if resume is not None:
-        _carry_on(results, resume)
-
-    codes = {entry.name: entry.code for entry in entries}
+    results = _blank_results(others, channel, sweep or {}, plan)
+    codes = {entry.name: entry.code for entry in others}
     runs = [
         _Run(point, codes[point.spec], plan, trace, events, max_bits) for point in results.points
     ]
+    for place, (name, label, _) in enumerate(entries):
+        if isinstance(trace, LinkTrace) and (code := carried.get(name)):
+            path = f"{REPLAYED}frame={code.symbols}, crc={checksum(trace.frames):#x})"
+            point = Point(name, path, None, code.rate, code.data_bits, label=label)
+            results.points.insert(place, point)
+            tiling = Tiling(trace.frames, code.symbols)
+            runs.append(_LinkRun(point, name, plan, trace, events, max_bits, code, tiling))
+    if resume is not None:
+        _carry_on(results, resume)
+
     ours = [run for run in runs if isinstance(run.code, str)]
     foreign = [run for run in runs if not isinstance(run.code, str)]
     saved = time.monotonic()
@@ -135,7 +153,9 @@ def _entries(specs: object, frame_bits: int, packets: bool) -> list[_Entry]:
     entries: dict[str, _Entry] = {}
     for given in specs if several and isinstance(specs, Iterable) else [specs]:
         code = None if isinstance(given, Code) else foreign_code(given, frame_bits)
-        if code is None:
+        if isinstance(given, str) and (mode := given.strip().lower()) in NAMED_MODES:
+            entries.setdefault(mode, _Entry(mode, mode, mode))
+        elif code is None:
             spec = chain_of(spec_text(given)).spec
             # Stored results know the plain link by its bare name.
             name = "uncoded" if spec == "uncoded()" else spec
@@ -150,6 +170,27 @@ def _entries(specs: object, frame_bits: int, packets: bool) -> list[_Entry]:
     if not entries:
         raise ValueError("give at least one spec")
     return list(entries.values())
+
+
+def _link_codes(
+    entries: list[_Entry], trace: Trace | None, frame_bits: int | None
+) -> dict[str, LinkCode]:
+    """Those that can be replayed on the trace's symbols. The others meet its errors."""
+    carried = {}
+    for name, _, code in entries:
+        if isinstance(trace, LinkTrace) and isinstance(code, str):
+            with contextlib.suppress(ValueError):
+                carried[name] = (
+                    LinkCode.largest(name, size=-(-frame_bits // 8))
+                    if frame_bits
+                    else LinkCode.largest(name, symbols=usual_symbols(trace.frames))
+                )
+        elif isinstance(code, str) and code in NAMED_MODES:
+            raise ValueError(
+                f"{name} is a mode of the link, and needs a trace with symbols, "
+                "as rx --trace and trial receive --trace write it"
+            )
+    return carried
 
 
 def _trial_length(
@@ -230,11 +271,13 @@ class _Run:
     max_bits: float
 
     def __post_init__(self) -> None:
-        self._issued = self.point.tally.trials
+        self._issued = 0
         self._trials_per_job = 1
-        self._last = math.ceil(self.max_bits / self.plan.data_bits(coding_of(self.code)))
-        if self.trace is not None:
-            self._last = min(self._last, self.trace.bits // self.plan.trial_bits)
+        self._last = self._most_trials()
+
+    def _most_trials(self) -> int:
+        most = math.ceil(self.max_bits / self.plan.data_bits(coding_of(self.code)))
+        return min(most, self.trace.bits // self.plan.trial_bits) if self.trace else most
 
     def _share(self, trials: Array | int, events: Array | int, hit: Array | int) -> Array:
         """Events in too few trials may all stem from one bad spell."""
@@ -247,7 +290,9 @@ class _Run:
         tally = self.point.tally
         return min(1.0, float(self._share(tally.trials, tally.events, tally.bit_errors.trials_hit)))
 
-    def next_job(self) -> Job | None:
+    def next_job(self) -> Job | Replay | None:
+        # A resumed point has its first trials already.
+        self._issued = self._issued or self.point.tally.trials
         share = self.share_done()
         if share == 1 or self._issued >= self._last:
             return None
@@ -256,6 +301,9 @@ class _Run:
         count = min(self._trials_per_job, max(4, int(expected - self._issued) // 2))
         trials = range(self._issued, min(self._last, self._issued + count))
         self._issued = trials.stop
+        return self._job(trials)
+
+    def _job(self, trials: range) -> Job | Replay:
         code, plan = self.code, self.plan
         channel = replayed(self.trace, code, plan, trials) if self.trace else self.point.channel
         return Job(code, channel, plan, trials)
@@ -275,11 +323,29 @@ class _Run:
         self.point.tally = tally.plus(outcomes[: np.count_nonzero(shares < 1) + 1])
 
 
+@dataclass
+class _LinkRun(_Run):
+    """Each trial is one frame of the link."""
+
+    carried: LinkCode
+    tiling: Tiling
+
+    def _most_trials(self) -> int:
+        return min(math.ceil(self.max_bits / self.carried.data_bits), len(self.tiling))
+
+    def _job(self, trials: range) -> Job | Replay:
+        return Replay(self.carried, list(map(self.tiling.place, trials)), self.plan.seed)
+
+
+def _work(job: Job | Replay) -> Done:
+    return run_replay(job) if isinstance(job, Replay) else run_job(job)
+
+
 def _advance(runs: list[_Run], pool: Workers) -> Iterator[None]:
     """Takes the points in turn, and yields after each job."""
     owners: deque[_Run] = deque()
 
-    def jobs() -> Iterator[Job]:
+    def jobs() -> Iterator[Job | Replay]:
         active = deque(runs)
         while active:
             run = active.popleft()
@@ -288,7 +354,7 @@ def _advance(runs: list[_Run], pool: Workers) -> Iterator[None]:
                 active.append(run)
                 yield job
 
-    for done in pool.map(run_job, jobs()):
+    for done in pool.map(_work, jobs()):
         owners.popleft().take(*done)
         yield
         if all(run.share_done() == 1 for run in reversed(runs)):

@@ -93,6 +93,8 @@ class TrialCounts(NamedTuple):
     events: int
     bits: int
     channel_bits: int
+    unheard: int = 0
+    """Frames that count among `frame_errors`, but whose bits count nowhere."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class Tally:
     events: int = 0
     bits: int = 0
     channel_bits: int = 0
+    unheard: int = 0
     bit_errors: Count = field(default_factory=Count)
     frame_errors: Count = field(default_factory=Count)
     undetected: Count = field(default_factory=Count)
