@@ -54,7 +54,7 @@ def design_of(spec: str, effort: float = 1) -> Design | None:
         chain = Chain(spec)
     except SpecError:
         return None
-    burst, guard, _, alignment = chain.guarantee or (0, 0, 0, 1)
+    burst, guard, _, alignment, _ = chain.guarantee or (0, 0, 0, 1, 0)
     family = "+".join(stage.family for stage in chain.stages if stage.family not in _helpers())
     facts = chain.rate, chain.latency, burst * (alignment == 1), guard
     return Design(spec, family, *facts, effort, chain.uses_soft, chain.sends_symbols)
