@@ -182,20 +182,25 @@ def _live_table(reception: TrialReception) -> Iterator[Callable[..., None]]:
 
     def update(completed: int, total: int | None) -> None:
         nonlocal due
-        if time.monotonic() < due or not reception.board:
+        if time.monotonic() < due:
+            return
+        due = time.monotonic() + _REFRESH_SECONDS
+        if not reception.board:
+            last = reception.refusal and f"; the last cannot be followed: {reception.refusal}"
+            live.update(Text(f"listening for a trial's plan{last}"), refresh=True)
             return
         scores = reception.board.scores()
         verdict = judge(scores)
         state = f"round {completed:,}" + (f" of {total:,}" if total else "")
         if (silent := reception.stale_seconds) >= 2:
             state += f"; nothing heard for {silent:,.0f} s"
+        if reception.heard_another:
+            state += "; another trial was heard, and is not counted"
         table = _narrow_table(scores, verdict.ranking)
         live.update(Group(Text(state), table, Text(verdict.sentence)), refresh=True)
-        due = time.monotonic() + _REFRESH_SECONDS
 
-    waiting, console = Text("listening for a trial's plan"), Console(stderr=True)
+    console = Console(stderr=True)
     with Live(
-        waiting, console=console, auto_refresh=False, transient=True, redirect_stdout=False
+        Text(), console=console, auto_refresh=False, transient=True, redirect_stdout=False
     ) as live:
-        live.refresh()
         yield update

@@ -46,8 +46,9 @@ class TrialReception(Reception):
         self.path = PathRecord(statistics)
         self._kept: deque[Array] = deque()
         self._kept_samples = 0
-        self._forgot_frames = self._heard_the_end = self._heard_another = False
-        self._refusal = ""
+        self.heard_another = self._forgot_frames = self._heard_the_end = False
+        self.refusal = ""
+        """Why the last plan that could not be followed was not."""
         self._strangers = self._cut = self._missed = 0
         self._maybe_cut: _Heard | None = None
 
@@ -98,39 +99,42 @@ class TrialReception(Reception):
         while self._kept:
             super()._process(self._kept.popleft())
 
-    def _take(self, frame: ReceivedFrame, report: dict[str, Any]) -> None:
-        if frame.turn is not None:
-            self._take_frame(frame, frame.turn, report)
-        for packet in frame.packets:
-            if packet.startswith(MAGIC):
-                try:
-                    self._take_plan(*read_plan(packet), frame.start)
-                except ValueError as error:
-                    self._refusal = str(error).partition("\n")[0]
-                    self._heard_another = True
+    def _deliver(self, frames: list[ReceivedFrame]) -> None:
+        for frame in frames:
+            if self.complete:
+                return
+            if frame.turn is not None:
+                super()._deliver([frame])
+            for packet in frame.packets:
+                if packet.startswith(MAGIC):
+                    try:
+                        self._take_plan(*read_plan(packet), frame.start)
+                    except ValueError as error:
+                        self.refusal = str(error).partition("\n")[0]
+                        self.heard_another = True
 
     def _take_plan(self, plan: Plan, rounds_sent: int, start: float) -> None:
         is_the_end = rounds_sent == plan.rounds
         if not self.plan:
             if is_the_end and not self._receiver.counts.unplanned:
-                self._refusal = "its trial had just ended"
+                self.refusal = "its trial had just ended"
                 return
             _ = plan.frames
             # The plan ended within the last chunk, and the next receiver counts from the first.
             self.plan, self._found_at = plan, (rounds_sent, self._kept_samples / self._band.sps)
         elif plan != self.plan:
-            self._heard_another = True
+            self.heard_another = True
         elif self.board:
             self._count_the_held()
             self._missed += self._schedule.take_plan(rounds_sent, start)
             self._heard_the_end, self._news = is_the_end, time.monotonic()
 
-    def _take_frame(self, frame: ReceivedFrame, turn: int, report: dict[str, Any]) -> None:
-        position = self._schedule.position_of(turn, frame.start)
+    def _take(self, frame: ReceivedFrame, report: dict[str, Any]) -> None:
+        assert frame.turn is not None
+        position = self._schedule.position_of(frame.turn, frame.start)
         wrong = np.zeros(report["coded_bits"], bool)
         wrong[report["errors"]] = True
-        stretches = wrong[: len(wrong) // _MARKER_BITS * _MARKER_BITS].reshape(-1, _MARKER_BITS)
-        if position is None or not (_beats_chance(wrong) or _beats_chance(stretches)):
+        if position is None or not self._is_ours(position, frame.start, wrong):
             self._strangers += 1
             return
         self._count_the_held()
@@ -144,6 +148,12 @@ class TrialReception(Reception):
             self._maybe_cut = heard
         else:
             self._count(heard)
+
+    def _is_ours(self, position: int, start: float, wrong: Array) -> bool:
+        """Another trial has the same headers. The content tells, or in a ruined frame the time."""
+        stretches = wrong[: len(wrong) // _MARKER_BITS * _MARKER_BITS].reshape(-1, _MARKER_BITS)
+        is_due = not self.heard_another and self._schedule.is_due(position, start)
+        return is_due or _beats_chance(wrong) or _beats_chance(stretches)
 
     def _count_the_held(self) -> None:
         held, self._maybe_cut = self._maybe_cut, None
@@ -176,7 +186,7 @@ class TrialReception(Reception):
             )
         if self._cut:
             said.append(f"Left out: {_frames(self._cut)} in which the signal began or ended.")
-        if self._heard_another:
+        if self.heard_another:
             said.append(
                 "Another trial was heard too. Only the first is counted, and where the two "
                 "overlap, the other is interference on its path."
@@ -200,10 +210,10 @@ class TrialReception(Reception):
         if self.board and self.board.frames_heard:
             return None
         if self.board:
-            other = "; another trial was heard too" if self._heard_another else ""
+            other = "; another trial was heard too" if self.heard_another else ""
             return f"a trial's plan was heard, but none of its frames from start to end{other}"
-        if self._refusal:
-            return f"a trial's plan was heard, but cannot be followed: {self._refusal}"
+        if self.refusal:
+            return f"a trial's plan was heard, but cannot be followed: {self.refusal}"
         if counts.unplanned:
             return (
                 "a trial's frames were heard, but no plan could be decoded: the input is too "

@@ -28,7 +28,8 @@ table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nu
 th, td { padding: .35em .5em; border-bottom: 1px solid #ddd; text-align: left; white-space: nowrap }
 td:nth-child(2) { white-space: normal; min-width: 12em; font-family: monospace }
 .number { text-align: right }
-.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(26em, 100%), 1fr)); gap: 0 2em }
+.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(26em, 100%), 1fr));
+        gap: 0 2em }
 figure { margin: 1.5em 0 0 } img { width: 100% }
 figcaption, .note { color: #555; font-size: .9em }
 """

@@ -11,6 +11,8 @@ from .scores import Scoreboard
 
 # After dropped samples, a frame can be reported behind the next one or two, or twice.
 _MOST_LATE = 2
+# In the usual frames of a trial, which are half as long as the longest of `robust`.
+_LONGEST_PLAN = 2
 
 
 class Schedule:
@@ -42,6 +44,13 @@ class Schedule:
             laps = min(laps, (self._plan.rounds - 1 - low) // ROUNDS_IN_A_HEADER)
         round_ = low + max(laps, 0) * ROUNDS_IN_A_HEADER
         return round_ * self._entries + self._plan.order(round_).index(entry)
+
+    def is_due(self, position: int, time: float) -> bool:
+        """Whether the time since the last frame or plan that was heard fits this position."""
+        frames = position - self.next + 1
+        timed = (time - self._anchor[1]) * self._entries / sum(self._plan.symbols)
+        slack = _LONGEST_PLAN + frames / AIRTIME_PER_PLAN
+        return self.first is not None and frames > 0 and abs(timed - frames) < slack
 
     def take_plan(self, rounds_sent: int, time: float) -> int:
         """Returns the number of frames just before it that were not heard."""
