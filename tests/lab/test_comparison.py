@@ -147,6 +147,14 @@ def test_repeating_data_gives_the_true_rate(period):
     assert found["delay"] is None if period == 1 else (found["delay"] + 5) % period == 0
 
 
+@pytest.mark.parametrize(("delay", "shortest"), [(3, 3), (100, 100), (5100, 100), (900, -100)])
+def test_repeating_data_gives_the_shortest_delay_and_no_slip(delay, shortest):
+    sent = np.resize(random_bits(1000), SIZE)
+    found = compared(sent, np.r_[np.zeros(delay, np.uint8), sent])
+    assert pick(found, "errors", "slips") == (0, 0) and found["bits"] > SIZE - 6000
+    assert found["delay"] in (shortest, delay)
+
+
 def test_data_that_begins_with_a_long_run_of_zeros():
     sent = np.r_[np.zeros(200_000, np.uint8), random_bits(100_000)]
     found = compared(sent, np.r_[np.zeros(77, np.uint8), sent], 10_000)

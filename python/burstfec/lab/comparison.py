@@ -182,6 +182,9 @@ class Comparison:
         if not found:
             return False
         delay, match = found
+        if self._match is None and match.period:
+            # The shortest delay that fits may reach back before the first bit sent.
+            delay -= round(delay / match.period) * match.period
         if self._match is None or delay != self.delay:
             self._move(delay, match, end)
         self._match, self._match_end, self._next_wide, self.locked = match, end, 0, True
@@ -210,7 +213,10 @@ class Comparison:
             self._give_up(self._sent.start + self.delay)
             before = self._errors(self.settled, begins, self.delay)
             self._count(self.settled + matching_run(before, self._match))
-            self._slips += not self._match.constant and end > self._counted_from
+            # In data that repeats, another delay may be as good as the old one.
+            after = self._errors(max(begins, self.settled), end, self.delay)
+            same = np.array_equal(after, wrong[max(begins, self.settled) - first :][: len(after)])
+            self._slips += not (same or self._match.constant) and end > self._counted_from
         elif begins - first < SHORTEST_PROBE and np.count_nonzero(wrong[:32]) <= 2:
             # It matched from its first bit, so an early burst is only a burst.
             begins = first

@@ -26,6 +26,8 @@ class Match(NamedTuple):
     """The error rate at the next best place."""
     distinctness: float
     """The share of the sent bits that differ at the most similar place: a half for random data."""
+    period: int = 0
+    """After so many bits the sent data repeats, if it does."""
     constant: bool = False
     """The sent bits are all the same, so that the place means nothing."""
 
@@ -56,8 +58,10 @@ def find(probe: Array, sent: Array, expected: int, *, held: bool) -> Match | Non
     ties = np.flatnonzero(errors == fewest)
     place = int(ties[np.abs(ties - expected).argmin()])
     there = sent[place : place + size]
+    period = 0
     if all(np.array_equal(there, sent[tie : tie + size]) for tie in ties[[0, len(ties) // 2, -1]]):
         errors[ties] = size
+        period = int(ties[1] - ties[0]) if len(ties) > 1 else 0
     errors[place] = size
     # More than one, because a probe that spans a slip has a rival that is nothing like it.
     rivals = []
@@ -68,7 +72,7 @@ def find(probe: Array, sent: Array, expected: int, *, held: bool) -> Match | Non
         errors[rival] = size
     lead, differing = rivals[0]
     nearest = min(distance or size // 2 for _, distance in rivals)
-    match = Match(place, fewest / size, min(0.5, (fewest + lead) / size), nearest / size)
+    match = Match(place, fewest / size, min(0.5, (fewest + lead) / size), nearest / size, period)
     # Between two wrong places, the bits in which they differ side with either at random.
     needed = min(_DEVIATIONS * math.sqrt(differing), 0.75 * differing)
     if not (held and place == expected):

@@ -39,7 +39,7 @@ class ErrorCounts:
 
     def _marks_in(self, wrong: Array, batch: int) -> list[Mark]:
         marks, start, errors = [], 0, self.errors
-        for end in range(batch - self.bits % batch, len(wrong) + 1, batch):
+        for end in range(batch - self.bits % batch, len(wrong) + 1, batch)[-2 * BATCHES :]:
             errors += int(np.count_nonzero(wrong[start:end]))
             marks.append((self.bits + end, errors))
             start = end
