@@ -110,8 +110,6 @@ def send(options: argparse.Namespace) -> int:
 
 def receive(options: argparse.Namespace) -> int:
     """Receive a trial, and rank its entries. It needs to be told none of them."""
-    from rich.console import Console
-
     from ..trial.receiving import TrialReception
     from ..trial.scores import judge
     from ..trial.table import HEADINGS, rows
@@ -142,6 +140,8 @@ def receive(options: argparse.Namespace) -> int:
             print_json({"entries": entries, **outcome})
         else:
             if sys.stdout.isatty():
+                from rich.console import Console
+
                 Console().print(_narrow_table(scores, verdict.ranking))
             else:
                 print_table(HEADINGS, rows(scores, verdict.ranking))

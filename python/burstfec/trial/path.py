@@ -58,10 +58,10 @@ class PathRecord:
     def summary(self) -> str:
         found, sentences = self._statistics.readings(), []
         if levels := [each.snr_db for each in self.recent if each.snr_db is not None]:
-            low, usual, high = np.percentile(levels, [0, 50, 100])
+            low, usual, high = np.percentile(levels, [5, 50, 95])
             sentences.append(
                 f"In the last {len(self.recent)} frames the Es/N0 outside bursts was about "
-                f"{usual:.1f} dB, and lay between {low:.1f} and {high:.1f} dB."
+                f"{usual:.1f} dB, and from {low:.1f} to {high:.1f} dB in nine of ten."
             )
         if found["bursts"]:
             gaps = f", with {found['mean_gap']:,.0f} between them" if found["mean_gap"] else ""

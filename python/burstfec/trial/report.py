@@ -135,7 +135,8 @@ def _history(board: Scoreboard, scores: list[Score]) -> str:
     middles = (edges[1:] + edges[:-1]) / 2
     for column, style in zip(before.T, styles(), strict=False):
         rates.plot(middles, column, **style | {"linestyle": "none"})
-    rates.set_ylim(0, 1.1 * np.nanmax(before) or 1e-3)
+    rates.set_yscale("symlog", linthresh=1e-4, linscale=0.5)
+    rates.set_ylim(-3e-5, 1)
     dress(rates, "", "Error rate")
     lost = 1 - board.history("intact", "due").T
     _draw_shares(losses, edges, np.arange(len(scores) + 1) - 0.5, lost, 1, "Share lost")
@@ -182,7 +183,8 @@ def _burst_lengths(path: PathRecord) -> str:
     axes.stairs(path.burst_counts, BURST_EDGES, fill=True, color=COLOURS[0])
     seen = np.flatnonzero(path.burst_counts)
     longest = BURST_EDGES[seen[-1] + 1] if len(seen) else 0
-    axes.set(xscale="log", xlim=(BURST_EDGES[0], max(2 * longest, 100)), ylim=(0, None))
+    axes.set(xlim=(BURST_EDGES[0], max(2 * longest, 100)), xscale="log")
+    axes.set(ylim=(0.5, max(2 * path.burst_counts.max(), 10)), yscale="log")
     if not len(seen):
         _say(axes, "No burst was seen")
     return _embedded(
