@@ -48,6 +48,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -83,13 +90,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={})".format(${n}, ${k}, ${field}, ${extended}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={}, soft={})".format(${n}, ${k}, ${field}, ${extended}, ${errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={})", ${n}, ${k}, ${field}, ${extended}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("bch(n={}, k={}, field={}, extended={}, errors={}, depth={}, invert_parity={}, soft={})", ${n}, ${k}, ${field}, ${extended}, ${errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -122,6 +129,9 @@ documentation: |-
   depth: Words interleaved bit by bit. It multiplies the burst length.
 
   invert_parity: Send the check bits inverted, as GSM does.
+
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -25,6 +25,13 @@ parameters:
   label: Depth
   dtype: int
   default: '6'
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -60,13 +67,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("burton(p={}, n={}, depth={})".format(${p}, ${n}, ${depth}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("burton(p={}, n={}, depth={}, soft={})".format(${p}, ${n}, ${depth}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("burton(p={}, n={}, depth={})", ${p}, ${n}, ${depth}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("burton(p={}, n={}, depth={}, soft={})", ${p}, ${n}, ${depth}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -92,6 +99,9 @@ documentation: |-
   n: Bits in a word, in whole subblocks. Left out, the full length.
 
   depth: Words interleaved subblock by subblock.
+
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -39,6 +39,13 @@ parameters:
   dtype: raw
   default: '''auto'''
   hide: ${ 'part' if inner_burst == 'auto' else 'none' }
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -74,13 +81,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})".format(${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={}, soft={})".format(${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})", ${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={}, soft={})", ${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -115,6 +122,9 @@ documentation: |-
 
   inner_burst: Longest burst to correct in an inner word. Left out, all that its
   code can.
+
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -57,6 +57,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -92,13 +99,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={})".format(${g}, ${n}, ${k}, ${burst}, ${wrap}, "${decoder}", ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={}, soft={})".format(${g}, ${n}, ${k}, ${burst}, ${wrap}, "${decoder}", ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={})", ${g}, ${n}, ${k}, ${burst}, ${wrap}, "${decoder}", ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("cyclic(g={}, n={}, k={}, burst={}, wrap={}, decoder={}, depth={}, invert_parity={}, soft={})", ${g}, ${n}, ${k}, ${burst}, ${wrap}, "${decoder}", ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -136,6 +143,9 @@ documentation: |-
   depth: Words interleaved bit by bit. It multiplies the burst length.
 
   invert_parity: Send the check bits inverted, as GSM does.
+
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
 
   A field that may be left out takes 'auto'.
 

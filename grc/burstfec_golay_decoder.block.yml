@@ -39,6 +39,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -74,13 +81,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("golay(n={}, form={}, g={}, errors={}, invert_parity={})".format(${n}, "${form}", ${g}, ${errors}, ${invert_parity}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("golay(n={}, form={}, g={}, errors={}, invert_parity={}, soft={})".format(${n}, "${form}", ${g}, ${errors}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("golay(n={}, form={}, g={}, errors={}, invert_parity={})", ${n}, "${form}", ${g}, ${errors}, ${invert_parity}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("golay(n={}, form={}, g={}, errors={}, invert_parity={}, soft={})", ${n}, "${form}", ${g}, ${errors}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -109,6 +116,9 @@ documentation: |-
   errors: Most wrong bits to correct in a word; 0 only detects.
 
   invert_parity: Send the check bits inverted.
+
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -42,6 +42,13 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -77,13 +84,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})".format(${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={}, soft={})".format(${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})", ${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={}, soft={})", ${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -114,6 +121,9 @@ documentation: |-
   depth: Words interleaved bit by bit. It multiplies the burst length.
 
   invert_parity: Send the check bits inverted, as GSM does.
+
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
 
   A field that may be left out takes 'auto'.
 

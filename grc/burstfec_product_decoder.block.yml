@@ -35,6 +35,13 @@ parameters:
   dtype: raw
   default: '''auto'''
   hide: ${ 'part' if col_burst == 'auto' else 'none' }
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -70,13 +77,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, soft={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})", ${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, soft={})", ${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -106,6 +113,9 @@ documentation: |-
 
   col_burst: Longest burst to correct in a column. Left out, all that its code
   can.
+
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -19,15 +19,20 @@ struct word_run {
         log->corrected(position + word * info_bits, flipped);
     }
     void failed(size_t word) const { log->failed(position + word * info_bits, info_bits); }
+    void guessed(size_t word) const { log->guessed(position + word * info_bits, info_bits); }
 };
 
 //! Takes the account of a code that is only a part of a word, for the whole to pass on.
 struct word_tally : stage_log {
     uint64_t flipped = 0;
     uint64_t failures = 0;
+    uint64_t guesses = 0;
+    bool is_checked = false; //!< another part decides whether the word has failed
 
     void corrected(uint64_t, uint64_t bits) override { flipped += bits; }
     void failed(uint64_t, uint64_t) override { failures++; }
+    void guessed(uint64_t, uint64_t) override { guesses++; }
+    bool has_outer_check() const override { return is_checked; }
     void burst_mode(uint64_t, bool) override {}
 };
 

@@ -46,7 +46,7 @@ def test_every_family_is_listed_and_explained(family, capsys):
 
 def test_info_as_json():
     facts = json.loads(cli("info", "fire(burst=5, k=265)", "--json").stdout)
-    assert (facts["guarantee"]["burst"], facts["latency"], facts["uses_soft"]) == (5, 279, False)
+    assert (facts["guarantee"]["burst"], facts["latency"], facts["uses_soft"]) == (5, 279, True)
 
 
 def test_the_demo(tmp_path):

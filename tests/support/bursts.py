@@ -2,8 +2,13 @@
 """Bursts at the very limit of a guarantee, as hard bits, soft values or symbols."""
 
 import numpy as np
+from gnuradio import burstfec
+from gnuradio.burstfec.core.structure import stages_of
 
 from .helpers import soft
+
+# On soft values these keep their guarantee while no value outside the bursts is faint.
+CLASSIC = {f.name for f in burstfec.families() if any(p.name == "soft" for p in f.parameters)}
 
 
 def channel_bits(sent):
@@ -32,7 +37,11 @@ def received(code, sent, gains):
 def hard_and_soft(rng, code, sent, wrong):
     """The same wrong bits twice: at full strength, and with sizes that have nothing to tell."""
     signs = np.where(wrong, -1.0, 1.0)
-    sizes = rng.uniform(0.05, 1, len(sent)) * 10 ** rng.uniform(-3, 3)
+    classic = sum(stage.family in CLASSIC for stage in stages_of(code))
+    # A differential detector multiplies the sizes of two symbols.
+    least = 0.5 ** (0.5 if code.sends_symbols else 1)
+    least = least if classic > code.spec.count("soft=false") else 0.05
+    sizes = rng.uniform(least, 1, len(sent)) * 10 ** rng.uniform(-3, 3)
     if code.sends_symbols:
         return received(code, sent, signs), received(code, sent, signs * np.repeat(sizes, 2))
     return sent ^ wrong, received(code, sent, signs * sizes)

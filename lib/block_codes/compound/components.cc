@@ -62,14 +62,16 @@ size_t read_burst(arguments& values, const std::string& key, const cyclic_layout
     return read_at_most(values, key, burst_profile(layout.g, layout.n).capability());
 }
 
-std::shared_ptr<const word_stage> make_trapping_stage(const cyclic_layout& layout, size_t burst)
+std::shared_ptr<const word_stage>
+make_trapping_stage(const arguments& values, const cyclic_layout& layout, size_t burst)
 {
     const burst_search search{ layout.n, burst, false };
     const row_promise promise{ burst,
                                burst_profile(layout.g, layout.n).detects(burst),
                                1 + count_bursts(search) };
-    return std::make_shared<cyclic_stage>(
-        layout, promise, [=] { return make_trap_locator(layout.g, search, trap_rule::first); });
+    return make_cyclic_stage(values, layout, promise, [=] {
+        return make_trap_locator(layout.g, search, trap_rule::first);
+    });
 }
 
 } // namespace gr::burstfec

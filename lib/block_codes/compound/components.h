@@ -20,6 +20,7 @@ void check_cyclic(const arguments& values, const std::string& n_key, const cycli
 size_t read_burst(arguments& values, const std::string& key, const cyclic_layout& layout);
 
 //! The code with a trapping decoder, for a \p burst within its capability.
-std::shared_ptr<const word_stage> make_trapping_stage(const cyclic_layout& layout, size_t burst);
+std::shared_ptr<const word_stage>
+make_trapping_stage(const arguments& values, const cyclic_layout& layout, size_t burst);
 
 } // namespace gr::burstfec

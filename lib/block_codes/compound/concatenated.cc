@@ -29,14 +29,19 @@ std::shared_ptr<const stage> build(arguments& values)
     promise.guard = promise.word - 1;
     promise.errors = errors;
     promise.symbol = inner.n;
+    // An inner word is lost only if more than its checks are erased.
+    if (values.flag("soft")) {
+        promise.erasures = (design.checks - 1) * inner.n + 2 * inner.checks() + 1;
+    }
 
     // From noise, the inner decoder gives every symbol equally often.
-    const auto outer = std::make_shared<rs_stage>(design, 1, rs_limits{ errors, 0 });
+    const auto outer = std::make_shared<rs_stage>(design, 1, rs_limits{ errors, design.checks });
     description own = outer->describe();
     own.inner_n = inner.n;
-    return make_nested_stage({ outer, make_trapping_stage(inner, inner_burst), 1, false, width },
-                             promise,
-                             std::move(own));
+    return make_nested_stage(
+        { outer, make_trapping_stage(values, inner, inner_burst), 1, false, width },
+        promise,
+        std::move(own));
 }
 
 const registration<stage> concatenated(
@@ -61,7 +66,8 @@ const registration<stage> concatenated(
                 max_polynomial_degree,
                 "Longest burst to correct in an inner word. Left out, all that its code can.")
                 .or_automatic()
-                .decoder_only() }) },
+                .decoder_only(),
+            soft_parameter() }) },
     build);
 
 } // namespace

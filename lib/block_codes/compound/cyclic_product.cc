@@ -235,7 +235,7 @@ std::shared_ptr<const stage> build(arguments& values)
         design.generator(), design.n(), values.size("depth"), values.flag("invert_parity")
     };
     const size_t burst = design.column.n * row_errors + col_burst;
-    return std::make_shared<cyclic_stage>(layout, row_promise{ burst, burst, 0 }, [=] {
+    return make_cyclic_stage(values, layout, row_promise{ burst, burst, 0 }, [=] {
         return make_array_locator(design, row_errors, col_burst);
     });
 }

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_codes/compound/nested_stage.h"
 
+#include "soft/sizes.h"
+#include "soft/word_judge.h"
+
+#include <numeric>
+
 namespace gr::burstfec {
 namespace {
 
@@ -27,21 +32,43 @@ public:
         const size_t inner_k = d_parts.inner->k();
         const size_t inner_words = d_parts.outer->encoded_length(run.info_bits) / inner_k;
         for (size_t word = 0; word < run.words; word++) {
-            const bit_view bits = run.bits.from(word * inner_words * d_parts.inner->n());
+            const size_t first = word * inner_words * d_parts.inner->n();
+            const bit_view bits = run.bits.from(first);
+            const float* soft = run.soft ? run.soft + first : nullptr;
             const size_t start = out.size();
             word_tally inner;
             word_tally outer;
+            inner.is_checked = !d_parts.inner_failure_ends;
             d_between.clear();
-            d_inner->decode({ bits, inner_words, inner_k, &inner }, d_between);
-            d_outer->decode({ d_between.view(), rows, run.info_bits / rows, &outer }, out);
+            d_inner->decode({ bits, inner_words, inner_k, &inner, 0, soft }, d_between);
+            word_run between{ d_between.view(), rows, run.info_bits / rows, &outer };
+            d_outer->decode(between, out);
+            bool is_guess = inner.guesses > 0 && !inner.is_checked;
+            if (soft && inner.is_checked && (outer.failures > 0 || inner.failures > 0)) {
+                const bool uses_up_checks = weigh_symbols(soft, inner_words);
+                const size_t erased = std::count(d_means.begin(), d_means.end(), 0.0F);
+                if (outer.failures > 0 || erased > 0) {
+                    const bool is_promised = erased <= d_parts.outer->protect({}).value().errors;
+                    is_guess = uses_up_checks && (outer.failures > 0 || !is_promised);
+                    between.soft = d_symbols.data();
+                    out.truncate(start);
+                    outer = {};
+                    d_outer->decode(between, out);
+                }
+            }
             if (outer.failures > 0 || (inner.failures > 0 && d_parts.inner_failure_ends)) {
                 out.truncate(start);
                 pass_untouched(bits, run.info_bits, out);
                 run.failed(word);
-            } else if (outer.flipped > 0) {
+                continue;
+            }
+            if (outer.flipped > 0) {
                 run.corrected(word, distance(bits, out.view().from(start), run.info_bits));
             } else if (inner.flipped > 0) {
                 run.corrected(word, inner.flipped);
+            }
+            if (is_guess) {
+                run.guessed(word);
             }
         }
     }
@@ -60,6 +87,35 @@ public:
     }
 
 private:
+    /*!
+     * Gives each symbol of the outer code the mean size of its inner word, or erases it with that
+     * word. Returns whether the faded ones would leave too few checks to confirm an answer.
+     */
+    bool weigh_symbols(const float* soft, size_t symbols)
+    {
+        const size_t n = d_parts.inner->n(), width = d_parts.inner->k();
+        d_symbols.resize(symbols * width);
+        soften(d_between.view(), d_symbols.size(), d_symbols.data());
+        d_sizes.resize(symbols * n + sizes_slack);
+        std::copy_n(soft, symbols * n, d_sizes.begin());
+        take_sizes(d_sizes.data(), symbols * n);
+        d_means.clear();
+        for (size_t symbol = 0; symbol < symbols; symbol++) {
+            const float* sizes = &d_sizes[symbol * n];
+            const size_t known = n - std::count(sizes, sizes + n, 0.0F);
+            const float sum = std::accumulate(sizes, sizes + n, 0.0F);
+            d_means.push_back(known < width ? 0 : sum / static_cast<float>(known));
+            for (size_t bit = 0; bit < width; bit++) {
+                d_symbols[symbol * width + bit] *= d_means.back();
+            }
+        }
+        const size_t checks = (d_parts.outer->n() - d_parts.outer->k()) / width;
+        const float usual = select_size(d_means.data(), symbols, (symbols + checks - 1) / 2);
+        const size_t faded = std::count_if(
+            d_means.begin(), d_means.end(), [&](float mean) { return mean <= usual / 2; });
+        return share_of_syndromes(0, minus_or_zero(checks, faded) * width) > negligible_chance;
+    }
+
     // The outer decoder may have undone what the inner one did, so their counts do not add.
     uint64_t distance(bit_view received, bit_view information, size_t info_bits)
     {
@@ -78,6 +134,7 @@ private:
     std::unique_ptr<word_codec> d_inner;
     bit_queue d_between;
     bit_queue d_sent;
+    std::vector<float> d_sizes, d_means, d_symbols;
 };
 
 class nested_stage : public word_stage
@@ -120,6 +177,8 @@ public:
     }
 
     description describe() const override { return d_description; }
+    bool uses_soft() const override { return d_parts.inner->uses_soft(); }
+    bool uses_gaps() const override { return false; }
 
 private:
     nesting d_parts;
@@ -129,7 +188,7 @@ private:
 
 } // namespace
 
-std::shared_ptr<const stage>
+std::shared_ptr<const word_stage>
 make_nested_stage(nesting parts, const protection& promise, description own)
 {
     return std::make_shared<nested_stage>(std::move(parts), promise, std::move(own));

@@ -18,7 +18,7 @@ struct nesting {
 };
 
 //! The stage behind product and concatenated codes. A word succeeds or fails as a whole.
-std::shared_ptr<const stage>
+std::shared_ptr<const word_stage>
 make_nested_stage(nesting parts, const protection& promise, description own);
 
 } // namespace gr::burstfec

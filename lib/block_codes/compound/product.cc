@@ -2,6 +2,7 @@
 #include "block_codes/compound/components.h"
 #include "block_codes/compound/nested_stage.h"
 #include "block_codes/compound/small_array.h"
+#include "block_codes/soft_stage.h"
 
 #include <cmath>
 
@@ -95,8 +96,8 @@ std::shared_ptr<const stage> build(arguments& values)
 
     // Sent by rows, the columns are one code interleaved to the length of a row.
     column.depth = row.n;
-    const auto rows = make_trapping_stage(row, 0);
-    const auto columns = make_trapping_stage(column, burst);
+    const auto rows = make_trapping_stage(values, row, 0);
+    const auto columns = make_trapping_stage(values, column, burst);
     const size_t info_rows = column.n - column.checks();
     const size_t k = rows->k() * info_rows;
     const double per_column = std::log2(1 + count_bursts({ column.n, burst, false }));
@@ -114,8 +115,13 @@ std::shared_ptr<const stage> build(arguments& values)
         return std::make_unique<small_product_codec>(
             std::move(general), std::move(array), row, column);
     };
-    return make_nested_stage(
+    const auto word = make_nested_stage(
         { rows, columns, info_rows, true, k, quicken }, *columns->protect({}), own);
+    // With more checks than one search takes, only the columns use soft values.
+    if (n - k > max_polynomial_degree) {
+        return word;
+    }
+    return with_soft_decoder(values, word, { word, row.n * column.checks() + row.checks() });
 }
 
 const registration<stage> product(
@@ -133,7 +139,7 @@ const registration<stage> product(
       "S. Lin and D. J. Costello, Error Control Coding, 2nd ed., 2004, section 20.3.4.",
       { "product(row_g=0o35, row_n=7, col_g=0o171, col_n=15)",
         "product(row_g=0x107, row_n=72, col_g=0o2671, col_n=26, col_burst=4)" },
-      with_product_parameters({}) },
+      with_product_parameters({ soft_parameter() }) },
     build);
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "block_codes/cyclic/cyclic_stage.h"
 #include "block_codes/cyclic/extended_stage.h"
 #include "block_codes/reed_solomon/key_equation.h"
+#include "block_codes/soft_stage.h"
 
 #include <cmath>
 
@@ -148,9 +149,13 @@ std::shared_ptr<const stage> build(arguments& values)
     const row_promise promise{
         limit, 2 * design.errors - limit, std::exp2(log2_patterns_within(n, limit)), limit
     };
-    auto plain = std::make_shared<cyclic_stage>(
-        layout, promise, [=] { return std::make_shared<bch_locator>(field, design, n, limit); });
-    return extended ? make_extended_stage(plain) : plain;
+    const auto locator = [=] { return std::make_shared<bch_locator>(field, design, n, limit); };
+    if (!extended) {
+        return make_cyclic_stage(values, layout, promise, locator);
+    }
+    // The only codewords as short as g are its shifts, whose odd weight sets the parity bit.
+    const auto word = make_extended_stage(std::make_shared<cyclic_stage>(layout, promise, locator));
+    return with_soft_decoder(values, word, { word, layout.checks() + 1, design.g });
 }
 
 const registration<stage> bch(

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_codes/cyclic/cyclic_stage.h"
 #include "block_codes/shift_register.h"
+#include "block_codes/soft_stage.h"
 #include "block_codes/symbol_codec.h"
 
 #include <numeric>
@@ -77,6 +78,8 @@ public:
     {
     }
 
+    const gf2_poly& g() const { return d_g; }
+
     // Lengths are in bits here, as in the spec.
     description describe() const override
     {
@@ -134,7 +137,10 @@ std::shared_ptr<const stage> build(arguments& values)
     }
     const size_t n = read_length(values, p);
     check_word_size(values, n);
-    return std::make_shared<burton_stage>(p, n, values.size("depth"));
+    const auto row = std::make_shared<burton_stage>(p, n, 1);
+    return with_soft_decoder(values,
+                             std::make_shared<burton_stage>(p, n, values.size("depth")),
+                             { row, 2 * p.degree(), row->g(), p.degree() });
 }
 
 const registration<stage> burton(
@@ -160,7 +166,8 @@ const registration<stage> burton(
             "n", 6, max_word_bits, "Bits in a word, in whole subblocks. Left out, the full length.")
             .or_automatic(),
         parameter::integer("depth", 1, max_depth, "Words interleaved subblock by subblock.")
-            .defaults_to("1") } },
+            .defaults_to("1"),
+        soft_parameter() } },
     build);
 
 } // namespace

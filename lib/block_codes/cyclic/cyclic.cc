@@ -83,8 +83,8 @@ std::shared_ptr<const stage> build(arguments& values)
                     shortest ? capability : search.limit,
                     0 };
     }
-    return std::make_shared<cyclic_stage>(
-        layout, promise, [=] { return make_trap_locator(g, search, rule); });
+    return make_cyclic_stage(
+        values, layout, promise, [=] { return make_trap_locator(g, search, rule); });
 }
 
 const registration<stage> cyclic(

@@ -2,6 +2,7 @@
 #include "block_codes/cyclic/cyclic_stage.h"
 
 #include "block_codes/shift_register.h"
+#include "block_codes/soft_stage.h"
 
 #include <cmath>
 #include <random>
@@ -83,6 +84,20 @@ void cyclic_stage::try_random_words(description& own) const
     }
 }
 
+// No multiple of g is as short as its checks, so they fill any run of that many erasures.
+std::shared_ptr<const word_stage> make_cyclic_stage(const arguments& values,
+                                                    const cyclic_layout& layout,
+                                                    const row_promise& promise,
+                                                    const cyclic_stage::locator_factory& locator)
+{
+    cyclic_layout single = layout;
+    single.depth = 1;
+    const auto row = std::make_shared<cyclic_stage>(single, promise, locator);
+    const auto word =
+        layout.depth == 1 ? row : std::make_shared<cyclic_stage>(layout, promise, locator);
+    return with_soft_decoder(values, word, { row, layout.checks(), layout.g });
+}
+
 std::vector<parameter> with_layout_parameters(std::vector<parameter> own)
 {
     own.push_back(
@@ -90,6 +105,7 @@ std::vector<parameter> with_layout_parameters(std::vector<parameter> own)
             "depth", 1, max_depth, "Words interleaved bit by bit. It multiplies the burst length.")
             .defaults_to("1"));
     own.push_back(parameter::flag("invert_parity", "Send the check bits inverted, as GSM does."));
+    own.push_back(soft_parameter());
     return own;
 }
 

@@ -70,6 +70,12 @@ private:
     lazy<cyclic_tables> d_tables;
 };
 
+//! A cyclic_stage that decodes soft values too, unless the spec says otherwise.
+std::shared_ptr<const word_stage> make_cyclic_stage(const arguments& values,
+                                                    const cyclic_layout& layout,
+                                                    const row_promise& promise,
+                                                    const cyclic_stage::locator_factory& locator);
+
 //! The parameters that all polynomial codes have, after the family's \p own.
 std::vector<parameter> with_layout_parameters(std::vector<parameter> own);
 

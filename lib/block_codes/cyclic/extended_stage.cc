@@ -92,7 +92,7 @@ private:
 
 } // namespace
 
-std::shared_ptr<const stage> make_extended_stage(std::shared_ptr<const word_stage> plain)
+std::shared_ptr<const word_stage> make_extended_stage(std::shared_ptr<const word_stage> plain)
 {
     return std::make_shared<extended_stage>(std::move(plain));
 }

@@ -114,8 +114,8 @@ std::shared_ptr<const stage> build(arguments& values)
     }
     values.forget("detect");
     const row_promise promise{ search.limit, detects, 1 + count_bursts(search) };
-    return std::make_shared<cyclic_stage>(
-        layout, promise, [=] { return make_fire_locator(c, p, search); });
+    return make_cyclic_stage(
+        values, layout, promise, [=] { return make_fire_locator(c, p, search); });
 }
 
 const registration<stage> fire(

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "block_codes/word_stage.h"
+#include "block_codes/soft_stage.h"
 #include "core/lazy.h"
 
 #include <array>
@@ -10,6 +10,9 @@ namespace {
 constexpr size_t info_bits = 12;
 constexpr uint64_t usual_g = 06165;
 constexpr uint64_t reversed_g = 05343;
+
+//! One less than the span of the matrix form's shortest codeword, in a word of any length.
+constexpr size_t matrix_erasures = 9;
 
 struct golay_design {
     size_t n;
@@ -212,8 +215,10 @@ std::optional<gf2_poly> read_g(arguments& values)
 
 std::shared_ptr<const stage> build(arguments& values)
 {
-    return std::make_shared<golay_stage>(golay_design{
+    const auto word = std::make_shared<golay_stage>(golay_design{
         values.size("n"), read_g(values), values.size("errors"), values.flag("invert_parity") });
+    const size_t erasures = values.has("g") ? word->n() - info_bits : matrix_erasures;
+    return with_soft_decoder(values, word, { word, erasures });
 }
 
 const registration<stage> golay(
@@ -239,7 +244,8 @@ const registration<stage> golay(
         parameter::integer("errors", 0, 3, "Most wrong bits to correct in a word; 0 only detects.")
             .defaults_to("3")
             .decoder_only(),
-        parameter::flag("invert_parity", "Send the check bits inverted.") } },
+        parameter::flag("invert_parity", "Send the check bits inverted."),
+        soft_parameter() } },
     build);
 
 } // namespace

@@ -55,7 +55,7 @@ std::shared_ptr<const stage> build(arguments& values)
     const row_promise promise{
         corrects, corrects, count_patterns(search, reach.errors), reach.errors
     };
-    return std::make_shared<cyclic_stage>(layout, promise, [=] {
+    return make_cyclic_stage(values, layout, promise, [=] {
         return std::make_shared<either_locator>(layout, search, reach.errors);
     });
 }

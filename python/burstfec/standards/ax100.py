@@ -74,7 +74,7 @@ class Ax100(Synchronised):
 
     def __init__(self, sync: int, scrambler: str) -> None:
         self._sync, self._scrambler = bits_of(f"{sync:0{SYNC_BITS}b}"), scrambler
-        self._golay = Code("golay(form=matrix)")
+        self._golay = Code("golay(form=matrix, soft=false)")
         self._body = SYNC_BITS + self.header_bits
         self._anchors: dict[int, Anchors] = {}
         self.marker = SyncWord(self._sync)

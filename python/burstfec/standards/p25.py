@@ -28,7 +28,7 @@ SYNC = bits_of("0x5575f5ff77ff")
 VIEWS = [view for view in QPSK_VIEWS if view.rotation in (0, 180)]
 # For the same reason, the zeros that fill a frame would pass the usual threshold.
 THRESHOLD = 4.5
-IDENTIFIER = "bch(n=63, k=16)"
+IDENTIFIER = "bch(n=63, k=16, soft=false)"
 CONTROL = 7
 """The identifier's last four data bits say what kind of frame follows."""
 OTHER_KINDS = {

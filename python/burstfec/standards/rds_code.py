@@ -13,7 +13,7 @@ from ..core.codes import Code
 from ..core.items import Array
 from .framing import odds
 
-SPEC = "cyclic(g=0x5b9, n=26, burst={})"
+SPEC = "cyclic(g=0x5b9, n=26, burst={}, soft=false)"
 CODE = SPEC.format(0)
 BLOCK, DATA, DISTANCE = 26, 16, 3
 # The bits are coded differentially, so a wrong symbol on the air makes a burst of two.
