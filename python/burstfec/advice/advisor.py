@@ -11,18 +11,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..analysis.description import FEWEST_ERRORS
+from ..analysis.fitting import fit_gilbert_elliott
 from ..analysis.synthesis import from_model
 from ..burstfec_python import ChannelEngine
 from ..core.channels import Channel
 from ..core.codes import Code
 from ..core.items import Items
-from ..files.traces import Trace
+from ..files.traces import LinkTrace, Trace
 from ..runtime.workers import Workers
+from ..sim.recorded_path import usual_snr_db
 from ..sim.results import Point
 from ..sim.simulation import measure
 from ..sim.sweeps import Model
 from . import reasons
 from .designs import filling, for_dqpsk, gallager_rate, guaranteeing
+from .link_race import LinkRace
 from .race import LEVELS, SLOW, Race, SampleRace, TraceRace, ranked
 from .shapes import Design
 from .verdict import Advice, Candidate
@@ -88,7 +92,8 @@ def advise(
     and no `min_rate`, the highest rate that meets the target wins. Half of the trace makes the
     choice and the other half checks it. A model is judged as a trace is, but one for samples gives
     the decoders soft values. For `burst` and `guard`, the highest rate with that guarantee wins.
-    `max_latency` is in channel bits.
+    `max_latency` is in channel bits. On a trace that holds the link's symbols, its modes are
+    candidates too, and the fewest lost frames win.
 
     >>> advise(burst=8, guard=500, workers=1).candidates[0].rate > 0.94
     True
@@ -105,6 +110,8 @@ def advise(
             progress(min(1.0, next(steps) / STEPS))
 
     with Workers(workers, scheduler) as pool:
+        if isinstance(trace, LinkTrace):
+            return _for_link(trace, limits, pool, step)
         if trace is not None:
             return _for_trace(trace, limits, pool, step)
         if channel is not None:
@@ -165,6 +172,30 @@ def _for_trace(trace: Trace, limits: Limits, pool: Workers, step: Callable[[], N
     return Advice(candidates, met, text, race.fit.spec, helps, link_ber)
 
 
+def _for_link(trace: LinkTrace, limits: Limits, pool: Workers, step: Callable[[], None]) -> Advice:
+    race = LinkRace(trace.frames, limits.ber is not None, pool, step)
+    latency = int(min(limits.latency or race.frame_bits, race.frame_bits))
+    rate = _least_rate(race, latency, limits)
+    model = fit_gilbert_elliott(trace).spec if len(trace.positions) >= FEWEST_ERRORS else None
+    field = _finalists(race, race.entrants(rate, latency), rate, latency)
+    # With no demand on the rate, the strongest mode is the way out where all else fails.
+    field += race.modes(0 if limits.rate is limits.ber is None else rate, latency)
+    if not field:
+        return _none_fits(limits, rate, latency, model)
+    scores = race.scores(list(dict.fromkeys(field)), latency, FINAL, ties=0)
+    designs = race.order(scores, rate)
+    candidates, points = race.check(designs)
+    met, verdict = reasons.link_verdict(candidates, points[0], limits.ber)
+    text = [
+        verdict,
+        reasons.tried(race, rate, latency),
+        *reasons.why_on_link(designs, race, rate, latency, by_bits=limits.ber is not None),
+    ]
+    snr_db = np.median([usual_snr_db(f) for f in trace.frames[:: 1 + len(trace.frames) // 16]])
+    helps = points[0].fer.value < 1
+    return Advice(candidates, met, text, model, helps, points[0].channel_ber.value, float(snr_db))
+
+
 def _for_model(model: Model, limits: Limits, pool: Workers, step: Callable[[], None]) -> Advice:
     latency = int(min(limits.latency or AMPLE_LATENCY, LONGEST_LATENCY))
     engine = ChannelEngine(model.spec(1), 0)
@@ -209,7 +240,7 @@ def _for_model(model: Model, limits: Limits, pool: Workers, step: Callable[[], N
     return Advice(candidates, met, text, points[0].channel, helps, link_ber)
 
 
-def _none_fits(limits: Limits, rate: float, latency: int, channel: str) -> Advice:
+def _none_fits(limits: Limits, rate: float, latency: int, channel: str | None) -> Advice:
     why = f"No code has a rate of {rate:g} or more and a latency of {latency:,} bits or less."
     return Advice([], False if limits.ber else None, [why], channel)
 
@@ -232,7 +263,7 @@ def _finalists(race: Race, field: list[Design], rate: float, latency: int) -> li
 
 
 def _quick_choice(race: Race, rate: float, latency: int, levels: int = LEVELS) -> list[Design]:
-    field = [design for design in filling(rate, latency) if design.effort < SLOW] if latency else []
+    field = [d for d in race.entrants(rate, latency) if d.effort < SLOW] if latency else []
     return race.heats(field, latency, SIDE_HEAT, SIDE_KEEPS, levels)
 
 

@@ -45,7 +45,7 @@ def _largest_size(shape: Shape, rate: float, latency: int) -> int:
     return size if fits(size) else bisect.bisect(range(1, size), False, key=lambda s: not fits(s))
 
 
-def _largest(shape: Shape, rate: float, latency: int) -> Design | None:
+def largest(shape: Shape, rate: float, latency: int) -> Design | None:
     size = _largest_size(shape, rate, latency)
     return _sized(shape, size) if size else None
 
@@ -54,7 +54,7 @@ def filling(rate: float, latency: int) -> list[Design]:
     """Each shape as strong as the limits allow, less the burst codes with the least guarantees."""
     found, rivals = {}, {}
     for shape in _shapes(registry.families(), rate, latency):
-        if design := _largest(shape, rate, latency):
+        if design := largest(shape, rate, latency):
             found[design.spec] = design
             if shape.bursts_only:
                 rivals[design.spec] = design
@@ -75,7 +75,7 @@ def for_dqpsk(rate: float, latency: int, mapper: str) -> list[Design]:
         *(shape for family in families for shape in from_examples(family, rate, symbols=True)),
         *map(mapped, _shapes(families, rate, latency)),
     ]
-    designs = (_largest(shape, rate, latency) for shape in shapes)
+    designs = (largest(shape, rate, latency) for shape in shapes)
     return list(dict.fromkeys(design for design in designs if design and design.uses_soft))
 
 
@@ -102,11 +102,11 @@ def guaranteeing(burst: int, guard: int, rate: float, latency: int) -> list[Desi
     return sorted(found.values(), key=lambda d: (-d.rate, d.latency, -d.burst, len(d.spec), d.spec))
 
 
-def _just_enough(shape: Shape, largest: int, burst: int) -> Design | None:
+def _just_enough(shape: Shape, most: int, burst: int) -> Design | None:
     def reach(size: int) -> int:
         design = _sized(shape, size)
         return design.burst if design else 0
 
-    if largest == 0 or reach(largest) < burst:
+    if most == 0 or reach(most) < burst:
         return None
-    return _sized(shape, 1 + bisect.bisect_left(range(1, largest), burst, key=reach))
+    return _sized(shape, 1 + bisect.bisect_left(range(1, most), burst, key=reach))

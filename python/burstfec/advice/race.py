@@ -20,6 +20,7 @@ from ..sim.simulation import SHORTEST_FRAME
 from ..sim.sweeps import Model
 from ..sim.tally import TrialCounts
 from ..sim.trials import Job, TrialPlan, replayed, run_job
+from .designs import filling
 from .shapes import Design
 
 MADE_ERRORS = 3_000_000
@@ -73,6 +74,16 @@ def _weighted_rates(
     ]
 
 
+def stratified(hardest_first: Array, count: int) -> tuple[list[int], Array]:
+    """About `count` of them, with more of the hard ones, and how many each stands for."""
+    total = len(hardest_first)
+    if total <= count:
+        return hardest_first.tolist(), np.ones(total)
+    steep, even = np.geomspace(1, total, 2 * count // 3), np.linspace(0, total, count // 3 + 2)
+    edges = np.unique(np.r_[steep, even].round().astype(int))
+    return hardest_first[(edges[:-1] + edges[1:]) // 2].tolist(), np.diff(edges)
+
+
 class Stretches:
     """A long trace cut into stretches, so that the rare hard ones can be tried first."""
 
@@ -84,28 +95,21 @@ class Stretches:
         crowds = np.searchsorted(at, at + latency) - np.arange(len(at))
         firsts = np.flatnonzero(np.diff(at // length, prepend=-1))
         peaks = np.maximum.reduceat(crowds, firsts)
+        # Clean stretches need no test.
         self._hardest_first = at[firsts][np.argsort(-peaks, kind="stable")] // length
-
-    def _sample(self, count: int) -> tuple[list[int], Array]:
-        """Stretches, and the share of the trace that each stands for. Clean ones need no test."""
-        total = len(self._hardest_first)
-        if total <= count:
-            return self._hardest_first.tolist(), np.full(total, 1 / self._count)
-        steep, even = np.geomspace(1, total, 2 * count // 3), np.linspace(0, total, count // 3 + 2)
-        edges = np.unique(np.r_[steep, even].round().astype(int))
-        middles = (edges[:-1] + edges[1:]) // 2
-        return self._hardest_first[middles].tolist(), np.diff(edges) / self._count
 
     def error_rates(self, designs: Sequence[Design], budget: float, pool: Workers) -> list[float]:
         """Estimates from about `budget` channel bits in all."""
         if len(self._hardest_first) == 0:
             return [0.0] * len(designs)
-        samples = list(map(self._sample, _stretch_counts(designs, self.plan, budget)))
+        counts = _stretch_counts(designs, self.plan, budget)
+        samples = [stratified(self._hardest_first, count) for count in counts]
         jobs = (
             Job(d.spec, replayed(self.trace, d.spec, self.plan, at), self.plan, range(len(at)))
             for d, (at, _) in zip(designs, samples, strict=True)
         )
-        return _weighted_rates(designs, self.plan, jobs, [shares for _, shares in samples], pool)
+        shares = [stands_for / self._count for _, stands_for in samples]
+        return _weighted_rates(designs, self.plan, jobs, shares, pool)
 
 
 class Race(ABC):
@@ -119,6 +123,9 @@ class Race(ABC):
     def __init__(self, pool: Workers, step: Callable[[], None]) -> None:
         self._pool, self._step = pool, step
         self.tried: set[str] = set()
+
+    def entrants(self, rate: float, latency: int) -> list[Design]:
+        return filling(rate, latency)
 
     @abstractmethod
     def _error_rates(

@@ -10,12 +10,14 @@ import numpy as np
 
 from ..analysis.bursts import Bursts
 from ..files.traces import Trace
+from ..sim.results import Point
+from .link_race import LinkRace
 from .race import Race, Score
 from .shapes import Design
 from .verdict import Candidate
 
 FEWEST_BURSTS = 30
-FEWEST_LATENCIES = 10
+FEWEST_LATENCIES = FEWEST_FRAMES = 10
 LEAST_GAIN = 2
 """A code that does not divide the link's error rate by this is not worth its check bits."""
 NEARLY_AS_GOOD, FAR_FASTER = 1.25, 5
@@ -67,13 +69,53 @@ def _target(candidates: list[Candidate], target: float, bits: float) -> tuple[bo
     return None, text
 
 
-def why(
-    designs: list[Design], scores: dict[Design, Score], race: Race, rate: float, latency: int
+def link_verdict(
+    candidates: list[Candidate], checked: Point, target: float | None
+) -> tuple[bool | None, str]:
+    """As `verdict`, for the link, which delivers a frame whole or not at all."""
+    bits = checked.bits / checked.rate
+    met, on_target = _target(candidates, target, bits) if target else (None, "")
+    lost, frames = checked.fer.count, checked.frames
+    text = f"Number 1 is the best code found. It loses {lost:,} of {frames:,} frames"
+    if lost == frames:
+        text = "No code within the limits gets a frame through this link"
+    if unheard := checked.tally.unheard:
+        text += f"; {unheard:,} fall where the receiver heard nothing, which no code can mend"
+    way_out = WAY_OUT * (met is False or 2 * lost > frames)
+    return met, " ".join(filter(None, [f"{text}.", on_target, way_out]))
+
+
+def why_on_link(
+    designs: list[Design], race: LinkRace, rate: float, latency: int, *, by_bits: bool
 ) -> Iterator[str]:
-    yield (
+    if designs[0].rate < rate:
+        yield "Number 1 has a lower rate, but the others lose so much that it delivers more."
+    else:
+        yield (
+            f"The fewest {'errors' if by_bits else 'lost frames'} won. Of codes without any, the "
+            f"best when {race.harsher} won, and then the highest rate. A spec had to beat the "
+            "link's modes clearly."
+        )
+    if len(race.modes(rate, latency)) < len(race.modes(rate, race.frame_bits)):
+        yield "A mode of the link was left out, since its latency is that of a whole frame."
+    if race.frames < FEWEST_FRAMES:
+        yield (
+            "The trace is too short to tell close codes apart: each half should hold "
+            f"{FEWEST_FRAMES} frames; the one that chose has {race.frames}."
+        )
+
+
+def tried(race: Race, rate: float, latency: int) -> str:
+    return (
         f"{len(race.tried)} codes of rate {rate:.3g} or more and latency {latency:,} or less were "
         f"tried on {race.method}"
     )
+
+
+def why(
+    designs: list[Design], scores: dict[Design, Score], race: Race, rate: float, latency: int
+) -> Iterator[str]:
+    yield tried(race, rate, latency)
     winner = designs[0]
     expected, *harsher = scores[winner]
     others = [design for design in designs if design.family != winner.family]

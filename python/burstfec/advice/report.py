@@ -11,9 +11,10 @@ from typing import Any
 
 from ..analysis.description import Analysis
 from ..burstfec_python import ChannelEngine
+from ..burstfec_python.link import NAMED_MODES
 from ..core.structure import chain_of
 from ..sim.plots import render
-from .verdict import HEADINGS, Advice
+from .verdict import Advice
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 68em; margin: 2em auto; padding: 0 1em;
@@ -26,7 +27,9 @@ pre { background: #f3f3f3; padding: .8em }
 img { max-width: 100% }
 """
 BLOCK_SPACING = 280
-FLOWGRAPH_BITS = 1_000_000
+FLOWGRAPH_BITS, FLOWGRAPH_SAMPLES = 1_000_000, 1_500_000
+_Block = tuple[str, str, dict[str, Any]]
+"""Its name, its id, and its parameters or all that GRC keeps of it."""
 TALLY = """\
 import numpy
 sent = numpy.array(self.sent.data())
@@ -38,8 +41,8 @@ def _tags(name: str, texts: Iterable[str]) -> list[str]:
     return [f"<{name}>{escape(text)}</{name}>" for text in texts]
 
 
-def _row(name: str, cells: Iterable[str]) -> str:
-    kinds = (' class="number"' * heading.endswith(" ") for heading in HEADINGS)
+def _row(name: str, cells: Iterable[str], headings: list[str]) -> str:
+    kinds = (' class="number"' * heading.endswith(" ") for heading in headings)
     inside = (f"<{name}{k}>{escape(c.strip())}</{name}>" for k, c in zip(kinds, cells, strict=True))
     return f"<tr>{''.join(inside)}</tr>"
 
@@ -55,11 +58,12 @@ def page(advice: Advice, subject: str, analysis: Analysis | None) -> str:
     parts = ['<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">', *_tags("title", title)]
     parts += [f"<style>{STYLE}</style>", *_tags("h1", title)]
     parts += [f"<p><strong>{escape(advice.reasons[0])}</strong></p>"]
-    parts += _tags("pre", [advice.candidates[0].spec] if advice.helps else [])
+    parts += _tags("pre", [advice.use] if advice.use else [])
     parts += _tags("p", advice.reasons[1:])
     if advice.candidates:
-        parts += ["<h2>The trade-off</h2>", "<table>", _row("th", HEADINGS)]
-        parts += [*(_row("td", cells) for cells in advice.rows()), "</table>"]
+        headings = advice.headings()
+        parts += ["<h2>The trade-off</h2>", "<table>", _row("th", headings, headings)]
+        parts += [*(_row("td", cells, headings) for cells in advice.rows()), "</table>"]
         key = (
             "Latency is in channel bits, and Mbit/s is decoding speed on one core. "
             "Intervals are at 95%; an arrow marks an upper bound, where no error was seen."
@@ -74,22 +78,66 @@ def page(advice: Advice, subject: str, analysis: Analysis | None) -> str:
     return "\n".join([*parts, "</html>\n"])
 
 
-def flowgraph(spec: str, channel: str) -> str:
-    """For GNU Radio Companion: random bits through the code and the channel, with a count."""
+def _placed(x: int, y: int, **parameters: object) -> dict[str, Any]:
+    return {
+        "parameters": {key: str(value) for key, value in parameters.items()},
+        "states": {"coordinate": [x, y], "rotation": 0, "state": "enabled"},
+    }
+
+
+def _in_a_row(row: list[_Block], x: int) -> tuple[list[_Block], list[list[str]]]:
+    """Blocks with their places, and the wires between them."""
+    blocks = [
+        (name, kind, _placed(x + BLOCK_SPACING * place, 180, **parameters))
+        for place, (name, kind, parameters) in enumerate(row)
+    ]
+    return blocks, [[start[0], "0", end[0], "0"] for start, end in pairwise(row)]
+
+
+def flowgraph(advice: Advice) -> str:
+    """For GNU Radio Companion: data through the winner and a model of the link, with a count."""
     import yaml
 
-    def placed(x: int, y: int, **parameters: object) -> dict[str, Any]:
-        return {
-            "parameters": {key: str(value) for key, value in parameters.items()},
-            "states": {"coordinate": [x, y], "rotation": 0, "state": "enabled"},
-        }
+    spec = advice.candidates[0].spec
+    if advice.snr_db is None:
+        assert advice.channel is not None
+        code, (blocks, wires) = TALLY, _coded_bits(spec, advice.channel)
+    else:
+        code, (blocks, wires) = "print(self.meter.summary())", _link(spec, advice.snr_db)
+    tally = _placed(560, 12, section="main_after_stop", priority=0, code=code)
+    options = {"generate_options": "no_gui", "output_language": "python", "run_options": "run"}
+    blocks.append(("tally", "snippet", tally))
+    document = {
+        "options": _placed(8, 8, id="advised_link", title="The advised code", **options),
+        "blocks": [{"name": name, "id": kind, **rest} for name, kind, rest in blocks],
+        "connections": wires,
+        "metadata": {"file_format": 1},
+    }
+    return yaml.safe_dump(document, sort_keys=False)
 
+
+def _link(name: str, snr_db: float) -> tuple[list[_Block], list[list[str]]]:
+    code = {} if name in NAMED_MODES else {"spec": name}
+    mode = "custom" if code else name
+    # The model's figure is for each sample, and a symbol has four.
+    noise = f"awgn(snr_db={snr_db - 6:.1f})"
+    row: list[_Block] = [
+        ("sender", "burstfec_link_transmitter", {"source": "pattern", "mode": mode, "level": 1, **code}),
+        ("head", "blocks_head", {"type": "complex", "num_items": FLOWGRAPH_SAMPLES}),
+        ("channel", "burstfec_burst_channel_cc", {"model": noise, "seed": 1}),
+        ("receiver", "burstfec_link_rx", {**code}),
+        ("meter", "burstfec_link_meter", {}),
+    ]
+    blocks, wires = _in_a_row(row, 16)
+    return blocks, [*wires[:-1], ["receiver", "status", "meter", "in"]]
+
+
+def _coded_bits(spec: str, channel: str) -> tuple[list[_Block], list[list[str]]]:
     source = {"type": "byte", "min": 0, "max": 2, "num_samps": FLOWGRAPH_BITS, "repeat": False}
     blocks = [
-        ("spec", "variable_burstfec_spec", placed(240, 12, spec=spec)),
-        ("tally", "snippet", placed(560, 12, section="main_after_stop", priority=0, code=TALLY)),
-        ("source", "analog_random_source_x", placed(16, 164, **source)),
-        ("sent", "blocks_vector_sink_x", placed(240, 292, type="byte")),
+        ("spec", "variable_burstfec_spec", _placed(240, 12, spec=spec)),
+        ("source", "analog_random_source_x", _placed(16, 164, **source)),
+        ("sent", "blocks_vector_sink_x", _placed(240, 292, type="byte")),
     ]
     symbols, kind = chain_of(spec).sends_symbols, "b"
     link = [("channel", "burstfec_burst_channel_bb", {"model": channel, "seed": 1})]
@@ -104,21 +152,11 @@ def flowgraph(spec: str, channel: str) -> str:
             }
             link.insert(0, ("bpsk", "digital_chunks_to_symbols_xx", bpsk))
             link.append(("soft", "blocks_complex_to_real", {}))
-    chain: list[tuple[str, str, dict[str, Any]]] = [
+    chain: list[_Block] = [
         ("encoder", "burstfec_encoder", {"type": "c" if symbols else "b", "spec": "spec"}),
         *link,
         ("decoder", "burstfec_decoder", {"type": kind, "spec": "spec"}),
         ("received", "blocks_vector_sink_x", {"type": "byte"}),
     ]
-    for place, (name, block, parameters) in enumerate(chain):
-        blocks.append((name, block, placed(240 + BLOCK_SPACING * place, 180, **parameters)))
-    row = ["source", *(name for name, _, _ in chain)]
-    wires = [("source", "sent"), *pairwise(row)]
-    options = {"generate_options": "no_gui", "output_language": "python", "run_options": "run"}
-    document = {
-        "options": placed(8, 8, id="advised_link", title="The advised code", **options),
-        "blocks": [{"name": name, "id": kind, **rest} for name, kind, rest in blocks],
-        "connections": [[start, "0", end, "0"] for start, end in wires],
-        "metadata": {"file_format": 1},
-    }
-    return yaml.safe_dump(document, sort_keys=False)
+    row, wires = _in_a_row(chain, 240)
+    return blocks + row, [["source", "0", "sent", "0"], ["source", "0", "encoder", "0"], *wires]

@@ -7,6 +7,7 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..burstfec_python.link import NAMED_MODES
 from ..sim.plots import dress, new_figure, styles
 from ..sim.tally import Estimate
 
@@ -24,6 +25,8 @@ class Candidate:
     """What the choice was made on."""
     speed: float = field(compare=False)
     """Information bits decoded per CPU second, on this machine and this link."""
+    fer: Estimate | None = None
+    """The share of the link's frames that are lost, if the trace holds symbols."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,27 @@ class Advice:
     channel: str | None
     """A model of the link."""
     helps: bool = False
-    """Whether the first candidate at least halves the link's error rate."""
+    """Whether the first candidate at least halves the error rate, or gets the link's frames through."""
     link_ber: float | None = None
     """Without a code, where the candidates were checked."""
+    snr_db: float | None = None
+    """Es/N0 outside bursts, if the trace holds symbols."""
+
+    @property
+    def use(self) -> str | None:
+        """How to use the first candidate, if it helps."""
+        if not self.helps:
+            return None
+        spec = self.candidates[0].spec
+        if self.snr_db is None:
+            return spec
+        if spec in NAMED_MODES:
+            return f'tx --mode {spec}, or link_tx(mode="{spec}"). The receiver follows by itself.'
+        return f'tx --code "{spec}", and rx with the same --code; or that spec in link_tx and link_rx.'
+
+    def headings(self) -> list[str]:
+        lost = ["frames lost "] * (self.snr_db is not None)
+        return [*HEADINGS[:3], *lost, *HEADINGS[3:]]
 
     def to_json(self) -> str:
         candidates = [
@@ -52,19 +73,21 @@ class Advice:
                 "ber_high": each.ber.high,
                 "expected_ber": each.expected_ber,
                 "speed": each.speed,
+                **({"fer": each.fer.value, "fer_high": each.fer.high} if each.fer else {}),
             }
             for each in self.candidates
         ]
-        keys = ("target_met", "reasons", "channel", "helps", "link_ber")
+        keys = ("target_met", "reasons", "channel", "helps", "link_ber", "snr_db", "use")
         return json.dumps({"candidates": candidates, **{key: getattr(self, key) for key in keys}})
 
     def rows(self) -> list[list[str]]:
-        """The cells of the table, under HEADINGS."""
+        """The cells of the table, under its headings."""
         return [
             [
                 str(place),
                 f"{each.rate:.3f}",
                 f"{each.latency:,}",
+                *([f"{each.fer.value:.0%}"] if each.fer else []),
                 str(each.ber),
                 f"{each.expected_ber:.1e}" if each.expected_ber else "none seen",
                 f"{each.speed / 1e6:,.{int(each.speed < 1e7)}f}",

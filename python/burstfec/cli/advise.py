@@ -8,7 +8,6 @@ import textwrap
 
 from ..advice import report
 from ..advice.advisor import advise
-from ..advice.verdict import HEADINGS
 from ..analysis.description import analyze
 from ..files.output import check_outputs, write_text
 from .common import DONE, NOT_RECOVERED, Commands, add_command, print_table, progress
@@ -76,19 +75,18 @@ def run(options: argparse.Namespace) -> int:
         print(verdict)
         if advice.candidates:
             print()
-            print_table(HEADINGS, advice.rows())
+            print_table(advice.headings(), advice.rows())
             print("", *reasons, sep="\n")
-        if advice.helps:
-            print(f"\nUse: {advice.candidates[0].spec}")
+        if advice.use:
+            print(f"\nUse: {advice.use}")
     if options.report:
         subject = (
             " and ".join(options.trace) or options.channel or f"bursts of {options.burst:,} bits"
         )
         page = report.page(advice, subject, analyze(trace) if trace else None)
         write_text(options.report, page, force=options.force)
-    if not advice.candidates or advice.channel is None:
+    if not advice.candidates:
         return NOT_RECOVERED
     if options.grc:
-        text = report.flowgraph(advice.candidates[0].spec, advice.channel)
-        write_text(options.grc, text, force=options.force)
+        write_text(options.grc, report.flowgraph(advice), force=options.force)
     return DONE

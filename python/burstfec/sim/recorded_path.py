@@ -38,6 +38,11 @@ def _levelled(frame: HeardFrame) -> Seen:
     return Seen(symbols * scale, delays, gains * scale)
 
 
+def usual_snr_db(frame: HeardFrame) -> float:
+    """Es/N0 outside bursts."""
+    return 10 * math.log10(max(np.median(abs(_levelled(frame).symbols) ** 2) - 0.5, 0.01))
+
+
 def _joined(pieces: list[Piece], length: int) -> tuple[Array, list[tuple[float, Array]]]:
     """The strongest path, with no jump of phase at the seams; and each echo's delay and gains."""
     main, echoes, at = np.zeros(length, np.complex64), [], 0

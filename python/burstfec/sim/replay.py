@@ -21,6 +21,7 @@ from .tally import TrialCounts
 from .trials import Done
 
 UNLIMITED = 1 << 30
+_FAIR_LOAD = 0.8
 SNAP = 1 / 8
 """Of its length, by which a frame moves to start with a recorded one, and so to cross no seam."""
 
@@ -39,6 +40,20 @@ class LinkCode(NamedTuple):
     def largest(cls, name: str, *, size: int = UNLIMITED, symbols: int = UNLIMITED) -> LinkCode:
         """Raises ValueError if the link cannot carry the spec."""
         return cls(name, *largest_frame(*_spec_and_mode(name), size, symbols))
+
+    @classmethod
+    def lasting(cls, name: str, symbols: int) -> LinkCode:
+        """In frames so long, or longer if the code's blocks or delay would waste much of them."""
+        code, longest = cls.largest(name, symbols=symbols), cls.largest(name)
+        while code.load < _FAIR_LOAD * longest.load:
+            symbols += symbols // 4
+            code = cls.largest(name, symbols=symbols)
+        return code
+
+    @property
+    def load(self) -> float:
+        """The rate with tails and fill."""
+        return self.data_bits / self.coded_bits
 
     @property
     def rate(self) -> float:
@@ -107,6 +122,13 @@ class Tiling:
         ]
         return int(self._seams[min(near)[2]]) if near else start
 
+    def hardest_first(self) -> Array:
+        """The frames' numbers, by the errors that the receiver met around them."""
+        errors = [part.symbols * (part.frame.error_rate if part.frame else 0.5) for part in self._parts]
+        ends = np.add.outer([0, self._length], self._starts)
+        before, after = np.interp(ends, self._seams, np.cumsum([0, *errors]))
+        return np.argsort(before - after, kind="stable")
+
     def place(self, number: int) -> Place:
         """The last frame runs on into the start of the trace."""
         index = int(np.searchsorted(self._seams, self._starts[number], "right")) - 1
@@ -126,16 +148,18 @@ class Replay(NamedTuple):
 
 
 def run_replay(job: Replay) -> Done:
-    code, start, outcomes = job.code, time.perf_counter(), []
+    """The seconds are the decoder's alone."""
+    code, seconds, outcomes = job.code, 0.0, []
+    more_noise = math.pow(10, job.more_noise_db / 10) - 1
     link = ReplayedFrame(*_spec_and_mode(code.name), code.size)
     for number, pieces, unheard in job.places:
         random = np.random.default_rng([job.seed, number])
         sent = link.send(int(random.integers(1 << 14)))
-        more_noise = math.pow(10, job.more_noise_db / 10) - 1
-        intact, wrong, channel_errors = link.receive(*through(sent, pieces, more_noise, random))
+        arrived, start = through(sent, pieces, more_noise, random), time.thread_time()
+        intact, wrong, channel_errors = link.receive(*arrived)
+        seconds += time.thread_time() - start
         failed, bits = not intact, (code.data_bits, code.coded_bits)
         outcomes.append(
             TrialCounts(wrong, failed + unheard, 0, channel_errors, failed, *bits, unheard)
         )
-    counts: Array = np.array(outcomes, np.int64)
-    return Done(counts, time.perf_counter() - start)
+    return Done(np.array(outcomes, np.int64), seconds)

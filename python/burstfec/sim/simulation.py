@@ -183,7 +183,7 @@ def _link_codes(
                 carried[name] = (
                     LinkCode.largest(name, size=-(-frame_bits // 8))
                     if frame_bits
-                    else LinkCode.largest(name, symbols=usual_symbols(trace.frames))
+                    else LinkCode.lasting(name, usual_symbols(trace.frames))
                 )
         elif isinstance(code, str) and code in NAMED_MODES:
             raise ValueError(
