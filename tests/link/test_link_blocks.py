@@ -399,6 +399,7 @@ def test_the_meter_finds_the_bursts_that_were_put_in(tmp_path):
     assert (found["frames"], found["lost_frames"], found["error_rate_after"]) == (2, 0, 0)
     trace = read_trace(tmp_path / "trace")
     assert (trace.bits, trace.error_rate) == (found["bits"], found["error_rate_before"])
+    assert [frame.symbols for frame in trace.frames] == [pytest.approx(TEST_FRAME / 4, abs=20)] * 2
     assert "0 of 2 frames lost" in meter.summary()
     with pytest.raises(ValueError, match="exists"):
         burstfec.link_meter(tmp_path / "trace")

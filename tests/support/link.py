@@ -9,6 +9,7 @@ import numpy as np
 import pmt
 from gnuradio.burstfec.burstfec_python.link import ReceiveEngine
 from gnuradio.burstfec.burstfec_python.link_blocks import frame_report
+from gnuradio.burstfec.files.traces import TraceWriter, read_trace
 from gnuradio.burstfec.link import DEFAULT_SPEC
 from gnuradio.burstfec.link.transmitter import Transmitter
 
@@ -80,6 +81,17 @@ def receive(samples, spec=DEFAULT_SPEC, chunk=1 << 30, **settings):
     pieces = (samples[at : at + chunk] for at in range(0, len(samples), chunk))
     frames = [frame for piece in pieces for frame in receiver.process(piece)]
     return described(frames + receiver.finish())
+
+
+def traced(samples, path, spec=DEFAULT_SPEC):
+    """The trace of a reception, and the reports that it was written from."""
+    receiver, writer = ReceiveEngine(spec), TraceWriter(path, force=True)
+    frames = receiver.process(samples) + receiver.finish()
+    reports = [pmt.to_python(frame_report(frame, for_trace=True)) for frame in frames]
+    for report in reports:
+        writer.add(report)
+    writer.close()
+    return read_trace(path), reports
 
 
 def lost_in(frames):

@@ -24,6 +24,29 @@ double noise_between_impulses(const std::vector<sample>& symbols, const air_plan
     return quantile(misses, 0.5) / 0.645;
 }
 
+/*!
+ * The carrier's phase moves faster than the paths do. With it taken out, their gains can be
+ * averaged for longer, and so put less noise of their own into the trace.
+ */
+by_path gains_of_echoes(equalizer paths, const std::vector<sample>& sent)
+{
+    paths.refine(sent.data());
+    std::vector<sample> carrier = paths.gains().of(0), turned = sent;
+    hard_limit(carrier.data(), carrier.size());
+    for (size_t i = 0; i < sent.size(); i++) {
+        turned[i] = modem::times(sent[i], carrier[i / path_gains::block_symbols]);
+    }
+    paths.refine(turned.data());
+    by_path all;
+    for (size_t path = 1; path < paths.delays().size(); path++) {
+        std::vector<sample>& gains = all.emplace_back(paths.gains().of(path));
+        for (size_t i = 0; i < gains.size(); i++) {
+            gains[i] *= carrier[i];
+        }
+    }
+    return all;
+}
+
 void subtract_echo(const std::vector<sample>& sent,
                    const std::vector<sample>& gains,
                    double delay,
@@ -47,7 +70,7 @@ void subtract_echo(const std::vector<sample>& sent,
 seen_symbols take_off_modulation(const received_frame& frame)
 {
     const air_plan& plan = frame.burst->plan;
-    equalizer paths = *frame.burst->symbols;
+    const equalizer& paths = *frame.burst->symbols;
     seen_symbols seen;
     if (!frame.errors) {
         // Anew, since a failed decoder has drawn the symbols towards its own wrong guesses.
@@ -60,12 +83,8 @@ seen_symbols take_off_modulation(const received_frame& frame)
     std::vector<sample> sent;
     plan.append_symbols(frame.coded.data(), frame.coded.size(), sent);
     seen.symbols = paths.untouched_path();
-    if (paths.has_echoes()) {
-        paths.refine(sent.data());
-    }
-    for (size_t path = 1; path < paths.delays().size(); path++) {
-        const std::vector<sample>& gains = paths.gains().of(path);
-        seen.echo_delays.push_back(paths.delays()[path] - paths.delays()[0]);
+    for (const auto& gains : paths.has_echoes() ? gains_of_echoes(paths, sent) : by_path{}) {
+        seen.echo_delays.push_back(paths.delays()[seen.echo_delays.size() + 1] - paths.delays()[0]);
         seen.echo_gains.insert(seen.echo_gains.end(), gains.begin(), gains.end());
         subtract_echo(sent, gains, seen.echo_delays.back(), seen.symbols);
     }

@@ -151,7 +151,9 @@ class LinkRace(Race):
         candidates, points = [], []
         for design, job, done in zip(designs, jobs, self._pool.map(run_replay, jobs), strict=True):
             tally = Tally().plus(done.outcomes)
-            point = Point(design.spec, "", None, design.rate, job.code.data_bits, tally, design.spec)
+            point = Point(
+                design.spec, "", None, design.rate, job.code.data_bits, tally, design.spec
+            )
             facts = design.spec, design.rate, design.latency, point.ber
             speed = point.bits / max(1e-6, done.seconds)
             candidates.append(Candidate(*facts, self._bers[design], speed, point.fer))

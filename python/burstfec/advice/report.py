@@ -122,7 +122,11 @@ def _link(name: str, snr_db: float) -> tuple[list[_Block], list[list[str]]]:
     # The model's figure is for each sample, and a symbol has four.
     noise = f"awgn(snr_db={snr_db - 6:.1f})"
     row: list[_Block] = [
-        ("sender", "burstfec_link_transmitter", {"source": "pattern", "mode": mode, "level": 1, **code}),
+        (
+            "sender",
+            "burstfec_link_transmitter",
+            {"source": "pattern", "mode": mode, "level": 1, **code},
+        ),
         ("head", "blocks_head", {"type": "complex", "num_items": FLOWGRAPH_SAMPLES}),
         ("channel", "burstfec_burst_channel_cc", {"model": noise, "seed": 1}),
         ("receiver", "burstfec_link_rx", {**code}),

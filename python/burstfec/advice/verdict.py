@@ -40,7 +40,7 @@ class Advice:
     channel: str | None
     """A model of the link."""
     helps: bool = False
-    """Whether the first candidate at least halves the error rate, or gets the link's frames through."""
+    """Whether the first candidate halves the error rate, or gets frames of the link through."""
     link_ber: float | None = None
     """Without a code, where the candidates were checked."""
     snr_db: float | None = None
@@ -56,7 +56,9 @@ class Advice:
             return spec
         if spec in NAMED_MODES:
             return f'tx --mode {spec}, or link_tx(mode="{spec}"). The receiver follows by itself.'
-        return f'tx --code "{spec}", and rx with the same --code; or that spec in link_tx and link_rx.'
+        return (
+            f'tx --code "{spec}", and rx with the same --code; or that spec in link_tx and link_rx.'
+        )
 
     def headings(self) -> list[str]:
         lost = ["frames lost "] * (self.snr_db is not None)

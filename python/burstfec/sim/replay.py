@@ -124,7 +124,9 @@ class Tiling:
 
     def hardest_first(self) -> Array:
         """The frames' numbers, by the errors that the receiver met around them."""
-        errors = [part.symbols * (part.frame.error_rate if part.frame else 0.5) for part in self._parts]
+        errors = [
+            part.symbols * (part.frame.error_rate if part.frame else 0.5) for part in self._parts
+        ]
         ends = np.add.outer([0, self._length], self._starts)
         before, after = np.interp(ends, self._seams, np.cumsum([0, *errors]))
         return np.argsort(before - after, kind="stable")
