@@ -19,7 +19,10 @@ public:
     }
     void word(const char* key, const std::string& value) { add(key, symbol(value)); }
     void count(const char* key, int64_t value) { add(key, pmt::from_long(value)); }
-    void real(const char* key, double value) { add(key, pmt::from_double(value)); }
+    void real(const char* key, std::optional<double> value)
+    {
+        add(key, value ? pmt::from_double(*value) : pmt::PMT_NIL);
+    }
     void flag(const char* key, bool value) { add(key, pmt::from_bool(value)); }
 
     //! A vector of tuples: where each item lies, and its level.
@@ -67,7 +70,8 @@ pmt::pmt_t frame_metadata(const link::received_frame& frame)
     about.count("corrected_bits", corrected);
     about.count("missed_frames", frame.missed);
     about.real("snr_db", frame.channel.snr_db);
-    about.real("margin_db", frame.channel.margin_db);
+    about.real("margin_db", frame.cut ? std::nullopt : frame.channel.margin_db);
+    about.real("effective_snr_db", frame.cut ? std::nullopt : frame.channel.effective_snr_db);
     about.real("carrier_offset", frame.channel.offset);
     about.real("clock_ppm", frame.channel.clock_ppm);
     about.flag("swapped", frame.channel.swapped);
@@ -81,7 +85,7 @@ pmt::pmt_t frame_report(const link::received_frame& frame, bool for_trace)
     report.count("data_bits", frame.data_bits);
     report.count("iterations", frame.iterations);
     report.flag("given_up", frame.given_up);
-    report.real("burst_share", frame.channel.burst_share);
+    report.real("burst_share", frame.cut ? std::nullopt : std::optional(frame.channel.burst_share));
     report.levels("echoes", frame.channel.echoes, &link::echo::delay);
     report.levels("carriers", frame.channel.carriers, &link::interfering_carrier::offset);
     report.add("spectrum",

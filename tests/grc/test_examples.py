@@ -123,9 +123,12 @@ def test_the_simulation_follows_its_sliders(run):
         "wait_for(lambda: 'fast mode' in panel.headline.text())",
         "graph.set_fade(10_000)",
         "wait_for(lambda: graph.meter.readings()['lost_frames'])",
+        "graph.stop(); graph.wait(); panel.reset_button.click()",
+        "print(panel.headline.text(), len(panel.figure.axes[2].lines[1].get_xdata()))",
     )
     assert re.search(r"standard mode from sender 0; [\d.]+ dB; \+.*; 0 of \d+;", shown), shown
     assert re.search(r"echo at 3\.[3-7]", shown), shown
+    assert "No frame yet 0" in shown
 
 
 @using("code_lab")

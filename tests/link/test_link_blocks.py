@@ -450,6 +450,13 @@ def test_the_meter_notices_that_the_samples_have_stopped(monkeypatch):
     assert meter.readings()["silent_seconds"] >= 3600 and "no signal since" in meter.summary()
 
 
+def test_a_reset_forgets_all_frames():
+    meter = metered(np.r_[pattern_frames([0, 2]), noise(3 * TEST_FRAME)])
+    assert meter.readings()["lost_frames"] == 1
+    meter.reset()
+    assert meter.readings() == burstfec.link_meter().readings()
+
+
 def test_the_meter_outlives_its_trace():
     meter = metered(pattern_frames(range(3)), trace="/dev/full")
     assert (meter.readings()["frames"], meter.bad_inputs()) == (3, 0)

@@ -103,7 +103,7 @@ def test_it_tells_of_bad_input_and_of_silence():
     graph, alone = gr.top_block(), burstfec.link_arq(timeout=0.2)
     status = store_of(graph, alone, "status")
     with running(graph):
-        post(alone, pdu(b"noise", mode=3, margin_db="high"), "from_link")
+        post(alone, pdu(b"noise", mode=3, effective_snr_db="high"), "from_link")
         for message in (pdu(b"fine"), pmt.intern("text"), pdu(bytes(65_001))):
             post(alone, message)
         wait_for(lambda: status.num_messages() == 3 and alone.readings()["foreign"] == 1)

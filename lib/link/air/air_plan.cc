@@ -15,14 +15,21 @@ void air_plan::add_data(const uint8_t* whitening, size_t steps)
     mask.insert(mask.end(), whitening, whitening + 2 * steps);
 }
 
-void air_plan::append_symbols(const uint8_t* coded, size_t count, std::vector<sample>& out) const
+std::vector<uint8_t> air_plan::bits_with(const uint8_t* coded, size_t count) const
 {
     std::vector<uint8_t> bits = mask;
     for (const bit_run& run : data) {
-        for (size_t i = 0; i < run.count && count > 0; i++, count--) {
-            bits[run.first + i] ^= *coded++;
-        }
+        const size_t now = std::min(run.count, count);
+        std::transform(coded, coded + now, &bits[run.first], &bits[run.first], std::bit_xor<>());
+        coded += now;
+        count -= now;
     }
+    return bits;
+}
+
+void air_plan::append_symbols(const uint8_t* coded, size_t count, std::vector<sample>& out) const
+{
+    const std::vector<uint8_t> bits = bits_with(coded, count);
     const sample reference = modem::phasor(1.0 / 8);
     out.push_back(reference);
     for (size_t bit = 0, phase = 0; bit < bits.size(); bit += 2) {

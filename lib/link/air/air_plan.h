@@ -49,6 +49,9 @@ struct air_plan {
     //! \param whitening two bits for each step
     void add_data(const uint8_t* whitening, size_t steps);
 
+    //! The bits of all steps, with \p count coded bits in their places.
+    std::vector<uint8_t> bits_with(const uint8_t* coded, size_t count) const;
+
     //! Appends the symbols that carry \p count coded bits, one to a byte.
     void append_symbols(const uint8_t* coded, size_t count, std::vector<sample>& out) const;
 };

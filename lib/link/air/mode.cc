@@ -5,14 +5,6 @@
 
 namespace gr::burstfec::link {
 
-double threshold_db(double rate)
-{
-    const mode_info& middle = info_of(mode::standard);
-    const mode_info& other = info_of(rate < middle.rate ? mode::robust : mode::fast);
-    const double slope = (other.threshold_db - middle.threshold_db) / (other.rate - middle.rate);
-    return middle.threshold_db + slope * (rate - middle.rate);
-}
-
 mode mode_named(const std::string& name)
 {
     std::vector<std::string> names;

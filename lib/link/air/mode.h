@@ -37,9 +37,6 @@ constexpr std::array<mode_info, 4> modes{ {
 
 constexpr const mode_info& info_of(mode which) { return modes.at(static_cast<size_t>(which)); }
 
-//! For a code like the named modes', of any rate: on the line through the two nearest of them.
-double threshold_db(double rate);
-
 //! \throws std::invalid_argument
 BURSTFEC_API mode mode_named(const std::string& name);
 

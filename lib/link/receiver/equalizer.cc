@@ -102,12 +102,6 @@ void equalizer::learn_paths(const std::vector<known_run>& runs)
         }
         estimate_noise(least_noise_from_runs);
         equalize(nullptr);
-        // The mean in terms of capacity, since a path's fade counts for more than its peak.
-        double bits = 0, count = 0;
-        for (size_t at = 0; at < d_noise.size(); at += hop, count++) {
-            bits += std::log2(1 + 1 / d_noise[at]);
-        }
-        d_equalized_snr = std::exp2(bits / count) - 1;
     }
 }
 

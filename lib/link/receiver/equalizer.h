@@ -41,9 +41,6 @@ public:
     //! Es/N0 over all paths, as a ratio. Known once there is noise().
     double snr() const { return d_signal_power / d_measured_noise; }
 
-    //! What is left of that for the decoder with no help from the code.
-    double equalized_snr() const { return d_equalized_snr; }
-
     const std::vector<sample>& strongest_path() const { return d_arrived[0]; }
 
     //! The same, with its impulses as they came.
@@ -75,7 +72,6 @@ private:
     float d_signal_power = 1;
     float d_measured_noise = 1;
     float d_noise_power = 1; //!< as the filter assumes it
-    double d_equalized_snr = 0;
     std::vector<sample> d_combined, d_symbols;
     std::vector<float> d_noise;
     by_path d_cross_spectra; //!< for each pair of paths

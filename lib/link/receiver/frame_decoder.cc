@@ -44,7 +44,6 @@ frame_decoder::frame_decoder(frame_code code, std::function<bool()> is_overloade
     }
     const auto inner = iterative::turbo_stages::at_end_of(stages);
     if (inner && inner->order && inner->objection().empty()) {
-        d_inner = inner;
         d_turbo.emplace(*inner);
         d_outer =
             std::make_shared<chain>(spec_of_first(d_code.stages(), stages.size() - inner->count()))
@@ -75,7 +74,7 @@ std::optional<bytes> frame_decoder::decode(const frame_task& task, received_fram
     } else if (const auto sent = task.recognise ? task.recognise(d_body) : std::nullopt) {
         coded = count_errors(*sent, detected, report);
     }
-    measure_channel(task, *channel, coded, d_code, d_inner, report);
+    measure_channel(task, *channel, coded, report);
     report.coded = std::move(coded);
     return report.intact ? std::optional(d_body) : std::nullopt;
 }

@@ -56,7 +56,6 @@ private:
     frame_code d_code;
     std::function<bool()> d_is_overloaded;
     std::unique_ptr<coder> d_whole;
-    std::optional<iterative::turbo_stages> d_inner;
     std::optional<iterative::turbo_decoder> d_turbo;
     std::unique_ptr<coder> d_outer; //!< of the stages ahead of the turbo code
     iterative::dqpsk_siso d_channel;

@@ -5,12 +5,13 @@
 
 namespace gr::burstfec::link {
 
-//! Fills in what a frame showed of the channel, once its decoding has ended.
+/*!
+ * Fills in what a frame showed of the channel, once its decoding has ended.
+ * \param coded the bits that were sent, or none if they are unknown
+ */
 void measure_channel(const frame_task& task,
                      const iterative::dqpsk_siso& channel,
                      const std::vector<uint8_t>& coded,
-                     const frame_code& code,
-                     const std::optional<iterative::turbo_stages>& inner,
                      received_frame& frame);
 
 } // namespace gr::burstfec::link

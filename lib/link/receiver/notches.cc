@@ -5,6 +5,8 @@
 #include "link/receiver/statistics.h"
 #include "modem/kernels.h"
 
+#include <utility>
+
 namespace gr::burstfec::link {
 namespace {
 
@@ -13,6 +15,10 @@ constexpr size_t most_notches = 4;
 //! A bin of noise passes this many times the median around it once in a million.
 constexpr float line_contrast = 20;
 constexpr int neighbour_bins = 24;
+
+//! A long echo combs the spectrum, and chance then lifts a tooth up to this many times the mean
+//! bin. A line that is no higher, 11 dB below the rest, must be seen in two searches running.
+constexpr float sure_line = 50;
 
 //! The loop's gain for each block. Its frequency gain, a quarter of the square, damps it
 //! critically.
@@ -79,6 +85,7 @@ void notches::search(const sample* end)
 {
     d_spectrum.take(end - d_window);
     const modem::periodogram& bins = d_spectrum;
+    const std::vector<int> earlier = std::exchange(d_lines, {});
     for (int bin = -d_window / 2; bin < d_window / 2; bin++) {
         const float peak = bins[bin];
         // The cheap tests first: a line stands above the bins just beyond the window's main lobe.
@@ -96,7 +103,13 @@ void notches::search(const sample* end)
             around = std::max(around, static_cast<float>(above));
         }
         // One that is 30 dB below everything else harms nothing.
-        if (around < neighbour_bins / 2.0F && peak > bins.mean()) {
+        if (!(around < neighbour_bins / 2.0F && peak > bins.mean())) {
+            continue;
+        }
+        d_lines.push_back(bin);
+        const auto is_same = [&](int other) { return std::abs(other - bin) <= 1; };
+        if (peak > sure_line * bins.mean() ||
+            std::any_of(earlier.begin(), earlier.end(), is_same)) {
             const auto level = [&](int at) { return std::log(bins[at] + modem::least_power); };
             add((bin + modem::parabola_peak(level(bin - 1), level(bin), level(bin + 1))) / d_window,
                 end);

@@ -57,6 +57,7 @@ private:
     int d_window;
     modem::periodogram d_spectrum;
     std::vector<notch> d_notches;
+    std::vector<int> d_lines; //!< the bins that stood out in the last search
     std::vector<sample> d_ones, d_tone;
     int64_t d_blocks = 0;
     float d_power = 0; //!< of what is left

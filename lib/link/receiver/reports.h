@@ -27,8 +27,12 @@ struct interfering_carrier {
 
 //! What a frame showed of the channel.
 struct channel_report {
-    double snr_db = 0;    //!< Es/N0 outside bursts
-    double margin_db = 0; //!< an estimate of how much weaker the signal could be
+    std::optional<double> snr_db;    //!< Es/N0 outside bursts, unless no signal could be measured
+    std::optional<double> margin_db; //!< how much weaker the signal could be, if that can be told
+
+    //! The Es/N0 of a steady path on which mode::standard would have the margin that it has here.
+    std::optional<double> effective_snr_db;
+
     double burst_share = 0;
     double offset = 0; //!< of the carrier, in the middle of the frame
     double clock_ppm = 0;

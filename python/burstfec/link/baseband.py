@@ -12,10 +12,13 @@ from ..iq.filters import down_converted
 from ..iq.source import Chunks, Source, check_in_band
 from ..iq.streaming import BUFFER_ITEMS
 from . import MOST_SPS, USUAL_SEARCH
+from .link_statistics import Levels
 from .speeds import RECEIVED_WIDTH, USUAL_SPS, audio_carrier
 
 # Room for a decimating filter to close, in symbol rates.
 _TRANSITION = 1
+# A carrier's place is known to within this, in symbol rates.
+_SAME_CARRIER = 0.002
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,17 @@ class Baseband:
             return given
         needed = max(USUAL_SPS, self._width / self.baud + _TRANSITION)
         return min(given / max(math.floor(given / needed), 1), MOST_SPS)
+
+    def without_dc_spike(self, carriers: Levels) -> Levels:
+        """Once the signal is tuned aside, the centre of the source holds the radio's own spike."""
+        if not self.centre:
+            return carriers
+        spike = -self.centre / self.baud
+        # The receiver works at an even number of samples a symbol, and what its filter leaves of a
+        # strong spike comes back that far away.
+        return [
+            each for each in carriers if abs(math.remainder(each[0] - spike, 2)) > _SAME_CARRIER
+        ]
 
     def samples(self, chunks: Chunks) -> Chunks:
         new_rate = self.sps * self.baud

@@ -93,7 +93,11 @@ class FileReception(Reception):
                 "headers were heard clearly, but no frame could be decoded: unless the signal "
                 f"broke off in each, {_OTHER_CODE}"
             )
-        if counts.failed:
-            heard = "1 frame was" if counts.failed == 1 else f"{counts.failed:,} frames were"
+        if damaged := self.losses.damaged:
+            heard = "1 frame was" if damaged == 1 else f"{damaged:,} frames were"
             return f"{heard} heard, but none could be decoded: {self.losses.likely_cause()}"
+        if counts.failed:
+            # Under another code, a frame can seem longer than it is.
+            other = f", or else {_OTHER_CODE}" if self.losses.cut_mode == "custom" else ""
+            return f"the input holds only part of a frame{other}"
         return self._why_no_frame(sought)

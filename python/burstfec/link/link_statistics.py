@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -14,6 +15,10 @@ from ..files.traces import TraceWriter
 
 GUARD = 64
 HISTORY_FRAMES = 60
+MARGIN_ERROR_DB = 1.5
+"""The receiver's estimate of its margin may be this far out."""
+# A frame's margin speaks for the link only if so many before it have arrived too.
+_FRAMES_FOR_A_MARGIN = 10
 _OF_THE_LAST_FRAME = (
     "snr_db",
     "margin_db",
@@ -30,7 +35,7 @@ Levels = Sequence[tuple[float, float]]
 
 
 class FrameReading(NamedTuple):
-    snr_db: float
+    snr_db: float | None
     margin_db: float | None
     failed: bool
 
@@ -60,8 +65,15 @@ class LinkStatistics:
         self.trace = trace
         self.trace_error: OSError | None = None
         """Why the trace ended early. The link goes on without it."""
-        self.history: deque[FrameReading] = deque(maxlen=HISTORY_FRAMES)
         self._guard = guard
+        self.reset()
+
+    def reset(self) -> None:
+        """Forgets all frames. The trace goes on."""
+        self.history: deque[FrameReading] = deque(maxlen=HISTORY_FRAMES)
+        self.spectrum: tuple[Array, Array] | None = None
+        """Of the last frame: frequencies in symbol rates, and levels in dB."""
+        self._since_a_loss = math.inf
         self._sums: Counter[str] = Counter()
         self._last: dict[str, Any] = dict.fromkeys(_OF_THE_LAST_FRAME)
         self._longest_burst = 0
@@ -75,14 +87,17 @@ class LinkStatistics:
 
     def add(self, report: dict[str, Any]) -> None:
         """Takes one message of link_rx's status port."""
-        bits, missed, errors = report["coded_bits"], report["missed_frames"], report.get("errors")
-        unknown = missed + (errors is None)
-        self._last = {key: report.get(key) for key in _OF_THE_LAST_FRAME}
-        failed = report["status"] == "failed"
-        self.history.append(FrameReading(report["snr_db"], report.get("margin_db"), failed))
-        self._sums.update(frames=missed + 1, lost=missed + failed)
-        self._sums.update(given_up=report.get("given_up", False))
-        if unknown:
+        bits, missed = report["coded_bits"], report["missed_frames"]
+        failed, cut = report["status"] == "failed", report.get("cut", False)
+        # That a recording ends within a frame, or that the user stops, is no loss of the link's.
+        heard, damaged = not (cut and failed), failed and not cut
+        errors = None if cut else report.get("errors")
+        self._sums.update(frames=missed + heard, lost=missed + damaged)
+        self._sums.update(unchecked=missed + (damaged and errors is None))
+        self._since_a_loss = 0 if missed or damaged else self._since_a_loss + 1
+        if heard and not (cut and self.history):
+            self._keep_readings(report)
+        if missed or errors is None:
             self.end_run()
         if errors is not None:
             self._add_errors(errors.astype(np.int64) + self._sums["bits"], bits)
@@ -94,6 +109,17 @@ class LinkStatistics:
             except OSError as error:
                 self.trace_error = error
                 self.close()
+
+    def _keep_readings(self, report: dict[str, Any]) -> None:
+        last = {key: report.get(key) for key in _OF_THE_LAST_FRAME}
+        failed = report["status"] == "failed"
+        self.history.append(FrameReading(last["snr_db"], last["margin_db"], failed))
+        if self._since_a_loss < _FRAMES_FOR_A_MARGIN and (last["margin_db"] or 0) > MARGIN_ERROR_DB:
+            last["margin_db"] = None
+        self._last = last
+        self._sums.update(given_up=report.get("given_up", False))
+        if (levels := report.get("spectrum")) is not None:
+            self.spectrum = report["spectrum_span"] * np.linspace(-0.5, 0.5, len(levels)), levels
 
     def close(self) -> None:
         """Ends the trace."""
@@ -140,16 +166,20 @@ class LinkStatistics:
         def ratio(part: str, whole: str) -> float | None:
             return sums[part] / sums[whole] if sums[whole] else None
 
+        # The frames whose errors are unknown are the worst, so a rate without them would flatter.
+        is_whole = not sums["unchecked"]
         return {
             "frames": sums["frames"],
             "lost_frames": sums["lost"],
             "frame_loss": ratio("lost", "frames"),
             "given_up_frames": sums["given_up"],
+            "unchecked_frames": sums["unchecked"],
             **self._last,
             "bits": sums["bits"],
             "errors": sums["errors"],
-            "error_rate_before": ratio("errors", "bits"),
-            "error_rate_after": ratio("data_errors", "data_bits"),
+            "error_rate_before": ratio("errors", "bits") if is_whole else None,
+            "error_rate_after": ratio("data_errors", "data_bits") if is_whole else None,
+            "why_unknown": self._why_unknown(),
             "bursts": sums["bursts"],
             "mean_burst": ratio("burst_bits", "bursts"),
             "longest_burst": self._longest_burst or None,
@@ -157,17 +187,25 @@ class LinkStatistics:
             "shortest_gap": self._shortest_gap,
         }
 
+    def _why_unknown(self) -> str | None:
+        if count := self._sums["unchecked"]:
+            return f"the errors in {count:,} lost frame{'s' * (count > 1)} could not be counted"
+        return None if self._sums["bits"] else "no whole frame has been heard"
+
     def summary(self) -> str:
         found = self.readings()
         if not found["frames"]:
             return "no frame yet"
-        parts = ["Es/N0 {snr_db:.1f} dB", "{lost_frames} of {frames} frames lost"]
+        parts = ["Es/N0 unknown" if found["snr_db"] is None else "Es/N0 {snr_db:.1f} dB"]
+        parts.append("{lost_frames} of {frames} frames lost")
         if found["given_up_frames"]:
             parts.append("{given_up_frames} given up for lack of time")
         if found["margin_db"] is not None:
-            parts.append("margin {margin_db:.1f} dB" + " in {mode} mode" * bool(found["mode"]))
+            parts.append("margin {margin_db:.1f} dB in {mode} mode")
         parts += obstacles(found["echoes"] or [], found["carriers"] or [])
-        if found["bits"]:
+        if found["why_unknown"]:
+            parts.append("error rate unknown, since {why_unknown}")
+        else:
             parts.append(
                 "error rate {error_rate_before:.2g} before decoding, {error_rate_after:.2g} after"
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 import os
+import threading
 import time
 import weakref
 from typing import Any
@@ -45,6 +46,7 @@ class link_meter(KeptAlive, gr.basic_block):
             weakref.finalize(self, self._statistics.close)
         self._log = gr.logger("link_meter")
         self._bad_inputs = BadInputs("link_meter")
+        self._lock = threading.Lock()
         self._heard: float | None = None
         """The time of the last frame."""
         self._patience = math.inf
@@ -59,7 +61,8 @@ class link_meter(KeptAlive, gr.basic_block):
             report = pmt.to_python(message)
             if not (isinstance(report, dict) and all(key in report for key in _NEEDED)):
                 raise ValueError("connect it to the status port of link_rx")
-            self._take(report)
+            with self._lock:
+                self._take(report)
         except (ValueError, TypeError, KeyError, AttributeError, RuntimeError) as error:
             self._bad_inputs.note(error)
             return
@@ -79,6 +82,12 @@ class link_meter(KeptAlive, gr.basic_block):
         if self._heard is not None:
             self._patience = max(_SILENCE_SECONDS, _SILENCE_INTERVALS * (now - self._heard))
         self._heard = now
+
+    def reset(self) -> None:
+        """Starts the readings and the panel afresh. The trace goes on."""
+        with self._lock:
+            self._statistics.reset()
+            self._heard, self._patience = None, math.inf
 
     def start(self) -> bool:
         self._stopped = None
@@ -112,7 +121,12 @@ class link_meter(KeptAlive, gr.basic_block):
         """A Qt widget that shows the readings live, with a picture of the channel."""
         from .panel import LinkPanel, MeterView
 
-        return LinkPanel(lambda: MeterView(self.readings(), list(self._statistics.history)))
+        def look() -> MeterView:
+            with self._lock:
+                statistics = self._statistics
+                return MeterView(self.readings(), list(statistics.history), statistics.spectrum)
+
+        return LinkPanel(look, self.reset)
 
     def bad_inputs(self) -> int:
         return self._bad_inputs.count

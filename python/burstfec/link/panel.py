@@ -14,8 +14,8 @@ from PyQt5 import QtCore, QtWidgets
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 
+from ..core.items import Array
 from .link_statistics import HISTORY_FRAMES, FrameReading, Levels
-from .speeds import WIDTH
 
 _REFRESH_MILLISECONDS = 500
 _SIGNAL, _MARGIN, _TROUBLE = "#0072b2", "#009e73", "#d55e00"
@@ -35,20 +35,25 @@ _FIGURES = {
 class MeterView(NamedTuple):
     readings: dict[str, Any]
     history: Sequence[FrameReading]
+    spectrum: tuple[Array, Array] | None
 
 
 class LinkPanel(QtWidgets.QWidget):
     """Asks `look` for the meter's state on Qt's own thread, so that the blocks never wait."""
 
-    def __init__(self, look: Callable[[], MeterView]) -> None:
+    def __init__(self, look: Callable[[], MeterView], reset: Callable[[], None]) -> None:
         super().__init__()
         self._look = look
-        self._drawn: int | None = None
+        self._drawn: tuple[int, Sequence[FrameReading]] | None = None
         self.headline = QtWidgets.QLabel()
         self.values = {name: QtWidgets.QLabel() for name in _FIGURES}
         grid = QtWidgets.QGridLayout(self)
         grid.setHorizontalSpacing(24)
-        grid.addWidget(self.headline, 0, 0, 1, len(_FIGURES))
+        grid.addWidget(self.headline, 0, 0, 1, len(_FIGURES) - 1)
+        self.reset_button = QtWidgets.QPushButton("Reset")
+        self.reset_button.clicked.connect(reset)
+        self.reset_button.clicked.connect(self.refresh)
+        grid.addWidget(self.reset_button, 0, len(_FIGURES) - 1)
         for column, (name, value) in enumerate(self.values.items()):
             value.setStyleSheet("font-weight: bold")
             grid.addWidget(QtWidgets.QLabel(name), 1, column)
@@ -71,14 +76,14 @@ class LinkPanel(QtWidgets.QWidget):
         paths, band, history = self._paths, self._band, self._history
         paths.set(title="Echoes", xlabel="Delay (symbols)", ylabel="dB")
         paths.set(xlim=(-_ECHO_SYMBOLS, _ECHO_SYMBOLS), ylim=(_FLOOR_DB, 3))
-        band.set(title="Signal and carriers", xlabel="Frequency (symbol rates)", ylabel="dB")
+        band.set(title="Spectrum", xlabel="Frequency (symbol rates)", ylabel="dB")
         history.set(title="Recent frames", xlabel="Frames ago", ylabel="dB")
         history.set(xlim=(HISTORY_FRAMES, -1))
         stem = {"marker": "o", "markevery": (1, 3), "linewidth": 2}
         (self._main_path,) = paths.plot([], [], color=_SIGNAL, **stem)
         (self._echoes,) = paths.plot([], [], color=_TROUBLE, **stem)
         (self._signal,) = band.plot([], [], color=_SIGNAL)
-        (self._carriers,) = band.plot([], [], color=_TROUBLE, **stem)
+        (self._carriers,) = band.plot([], [], "v", color=_TROUBLE)
         history.axhline(0, color="grey", linewidth=0.8)
         (self._snr,) = history.plot([], [], ".-", color=_SIGNAL, label="Es/N0")
         (self._margin,) = history.plot([], [], ".-", color=_MARGIN, label="margin")
@@ -86,40 +91,37 @@ class LinkPanel(QtWidgets.QWidget):
         history.legend(loc="upper left", fontsize="small", ncols=3, columnspacing=0.8)
 
     def refresh(self) -> None:
-        found, history = self._look()
+        found, history, spectrum = self._look()
         self.headline.setText(_headline(found))
         known = {key: value for key, value in found.items() if value is not None}
         for name, text in _FIGURES.items():
             try:
                 self.values[name].setText(text.format(**known))
             except KeyError:
-                self.values[name].setText("-")
-        if history and found["frames"] != self._drawn:
-            self._drawn = found["frames"]
-            self._draw_channel(found["echoes"] or [], found["carriers"] or [], known)
+                self.values[name].setText("unknown" if found["frames"] else "-")
+        if (found["frames"], history) != self._drawn:
+            self._drawn = found["frames"], history
+            self._main_path.set_data(*_stems([(0, 0)] if history else []))
+            self._echoes.set_data(*_stems(found["echoes"] or []))
+            self._draw_spectrum(*spectrum or (np.array([-1, 1]), np.full(2, np.nan)), found)
             self._draw_history(history)
             self._canvas.draw_idle()
 
-    def _draw_channel(self, echoes: Levels, carriers: Levels, known: dict[str, Any]) -> None:
-        self._main_path.set_data(*_stems([(0, 0)]))
-        self._echoes.set_data(*_stems(echoes))
-        offset = known.get("carrier_offset", 0)
-        frequencies = np.linspace(-WIDTH / 2, WIDTH / 2, 101)
-        into_roll_off = np.maximum(np.abs(frequencies) - (2 - WIDTH) / 2, 0) / (WIDTH - 1)
-        levels = 20 * np.log10(np.cos(np.pi / 2 * into_roll_off) + 1e-3)
-        self._signal.set_data(offset + frequencies, levels)
-        self._carriers.set_data(*_stems(carriers))
-        reach = max(1, abs(offset) + WIDTH / 2, *(1.1 * abs(place) for place, _ in carriers))
-        top = max([15, *(level for _, level in carriers)]) + 5
-        self._band.set(xlim=(-reach, reach), ylim=(_FLOOR_DB, top))
+    def _draw_spectrum(self, frequencies: Array, levels: Array, found: dict[str, Any]) -> None:
+        self._signal.set_data(frequencies, levels)
+        places = [place for place, _ in found["carriers"] or []]
+        top = np.nanmax([5, *levels]) + 2
+        self._carriers.set_data(places, [top] * len(places))
+        bottom = np.nanmin([-10, *levels]) - 2
+        self._band.set(xlim=(frequencies[0], frequencies[-1]), ylim=(bottom, top + 3))
 
     def _draw_history(self, history: Sequence[FrameReading]) -> None:
-        snr_db, margin_db, failed = np.array(history[::-1], float).T
+        snr_db, margin_db, failed = np.array(history[::-1], float).reshape(-1, 3).T
         ages = np.arange(len(history))
         self._snr.set_data(ages, snr_db)
         self._margin.set_data(ages, margin_db)
-        self._failed.set_data(ages[failed > 0], margin_db[failed > 0])
-        low, high = np.nanmin([0, *margin_db, *snr_db]), np.nanmax([5, *snr_db])
+        self._failed.set_data(ages[failed > 0], np.nan_to_num(margin_db[failed > 0]))
+        low, high = np.nanmin([0, *margin_db, *snr_db]), np.nanmax([5, *margin_db, *snr_db])
         # The legend lies above the curves.
         self._history.set_ylim(low - 2, high + 0.4 * (high - low))
 
@@ -142,4 +144,6 @@ def _headline(found: dict[str, Any]) -> str:
         text += f" from sender {found['sender']}"
     if found["given_up_frames"]:
         text += f"; {found['given_up_frames']:,} frames were given up for lack of time"
+    if found["unchecked_frames"]:
+        text += f"; {found['why_unknown']}"
     return text

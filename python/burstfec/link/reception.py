@@ -91,6 +91,7 @@ class Reception(ABC):
             if self.complete:
                 return
             report = pmt.to_python(frame_report(frame, self.statistics.trace is not None))
+            report["carriers"] = self._band.without_dc_spike(report["carriers"])
             if report["given_up"]:
                 self._source.note(
                     "samples come faster than they can be decoded; weak frames are lost"

@@ -16,7 +16,7 @@ from ...burstfec_python.link_blocks import frame_report
 from ...core.channels import channel
 from ...core.items import Array
 from ...link import DEFAULT_SPEC
-from ...packets.arq.modes import MODES
+from ...packets.arq.modes import MODES, steady_margin_db
 from ...packets.arq.session import ArqSettings
 from ...packets.arq.station import Transmission
 from ...standards.catalog import standard
@@ -82,7 +82,8 @@ class _SwingingLink:
         noise = self._rng.standard_normal(2 * len(signal), np.float32).view(np.complex64)
         signal += noise * np.float32(math.sqrt(_SPS / 2 * 10 ** (-esn0_db / 10)))
         frames = self._receiver.process(signal) + self._receiver.finish()
-        margins = [pmt.to_python(frame_report(each))["margin_db"] for each in frames]
+        reports = [pmt.to_python(frame_report(each)) for each in frames]
+        margins = [steady_margin_db(each["mode"], each["effective_snr_db"]) for each in reports]
         return [
             Arrival(data, db)
             for each, db in zip(frames, margins, strict=True)

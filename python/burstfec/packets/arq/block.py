@@ -13,13 +13,14 @@ from gnuradio import gr
 
 from ...runtime.lifetime import KeptAlive
 from ...runtime.pdus import BadInputs, check_backlog, make_pdu, metadata_of, payload_of
+from .modes import steady_margin_db
 from .session import ArqSettings
 from .station import ArqStation
 
 IN, OUT, FROM_LINK, TO_LINK, STATUS, SYSTEM = map(
     pmt.intern, ("in", "out", "from_link", "to_link", "status", "system")
 )
-MODE, MARGIN = map(pmt.intern, ("mode", "margin_db"))
+MODE, SNR = map(pmt.intern, ("mode", "effective_snr_db"))
 
 
 class link_arq(KeptAlive, gr.basic_block):
@@ -144,8 +145,6 @@ def _pdu(payload: bytes, **metadata: Any) -> Any:
 
 def _quality_of(pdu: Any) -> tuple[str | None, float | None]:
     """The mode and margin that link_rx gives. Other receivers give none."""
-    mode, margin = (pmt.dict_ref(metadata_of(pdu), key, pmt.PMT_NIL) for key in (MODE, MARGIN))
-    return (
-        pmt.symbol_to_string(mode) if pmt.is_symbol(mode) else None,
-        pmt.to_double(margin) if pmt.is_real(margin) else None,
-    )
+    mode, snr = (pmt.dict_ref(metadata_of(pdu), key, pmt.PMT_NIL) for key in (MODE, SNR))
+    name = pmt.symbol_to_string(mode) if pmt.is_symbol(mode) else None
+    return name, steady_margin_db(name, pmt.to_double(snr) if pmt.is_real(snr) else None)

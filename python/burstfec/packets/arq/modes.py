@@ -34,6 +34,17 @@ _LOSS_FRAMES = 16
 _FORGETTING_FRAMES = 256
 
 
+def steady_margin_db(mode: str | None, effective_snr_db: float | None) -> float | None:
+    """The margin that stations exchange, from what link_rx says of a frame.
+
+    A frame's own margin will not do. Bursts cost each mode a different amount, so it would change
+    with the mode that it chose.
+    """
+    if mode not in NAMED_MODES or effective_snr_db is None:
+        return None
+    return effective_snr_db - NAMED_MODES[mode][1]
+
+
 class ModeChoice:
     """All margins here are those that robust would have."""
 
@@ -44,7 +55,7 @@ class ModeChoice:
         self._losses: dict[str, float] = {}
 
     def measure(self, mode: str | None, margin_db: float | None) -> None:
-        """Takes what link_rx says of a frame."""
+        """Takes a frame's mode and its steady margin."""
         if mode is None or mode not in MODES or margin_db is None or not math.isfinite(margin_db):
             return
         margin_db += MODES[mode].extra_db
