@@ -11,7 +11,9 @@ from gnuradio.burstfec.advice.advisor import advise
 from gnuradio.burstfec.cli import build_parser
 from gnuradio.burstfec.core import registry
 from gnuradio.burstfec.files.traces import Trace
+from gnuradio.burstfec.runtime.workers import Workers
 from gnuradio.burstfec.sim.simulation import simulate
+from gnuradio.burstfec.sim.sweeps import Model
 from support import wide_list
 from support.grc import run_example
 from support.helpers import cli
@@ -148,6 +150,16 @@ def test_a_model_for_samples_gives_the_decoders_soft_values(tmp_path, capsys):
     for_dqpsk = [each["spec"] for each in advice["candidates"] if "dqpsk(" in each["spec"]]
     assert re.fullmatch(r"conv.*shuffle.*dqpsk\(\)", for_dqpsk[0])
     assert int(run_example(grc, tmp_path).split()[0]) < 200
+
+
+def test_with_soft_values_a_burst_code_is_not_judged_by_its_guarantee():
+    """This Fire code guarantees less than five others, but fills the longest fades."""
+    model = "fades(length=150, guard=2000, jitter=1000, depth_db=30) | awgn(snr_db=8)"
+    soft = race.SampleRace(Model.parse(model), Workers(1), lambda: None)
+    field = [d for d in soft.entrants(0.8, 4000) if d.family in ("fire", "cyclic", "burton")]
+    assert all(design.uses_soft and design.effort < race.SLOW for design in field)
+    best = race.ranked(soft.scores(field, 4000, 1e7, ties=1))[0]
+    assert best.family == "fire" and best not in designs.filling(0.8, 4000)
 
 
 def test_the_held_out_half_is_reported_and_has_no_say():

@@ -25,7 +25,7 @@ from ..sim.results import Point
 from ..sim.simulation import measure
 from ..sim.sweeps import Model
 from . import reasons
-from .designs import filling, for_dqpsk, gallager_rate, guaranteeing
+from .designs import for_dqpsk, gallager_rate, guaranteeing
 from .link_race import LinkRace
 from .race import LEVELS, SLOW, Race, SampleRace, TraceRace, ranked
 from .shapes import Design
@@ -133,7 +133,7 @@ def _for_trace(trace: Trace, limits: Limits, pool: Workers, step: Callable[[], N
     allowed = int(limits.latency or max(SHORT_LATENCY, trace.bits // LATENCIES_PER_TRACE))
     latency = min(useful, LONGEST_LATENCY, allowed)
     rate = _least_rate(race, latency, limits)
-    field = filling(rate, latency)
+    field = race.entrants(rate, latency)
     if len(spells := race.spells) >= reasons.FEWEST_BURSTS:
         usual = int(np.quantile(spells.lengths, 0.9, method="higher"))
         field += guaranteeing(usual, int(spells.gaps.min()), rate, latency)[:GUARANTEED_ENTRANTS]
@@ -211,7 +211,7 @@ def _for_model(model: Model, limits: Limits, pool: Workers, step: Callable[[], N
 
     race = SampleRace(model, pool, step)
     rate = _least_rate(race, latency, limits)
-    field = _finalists(race, filling(rate, latency), rate, latency)
+    field = _finalists(race, race.entrants(rate, latency), rate, latency)
     if not field:
         return _none_fits(limits, rate, latency, engine.spec)
     mapper = "dqpsk(detection=differential)" if "drifting" in engine.spec else "dqpsk()"

@@ -50,13 +50,16 @@ def largest(shape: Shape, rate: float, latency: int) -> Design | None:
     return _sized(shape, size) if size else None
 
 
-def filling(rate: float, latency: int) -> list[Design]:
-    """Each shape as strong as the limits allow, less the burst codes with the least guarantees."""
+def filling(rate: float, latency: int, *, soft: bool = False) -> list[Design]:
+    """Each shape as strong as the limits allow, less the burst codes with the least guarantees.
+
+    Given `soft` values, a decoder that uses them goes far beyond its guarantee, so it stays in.
+    """
     found, rivals = {}, {}
     for shape in _shapes(registry.families(), rate, latency):
         if design := largest(shape, rate, latency):
             found[design.spec] = design
-            if shape.bursts_only:
+            if shape.bursts_only and not (soft and design.uses_soft):
                 rivals[design.spec] = design
     for weak in sorted(rivals.values(), key=lambda d: -d.burst)[SHORTLISTED_BURST_CODES:]:
         del found[weak.spec]

@@ -83,8 +83,8 @@ class LinkRace(Race):
 
     def entrants(self, rate: float, latency: int) -> list[Design]:
         specs = [
-            *filling(rate, latency),
-            *filling(rate, min(latency, self.frame_bits // TAILS_PER_FRAME)),
+            *filling(rate, latency, soft=True),
+            *filling(rate, min(latency, self.frame_bits // TAILS_PER_FRAME), soft=True),
             *filter(None, (largest(shape, rate, latency) for shape in turbo(rate))),
         ]
         return self.modes(rate, latency) + [

@@ -238,6 +238,9 @@ class SampleRace(Race):
         super().__init__(pool, step)
         self._model = model
 
+    def entrants(self, rate: float, latency: int) -> list[Design]:
+        return filling(rate, latency, soft=True)
+
     def _error_rates(
         self, designs: Sequence[Design], level: int, latency: int, budget: float
     ) -> list[float]:

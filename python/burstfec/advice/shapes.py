@@ -16,7 +16,7 @@ from ..sim.labels import stage_text, stage_values
 NO_CODES = ("Interleavers", "Helpers", "Modulation")
 """The registry's groups that correct nothing by themselves."""
 SOFT_EFFORT = 4
-"""Assumed of an unknown decoder that works on soft values."""
+"""Assumed of an unknown decoder that always works on soft values."""
 BRANCHES = 23
 """Of the interleaver for a code that has no depth of its own. A prime keeps step with no word."""
 LARGEST_VALUE = 1 << 12
@@ -30,7 +30,7 @@ class Shape(NamedTuple):
     effort: float = 1
     """Roughly, the time to simulate it, where most codes take 1."""
     bursts_only: bool = False
-    """It corrects little beyond its guarantee, so the guarantee can rank it without a trial."""
+    """Of hard bits it corrects little beyond its guarantee, which ranks it without a trial."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,8 @@ class _Example:
 
     def shape(self, own: Design) -> Shape:
         """It grows by the first value that adds latency and costs no rate, or by interleaving."""
-        effort = SOFT_EFFORT if own.uses_soft else 1
+        is_classic = any(parameter.name == "soft" for parameter in self.family.parameters)
+        effort = SOFT_EFFORT if own.uses_soft and not is_classic else 1
         for parameter, _, raised in self.steps():
             if raised.rate == own.rate and raised.latency > own.latency:
                 name, least = parameter.name, int(parameter.min)
