@@ -92,7 +92,8 @@ documentation: |-
   The binary, narrow-sense BCH code of length 2^m - 1, or one shortened from it.
   Each wrong bit to correct costs up to m check bits; a k that fits no code is
   refused with the nearest that do. Choose it for scattered errors, or with depth
-  for scattered errors and bursts together.
+  for scattered errors and bursts together. Given soft values, it fills any n - k
+  erasures in a row, which is the limit.
 
   extended adds an even parity bit, which detects one more error. bch(n=32, k=21,
   extended=true) is the word of POCSAG.

@@ -89,10 +89,11 @@ documentation: |-
   subblock are corrected. depth interleaves whole subblocks, and then every burst
   of up to (depth - 1) m + 1 bits is corrected. That comes close to two check bits
   per bit of burst, where a Fire code needs three. Choose it for rare, long
-  bursts.
+  bursts. Given soft values, it fills 2 m depth erasures in a row, which is the
+  limit.
 
-  At full length, most words that it cannot repair pass for corrected. Shorten it,
-  or put crc() in front, if failures must be noticed.
+  At full length, most words of hard bits that it cannot repair pass for
+  corrected. Shorten it, or put crc() in front, if failures must be noticed.
 
   p: The irreducible factor. Its degree is the bits in a subblock.
 

@@ -102,7 +102,9 @@ documentation: |-
   corrects a burst of up to inner_burst bits in every such word, and at the same
   time the outer code repairs (n - k) / 2 that are ruined. Choose it when short
   bursts are frequent and long ones happen too. The outer code decides whether a
-  word has failed.
+  word has failed. Given soft values, faded inner words are erased for it, so it
+  fills a run of erasures longer than n - k - 1 inner words. The limit is under n
+  - k + 1 of them.
 
   A frame is filled with zeros to a whole symbol. For a convolutional inner code,
   write a chain instead, such as rs(n=255, k=223, depth=4) | conv(polys=[79,

@@ -101,7 +101,8 @@ documentation: |-
   Corrects one burst in each word. Give a generator g, or only n and k to pick one
   of 77 short codes that come close to the Reiger bound of two check bits per bit
   of burst. Choose it for short words, or to match a standard such as RDS, POCSAG
-  or GSM.
+  or GSM. Given soft values, it fills any n - k erasures in a row, which is the
+  limit.
 
   Each step up in burst about doubles the chance that a ruined word is accepted as
   corrected, so set it no higher than the channel needs. Above the code's

@@ -114,6 +114,7 @@ documentation: |-
   the diagonals of their array. The decoder corrects up to row_errors wrong bits
   in each row and then a burst in each column. So it takes every burst of up to
   col_n times row_errors plus col_burst bits, and many scattered errors as well.
+  Given soft values, it fills any n - k erasures in a row, which is the limit.
 
   If there are only bursts, give the generator that burstfec info shows to
   cyclic(), which often corrects longer ones: 37 bits against 18 for the first

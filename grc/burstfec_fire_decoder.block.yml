@@ -122,7 +122,9 @@ documentation: |-
   The generator is (x^c + 1) p(x), with p irreducible. The code corrects a burst
   of up to burst bits in each word, and at the same time detects one of up to c +
   1 - burst. It costs about three check bits per bit of burst, however long the
-  word. Choose it when bursts are rare and the rate must stay high.
+  word. Choose it when bursts are rare and the rate must stay high. Given soft
+  values, it fills any n - k erasures in a row, which is the limit and about three
+  times burst.
 
   Give burst and k, and optionally detect, to get the Fire code with the fewest
   check bits. For bursts of hundreds of bits, a short burst with depth is faster

@@ -98,7 +98,9 @@ documentation: |-
   each column then those of col_g, and the array is sent by rows. Every burst of
   up to row_n times col_burst bits is corrected. A word fails unless all its rows
   are then codewords, so a wrong correction seldom passes. Choose it when that
-  matters more than the rate.
+  matters more than the rate. Given soft values, it fills a run of erasures as
+  long as the rows of column checks. With up to 512 checks in all, it fills one
+  row's checks more, which is the limit.
 
   Exchanging the two codes may give a longer burst. A frame is filled with zeros
   to a whole array, and the fill comes back unless the decoder is told the length.

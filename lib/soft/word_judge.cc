@@ -21,6 +21,10 @@ constexpr double loud_burst_price = 1;
 constexpr size_t fade_window = 5;
 constexpr float faded_gain = 0.35F;
 
+//! At its fitted weight, an answer that fits only by chance costs a little less than a burst does,
+//! and one in a fade a third of that. So many times that weight tells them apart.
+constexpr double fade_allowance = 2.5;
+
 //! An impulse tells as little as a value of this size.
 constexpr float impulse_size = 0.1F;
 
@@ -116,7 +120,8 @@ status word_judge::decide(const float* sizes,
     const bool agree = hard_flips && *hard_flips == d_flips;
     if (hard_flips && !agree) {
         const double price = in_impulse ? loud_burst_price : burst_price(*hard_flips);
-        const double for_burst = std::exp(measured * cost - price);
+        const double most = scale.has_fades ? fade_allowance * fitted : INFINITY;
+        const double for_burst = std::exp(std::min(scale.weight, most) * cost - price);
         if (for_burst > 1) {
             return as_hard(for_burst * doubt_of_hard > 1 ? status::corrected : status::unchecked);
         }

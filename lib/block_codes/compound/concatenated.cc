@@ -52,7 +52,9 @@ const registration<stage> concatenated(
       "Each Reed-Solomon symbol is the information of one inner word. The inner code corrects "
       "a burst of up to `inner_burst` bits in every such word, and at the same time the outer "
       "code repairs (n - k) / 2 that are ruined. Choose it when short bursts are frequent and "
-      "long ones happen too. The outer code decides whether a word has failed.\n\n"
+      "long ones happen too. The outer code decides whether a word has failed. Given soft "
+      "values, faded inner words are erased for it, so it fills a run of erasures longer than "
+      "n - k - 1 inner words. The limit is under n - k + 1 of them.\n\n"
       "A frame is filled with zeros to a whole symbol. For a convolutional inner code, write a "
       "chain instead, such as rs(n=255, k=223, depth=4) | conv(polys=[79, 109]).",
       "S. Lin and D. J. Costello, Error Control Coding, 2nd ed., 2004, section 20.5.2.",

@@ -248,7 +248,8 @@ const registration<stage> cyclic_product(
       "Two cyclic codes whose lengths share no factor make one cyclic code, sent along the "
       "diagonals of their array. The decoder corrects up to `row_errors` wrong bits in each row "
       "and then a burst in each column. So it takes every burst of up to `col_n` times "
-      "`row_errors` plus `col_burst` bits, and many scattered errors as well.\n\n"
+      "`row_errors` plus `col_burst` bits, and many scattered errors as well. Given soft "
+      "values, it fills any n - k erasures in a row, which is the limit.\n\n"
       "If there are only bursts, give the generator that `burstfec info` shows to cyclic(), "
       "which often corrects longer ones: 37 bits against 18 for the first example.",
       "S. Lin and D. J. Costello, Error Control Coding, 2nd ed., 2004, section 20.3.4.",

@@ -152,9 +152,11 @@ const registration<stage> burton(
       "subblocks of m bits, of which two are checks, and any errors within one subblock are "
       "corrected. `depth` interleaves whole subblocks, and then every burst of up to "
       "(`depth` - 1) m + 1 bits is corrected. That comes close to two check bits per bit of "
-      "burst, where a Fire code needs three. Choose it for rare, long bursts.\n\n"
-      "At full length, most words that it cannot repair pass for corrected. Shorten it, or put "
-      "crc() in front, if failures must be noticed.",
+      "burst, where a Fire code needs three. Choose it for rare, long bursts. Given soft values, "
+      "it "
+      "fills 2 m `depth` erasures in a row, which is the limit.\n\n"
+      "At full length, most words of hard bits that it cannot repair pass for corrected. Shorten "
+      "it, or put crc() in front, if failures must be noticed.",
       "S. Lin and D. J. Costello, Error Control Coding, 2nd ed., 2004, section 20.4.1; after "
       "Burton "
       "(1969).",

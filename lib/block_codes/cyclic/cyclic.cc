@@ -94,7 +94,8 @@ const registration<stage> cyclic(
       "Any cyclic or shortened cyclic code, decoded by error trapping",
       "Corrects one burst in each word. Give a generator g, or only n and k to pick one of "
       "77 short codes that come close to the Reiger bound of two check bits per bit of burst. "
-      "Choose it for short words, or to match a standard such as RDS, POCSAG or GSM.\n\n"
+      "Choose it for short words, or to match a standard such as RDS, POCSAG or GSM. Given "
+      "soft values, it fills any n - k erasures in a row, which is the limit.\n\n"
       "Each step up in `burst` about doubles the chance that a ruined word is accepted as "
       "corrected, so set it no higher than the channel needs. Above the code's capability, "
       "ambiguous words fail. `decoder=shortest` is Gallager's decoder: it also corrects many "

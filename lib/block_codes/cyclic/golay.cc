@@ -227,9 +227,10 @@ const registration<stage> golay(
       "Block codes",
       "Corrects any three wrong bits in a word with 12 of information",
       "Choose it for short headers. With n=24 it also detects any four wrong bits. With n=23 "
-      "every word is within three bits of a codeword, so it never reports a failure unless "
+      "every word is within three bits of a codeword, so hard bits never fail unless "
       "`errors` is lowered. For longer bursts, follow it with a matrix that has one word in "
-      "each row.\n\n"
+      "each row. Given soft values, it fills n - 12 erasures in a row, or 9 in the matrix form, "
+      "which is the limit.\n\n"
       "The cyclic form sends the information, the 11 checks of g and, with n=24, an even parity "
       "bit. The matrix form sends 12 checks from a fixed matrix and then the "
       "information, as the GomSpace AX100 radio and liquid-dsp do.",

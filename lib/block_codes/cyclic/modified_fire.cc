@@ -68,7 +68,8 @@ const registration<stage> modified_fire(
       "The generator is the least common multiple of a Fire code's and a BCH code's. Each word "
       "survives one burst of up to `burst` bits, which may run round its end, or any `errors` "
       "wrong bits, but not both at once. Choose it for short words on a channel with both "
-      "bursts and background noise.\n\n"
+      "bursts and background noise. Given soft values, it fills any n - k erasures in a row, "
+      "which is the limit.\n\n"
       "Any cyclic generator of degree up to 64 will do: the two limits are checked against it. "
       "At n=63, 0o2504671 takes 2 errors or a burst of 6, 0o12463471 takes 2 or 9, and "
       "0o1700416317 takes 3 or 12, or else 4 or 9.",
