@@ -7,7 +7,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio.burstfec.bench.air import PATHS, over_the_air
-from gnuradio.burstfec.link import DEFAULT_SPEC
+from gnuradio.burstfec.link import DEFAULT_SPEC, MODES
 from gnuradio.burstfec.link.link_statistics import LinkStatistics
 from support.link import RS_SPEC, frames_of, noise, random_bytes, receive
 from support.recordings import command_runner
@@ -110,6 +110,12 @@ def test_fast_claims_no_margin_that_it_lacks(path, esn0_db):
         assert not lost or (frame.margin_db or 0) < 1.5
 
 
+def test_the_figure_that_chooses_the_mode_does_not_depend_on_it():
+    heard = [over_the_air(signal(mode, 2), 10, PATHS["long fades"]) for mode in MODES]
+    levels = [frame.effective_snr_db for samples in heard for frame in receive(samples)]
+    assert levels == pytest.approx([9.5] * 8, abs=0.7)
+
+
 @pytest.mark.parametrize("spec", [DEFAULT_SPEC, RS_SPEC])
 def test_a_custom_code_has_no_margin(spec):
     [frame] = receive(echoed(signal("custom", spec=spec), 15), spec)
@@ -144,10 +150,28 @@ def test_a_frame_that_the_input_cuts_is_left_out(kept):
     assert found["snr_db"] == pytest.approx(20, abs=1)
 
 
-@pytest.mark.parametrize(("place", "dc"), [(0.3, 3), (-0.72, 3), (0.9, 30), (1.2, 30), (-1.6, 100)])
-def test_the_receivers_own_dc_spike_is_no_carrier(place, dc, tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    run = command_runner(capsys)
+    return command_runner(capsys)
+
+
+@pytest.mark.parametrize(
+    ("frames", "cause"), [(0.4, "only part of a frame"), (1.4, "the input ended before the file")]
+)
+def test_rx_does_not_blame_the_path_for_a_cut_frame(frames, cause, run, tmp_path):
+    (tmp_path / "sent").write_bytes(random_bytes(8000))
+    run("tx", "sent", "--to", "air.cf32")
+    samples = np.fromfile("air.cf32", np.complex64)
+    samples[: int(frames * len(samples) / 2)].tofile("air.cf32")
+    printed = run("rx", "got", "--from", "air.cf32", "--json", expect=1)
+    assert cause in printed.err and "fade" not in printed.err
+    found = json.loads(printed.out)
+    assert (found["frames"], found["lost_frames"], found["bursts"]) == (int(frames), 0, 0)
+
+
+@pytest.mark.parametrize(("place", "dc"), [(0.3, 3), (-0.72, 3), (0.9, 30), (1.2, 30), (-1.6, 100)])
+def test_the_receivers_own_dc_spike_is_no_carrier(place, dc, run, tmp_path):
     (tmp_path / "sent").write_bytes(random_bytes(4000))
     run("tx", "sent", "--to", "air.cf32", "--sps", 8)
     samples = np.pad(np.fromfile("air.cf32", np.complex64), (40_000, 0))

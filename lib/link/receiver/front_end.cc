@@ -122,8 +122,8 @@ void front_end::measure_band(received_frame& frame) const
     std::vector<float> powers(2 * reach + 1);
     std::vector<sample> window(size);
     for (size_t i = 0; i < windows; i++) {
-        const double start = frame.start + static_cast<double>(i * frame.symbols / windows);
-        copy(std::llround(start * d_sps), size, window.data());
+        const auto into = static_cast<int64_t>(i * frame.symbols / windows);
+        copy((std::llround(frame.start) + into) * d_sps, size, window.data());
         d_spectrum.take(window.data());
         for (int bin = -reach; bin <= reach; bin++) {
             powers[bin + reach] += d_spectrum[bin] / static_cast<float>(windows);

@@ -99,7 +99,7 @@ public:
                 has_taps = true;
                 fitted_row sloped;
                 for (int i = 0; i < fitted_symbols; i++) {
-                    sloped[i] = sent[i] * static_cast<float>(i - fitted_symbols / 2);
+                    sloped[i] = sent[i] * (static_cast<float>(i) - fitted_symbols / 2.0F);
                 }
                 fit_term(sent);
                 fit_term(sloped.data());

@@ -46,7 +46,7 @@ def obstacles(echoes: Levels, carriers: Levels) -> list[str]:
     if echoes:
         delay, level_db = max(echoes, key=lambda echo: echo[1])
         many = "an echo" if len(echoes) == 1 else f"{len(echoes)} echoes, with the strongest"
-        found.append(f"{many} of {level_db:.0f} dB at {delay:+.1f} symbols")
+        found.append(f"{many} of {round(level_db)} dB at {delay:+.1f} symbols")
     if carriers:
         offset, level_db = max(carriers, key=lambda carrier: carrier[1])
         many = (

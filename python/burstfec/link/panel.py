@@ -77,6 +77,7 @@ class LinkPanel(QtWidgets.QWidget):
         paths.set(title="Echoes", xlabel="Delay (symbols)", ylabel="dB")
         paths.set(xlim=(-_ECHO_SYMBOLS, _ECHO_SYMBOLS), ylim=(_FLOOR_DB, 3))
         band.set(title="Spectrum", xlabel="Frequency (symbol rates)", ylabel="dB")
+        band.locator_params("x", nbins=4)
         history.set(title="Recent frames", xlabel="Frames ago", ylabel="dB")
         history.set(xlim=(HISTORY_FRAMES, -1))
         stem = {"marker": "o", "markevery": (1, 3), "linewidth": 2}
