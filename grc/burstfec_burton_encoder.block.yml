@@ -89,7 +89,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.935, latency 930 channel bits, corrects bursts of 26 bits
-  with a guard space of 904.
+  with a guard space of 904, fills 60 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

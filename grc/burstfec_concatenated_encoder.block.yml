@@ -113,7 +113,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.5, latency 3570 channel bits, corrects bursts of 217 bits
-  with a guard space of 3569.
+  with a guard space of 3569, fills 447 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

@@ -151,7 +151,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.81, latency 63 channel bits, corrects bursts of 5 bits with
-  a guard space of 62.
+  a guard space of 62, fills 12 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

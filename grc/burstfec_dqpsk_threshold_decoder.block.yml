@@ -97,7 +97,7 @@ documentation: |-
   decoder: auto searches the trellis when a coherent dqpsk() follows directly.
 
   As it comes: rate 0.6, latency 35 channel bits, corrects bursts of 2 bits with a
-  guard space of 39.
+  guard space of 39, fills 2 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

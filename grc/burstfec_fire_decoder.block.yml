@@ -155,7 +155,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.955, latency 536 channel bits, corrects bursts of 8 bits
-  with a guard space of 535.
+  with a guard space of 535, fills 24 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

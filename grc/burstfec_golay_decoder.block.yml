@@ -124,7 +124,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.5, latency 24 channel bits, corrects bursts of 3 bits with a
-  guard space of 23.
+  guard space of 23, fills 12 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

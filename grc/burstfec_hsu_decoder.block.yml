@@ -27,6 +27,13 @@ parameters:
   options: [block, bit]
   option_labels: [block, bit]
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -62,13 +69,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("hsu(n={}, depth={}, interleave={})".format(${n}, ${depth}, "${interleave}"), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("hsu(n={}, depth={}, interleave={}, soft={})".format(${n}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("hsu(n={}, depth={}, interleave={})", ${n}, ${depth}, "${interleave}"), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("hsu(n={}, depth={}, interleave={}, soft={})", ${n}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -97,8 +104,11 @@ documentation: |-
   interleave: What they take turns by. bit gains the full factor, but n must
   divide depth - 1.
 
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
+
   As it comes: rate 0.75, latency 232 channel bits, corrects bursts of 25 bits
-  with a guard space of 235.
+  with a guard space of 235, fills 70 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

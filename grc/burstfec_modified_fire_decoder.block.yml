@@ -129,7 +129,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.667, latency 63 channel bits, corrects bursts of 9 bits with
-  a guard space of 62.
+  a guard space of 62, fills 21 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

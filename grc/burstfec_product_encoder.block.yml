@@ -104,7 +104,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.257, latency 105 channel bits, corrects bursts of 21 bits
-  with a guard space of 98.
+  with a guard space of 98, fills 46 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

@@ -23,6 +23,13 @@ parameters:
   options: [block, bit]
   option_labels: [block, bit]
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -58,13 +65,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("single_error(depth={}, interleave={})".format(${depth}, "${interleave}"), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("single_error(depth={}, interleave={}, soft={})".format(${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("single_error(depth={}, interleave={})", ${depth}, "${interleave}"), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("single_error(depth={}, interleave={}, soft={})", ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -88,8 +95,11 @@ documentation: |-
   interleave: What they take turns by. bit gains the full factor, but n must
   divide depth - 1.
 
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
+
   As it comes: rate 0.5, latency 44 channel bits, corrects bursts of 15 bits with
-  a guard space of 45.
+  a guard space of 45, fills 45 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

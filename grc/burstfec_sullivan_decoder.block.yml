@@ -20,6 +20,13 @@ parameters:
   label: Hold
   dtype: int
   default: '20'
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -55,13 +62,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("sullivan(span={}, hold={})".format(${span}, ${hold}), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("sullivan(span={}, hold={}, soft={})".format(${span}, ${hold}, ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("sullivan(span={}, hold={})", ${span}, ${hold}), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("sullivan(span={}, hold={}, soft={})", ${span}, ${hold}, ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -90,8 +97,11 @@ documentation: |-
 
   hold: Clean blocks that end burst mode. More are safer, and add latency.
 
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
+
   As it comes: rate 0.333, latency 201 channel bits, corrects bursts of 7 bits
-  with a guard space of 202.
+  with a guard space of 202, fills 203 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

@@ -27,6 +27,13 @@ parameters:
   options: [outside, inside]
   option_labels: [outside, inside]
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -62,13 +69,13 @@ outputs:
   optional: true
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.decoder_${type}b("wyner_ash(m={}, depth={}, placement={})".format(${m}, ${depth}, "${placement}"), ${packed}, ${length_tag}, ${align})
+  make: burstfec.decoder_${type}b("wyner_ash(m={}, depth={}, placement={}, soft={})".format(${m}, ${depth}, "${placement}", ${soft}), ${packed}, ${length_tag}, ${align})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/decoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::decoder_${type}b::sptr ${id};
-  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("wyner_ash(m={}, depth={}, placement={})", ${m}, ${depth}, "${placement}"), ${packed}, ${length_tag}, ${align});
+  make: this->${id} = gr::burstfec::decoder_${type}b::make(fmt::format("wyner_ash(m={}, depth={}, placement={}, soft={})", ${m}, ${depth}, "${placement}", ${soft}), ${packed}, ${length_tag}, ${align});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -98,8 +105,11 @@ documentation: |-
 
   placement: Whether the code comes before the differential coding, or after it.
 
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
+
   As it comes: rate 0.875, latency 24 channel bits, corrects bursts of 1 bits with
-  a guard space of 31.
+  a guard space of 31, fills 3 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

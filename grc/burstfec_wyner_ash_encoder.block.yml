@@ -19,6 +19,13 @@ parameters:
   options: [outside, inside]
   option_labels: [outside, inside]
   hide: part
+- id: soft
+  label: Soft
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -44,13 +51,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("wyner_ash(m={}, depth={}, placement={})".format(${m}, ${depth}, "${placement}"), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("wyner_ash(m={}, depth={}, placement={}, soft={})".format(${m}, ${depth}, "${placement}", ${soft}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("wyner_ash(m={}, depth={}, placement={})", ${m}, ${depth}, "${placement}"), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("wyner_ash(m={}, depth={}, placement={}, soft={})", ${m}, ${depth}, "${placement}", ${soft}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -80,8 +87,11 @@ documentation: |-
 
   placement: Whether the code comes before the differential coding, or after it.
 
+  soft: Use soft values, where they are given. If false, they are sliced, as in
+  the papers.
+
   As it comes: rate 0.875, latency 24 channel bits, corrects bursts of 1 bits with
-  a guard space of 31.
+  a guard space of 31, fills 3 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

@@ -49,6 +49,7 @@ def example_figures(spec: str) -> str:
     corrects = ""
     if held and held.burst:
         corrects = f", corrects bursts of {held.burst} bits with a guard space of {held.guard}"
+        corrects += f", fills {held.erasures} erasures in a row"
     elif held:
         corrects = f", detects bursts of {held.detects} bits"
     return f"rate {code.rate:.3g}, latency {code.latency} channel bits{corrects}"

@@ -78,12 +78,12 @@ boundary_search::boundary_search(const chain& stages, item_format wire)
       d_item_size(item_size(wire)),
       d_cycle(alignment_cycle(stages)),
       d_segment(round_up(shortest_segment, d_cycle)),
-      d_warm_up(round_up(stages.latency() / (stages.sends_symbols() ? 2 : 1) + 1, d_cycle))
+      d_warm_up(round_up(stages.latency(false) / (stages.sends_symbols() ? 2 : 1) + 1, d_cycle))
 {
     if (2 * d_cycle * (d_warm_up + 3 * d_segment) > most_items_per_search) {
-        refuse("its latency of ", stages.latency(), " bits would make the search too slow");
+        refuse("its latency of ", stages.latency(false), " bits would make the search too slow");
     }
-    d_decoder = stages.decoder(wire, item_format::bits);
+    d_decoder = stages.decoder(wire, item_format::bits, true);
     measure_noise(stages.rate());
     d_has_polarity = notices_inversion(stages);
 }

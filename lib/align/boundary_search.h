@@ -31,6 +31,7 @@ struct boundary {
 
 /*!
  * Tries a chain's decoder at each boundary, and scores the repairs and failures that it reports.
+ * The classic codes use their hard decoders for that, since the soft ones find a word in anything.
  * What noise scores is measured once, so no family needs to say anything about it.
  *
  * A trial reads warm_up() items, whose score is ignored, and then whole segments.

@@ -23,12 +23,16 @@ public:
           d_wire(wire),
           d_held_format(wire == item_format::bytes ? item_format::bits : wire),
           d_size(item_size(d_held_format)),
-          d_decoder(d_chain->decoder(d_held_format, data)),
+          d_decoder(d_chain->decoder(d_held_format, data, true)),
           d_search(*d_chain, d_held_format),
           d_overlap(d_search.warm_up() + 2 * d_search.cycle()),
           d_span(d_overlap + d_search.window_segments() * d_search.segment())
     {
         findings().checked = d_chain->detects_failure();
+        if (d_held_format != item_format::bits && d_chain->uses_soft() &&
+            !d_chain->wants_soft(d_chain->size(), true)) {
+            d_soft_decoder = d_chain->decoder(d_held_format, data);
+        }
     }
 
     void process(const void* items, size_t count) override
@@ -91,6 +95,17 @@ private:
     static constexpr size_t cheap_cycle = 1024;
     static constexpr size_t fewest_segments = 4;
 
+    coder& deliverer() { return d_soft_decoder ? *d_soft_decoder : *d_decoder; }
+
+    template <class Act>
+    void for_each_decoder(const Act& act)
+    {
+        act(*d_decoder);
+        if (d_soft_decoder) {
+            act(*d_soft_decoder);
+        }
+    }
+
     size_t held() const { return d_held.size() / d_size; }
 
     void hold(const uint8_t* items, uint64_t first, size_t count)
@@ -130,9 +145,9 @@ private:
             d_search.invert(d_scratch.data(), end - first);
             items = d_scratch.data();
         }
-        d_decoder->findings().list_corrections = findings().list_corrections;
-        d_decoder->findings().list_failures = findings().list_failures;
-        d_decoder->process(items, end - first);
+        deliverer().findings().list_corrections = findings().list_corrections;
+        deliverer().findings().list_failures = findings().list_failures;
+        for_each_decoder([&](coder& each) { each.process(items, end - first); });
     }
 
     void end_window(bool last)
@@ -143,7 +158,7 @@ private:
             judge(segments, last);
         }
         if (last) {
-            d_decoder->finish();
+            for_each_decoder([](coder& each) { each.finish(); });
         }
         release();
     }
@@ -229,15 +244,19 @@ private:
     //! Decodes the window again. What precedes it was released before, and only warms up.
     void move_to(size_t first, bool inverted)
     {
-        d_decoder->reset();
+        if (d_state.owed > 0) {
+            d_soft_decoder->finish();
+            deliver();
+        }
+        for_each_decoder([](coder& each) { each.reset(); });
         d_state.start = d_state.first + first;
         d_state.inverted = inverted;
         const size_t resume = std::max(first, d_state.decoded);
         decode(first, resume);
-        d_scratch.resize(d_decoder->available());
-        d_state.skipped = d_decoder->read(d_scratch.data(), d_scratch.size());
+        d_state.skipped = discard(*d_decoder, SIZE_MAX);
+        d_state.to_skip = d_soft_decoder ? d_state.skipped : 0;
         d_state.released_at_start = d_state.released;
-        d_decoder->findings().clear();
+        for_each_decoder([](coder& each) { each.findings().clear(); });
         decode(resume, held());
     }
 
@@ -257,7 +276,7 @@ private:
 
     void release()
     {
-        report& from = d_decoder->findings();
+        report& from = deliverer().findings();
         report& to = findings();
         to.corrected_bits += from.corrected_bits;
         to.failed_words += from.failed_words;
@@ -270,14 +289,30 @@ private:
         for (const event& each : from.events) {
             to.events.push_back({ each.what, in_output(each.position), each.value });
         }
-        from.clear();
-        const size_t count = d_decoder->available();
-        d_state.released += d_decoder->read(d_output.extend(count), count);
+        for_each_decoder([](coder& each) { each.findings().clear(); });
+        d_state.owed += d_soft_decoder ? discard(*d_decoder, SIZE_MAX) : d_decoder->available();
+        deliver();
+    }
+
+    void deliver()
+    {
+        d_state.to_skip -= discard(deliverer(), d_state.to_skip);
+        const size_t count = std::min(d_state.owed, deliverer().available());
+        d_state.released += deliverer().read(d_output.extend(count), count);
+        d_state.owed -= count;
+    }
+
+    size_t discard(coder& from, size_t most)
+    {
+        d_scratch.resize(std::min(most, from.available()));
+        return from.read(d_scratch.data(), d_scratch.size());
     }
 
     //! Input positions count bits, soft values or symbols from the start of the stream.
     struct state {
         uint64_t first = 0; //!< of the held items
+        size_t owed = 0;    //!< output that is judged good, but that the soft decoder still holds
+        size_t to_skip = 0; //!< output of the soft decoder that was released before a move
         size_t decoded = 0; //!< held items that belong to the last window
         uint64_t start = 0; //!< where the decoder began
         bool inverted = false;
@@ -297,6 +332,7 @@ private:
     item_format d_held_format;
     size_t d_size;
     std::unique_ptr<coder> d_decoder;
+    std::unique_ptr<coder> d_soft_decoder; //!< if set, it gives the data, and the other only judges
     boundary_search d_search;
     size_t d_overlap;
     size_t d_span;

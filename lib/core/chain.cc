@@ -23,6 +23,7 @@ std::optional<protection> protected_by(const stage& next, const std::optional<pr
     if (next.passes_soft() && outer && outer->erasures > outer->burst) {
         protection erased = *outer;
         erased.burst = erased.detects = outer->erasures;
+        erased.guard = std::max(outer->guard, outer->erasure_guard);
         erased.errors *= 2;
         erased.alignment = 1;
         own->erasures = next.protect(erased).value_or(protection{}).burst;
@@ -71,11 +72,12 @@ chain::chain(const std::string& spec) : d_links(stage::families().build(spec))
     if (rate() * max_expansion < 1) {
         refuse_spec(spec, last, concat("the rate of a chain must be at least 1/", max_expansion));
     }
-    if (latency() > max_latency) {
+    if (latency(false) > max_latency) {
         refuse_spec(
             spec,
             last,
-            concat("this chain would hold ", latency(), " bits, and the limit is ", max_latency));
+            concat(
+                "this chain would hold ", latency(false), " bits, and the limit is ", max_latency));
     }
 }
 
@@ -117,13 +119,19 @@ double chain::rate() const
     return product;
 }
 
-uint64_t chain::latency() const
+uint64_t chain::latency(bool from_soft) const
 {
     double bits = 0;
+    // Only the last code gets the soft values.
+    size_t last_code = size() - 1;
+    while (last_code > 0 && (*this)[last_code].passes_soft()) {
+        last_code--;
+    }
     for (size_t i = 0; i < size(); i++) {
         const stage& each = (*this)[i];
         bits = bits / each.rate() +
                static_cast<double>(joint(i) ? joint(i)->latency() : each.latency());
+        bits += static_cast<double>(from_soft && i == last_code ? each.soft_latency() : 0);
     }
     return std::llround(bits);
 }

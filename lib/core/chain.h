@@ -33,7 +33,8 @@ public:
     std::string wire_spec() const;
 
     double rate() const;
-    uint64_t latency() const;
+    uint64_t latency() const { return latency(sends_symbols()); }
+    uint64_t latency(bool from_soft) const;
     std::optional<burstfec::guarantee> guarantee() const;
     bool sends_symbols() const { return d_links.back().product->sends_symbols(); }
     bool detects_failure() const;
@@ -68,7 +69,8 @@ public:
     uint64_t room(size_t index, uint64_t sent) const;
 
     std::unique_ptr<coder> encoder(item_format data, item_format wire) const;
-    std::unique_ptr<coder> decoder(item_format wire, item_format data) const;
+    //! \param slices whether the classic codes slice soft values, as with soft=false
+    std::unique_ptr<coder> decoder(item_format wire, item_format data, bool slices = false) const;
 
 private:
     uint64_t frame_at(size_t index, uint64_t sent) const;

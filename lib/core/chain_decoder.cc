@@ -31,7 +31,10 @@ std::vector<stretch> stretches_of(const chain& stages)
 class chain_decoder : public piped_coder
 {
 public:
-    chain_decoder(std::shared_ptr<const chain> stages, item_format wire, item_format data)
+    chain_decoder(std::shared_ptr<const chain> stages,
+                  item_format wire,
+                  item_format data,
+                  bool slices)
         : piped_coder(wire, data, stretches_of(*stages).size()),
           d_chain(std::move(stages)),
           d_stretches(stretches_of(*d_chain)),
@@ -50,7 +53,7 @@ public:
         d_follows_erasures = has_code && (wire == item_format::soft || d_chain->sends_symbols());
 
         // Soft values are sliced as early as no later decoder misses them.
-        const bool is_hard = wire == item_format::bits || wire == item_format::bytes;
+        const bool is_hard = slices || wire == item_format::bits || wire == item_format::bytes;
         const auto wants_soft = [&](size_t stages) {
             return d_chain->wants_soft(stages, is_hard) || (data == item_format::soft && !has_code);
         };
@@ -314,10 +317,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<coder> chain::decoder(item_format wire, item_format data) const
+std::unique_ptr<coder> chain::decoder(item_format wire, item_format data, bool slices) const
 {
     check_formats(data, wire);
-    return std::make_unique<chain_decoder>(shared_from_this(), wire, data);
+    return std::make_unique<chain_decoder>(shared_from_this(), wire, data, slices);
 }
 
 } // namespace gr::burstfec

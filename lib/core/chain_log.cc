@@ -33,7 +33,7 @@ chain_log::chain_log(
         // The chain's latency counts channel bits, of which puncturing may leave fewer.
         const double thinning = std::max(1.0, stages.rate() / d_outer_rate);
         d_reorder_span = d_stage.shortened_block() +
-                         std::llround(thinning * static_cast<double>(stages.latency()));
+                         std::llround(thinning * static_cast<double>(stages.latency(true)));
     }
 }
 

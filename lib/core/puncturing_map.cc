@@ -8,22 +8,6 @@
 namespace gr::burstfec {
 namespace {
 
-//! Whether the places are bursts and guard spaces that the guarantee allows.
-bool within_bursts(const std::vector<uint64_t>& places, const guarantee& held)
-{
-    uint64_t start = 0;
-    uint64_t end = 0;
-    for (const uint64_t place : places) {
-        const uint64_t block = place / held.alignment * held.alignment;
-        start = end == 0 || block >= end + held.guard ? block : start;
-        end = block + held.alignment;
-        if (end - start > held.burst) {
-            return false;
-        }
-    }
-    return true;
-}
-
 //! Whether any stretch as long as a word, in each of its rows, has few enough symbols at such
 //! places.
 bool within_symbols(const std::vector<uint64_t>& places,

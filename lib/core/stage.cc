@@ -23,6 +23,21 @@ std::string stage::objection_to(const puncturing_map& deleted) const
     return deleted.why_beyond(*this);
 }
 
+bool within_bursts(const std::vector<uint64_t>& places, const guarantee& held)
+{
+    uint64_t start = 0;
+    uint64_t end = 0;
+    for (const uint64_t place : places) {
+        const uint64_t block = place / held.alignment * held.alignment;
+        start = end == 0 || block >= end + held.guard ? block : start;
+        end = block + held.alignment;
+        if (end - start > held.burst) {
+            return false;
+        }
+    }
+    return true;
+}
+
 parameter soft_parameter()
 {
     return parameter::flag("soft",

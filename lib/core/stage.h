@@ -98,9 +98,15 @@ struct protection : guarantee {
     uint64_t errors = 0;
     uint64_t symbol = 1; //!< bits in such a symbol
 
+    //! Values that must arrive between two runs of erasures, if `guard` is too few.
+    uint64_t erasure_guard = 0;
+
     //! What holds instead if dqpsk() comes next, for a code that is made for it.
     std::optional<guarantee> after_dqpsk;
 };
+
+//! Whether the rising \p places are bursts and guard spaces that the guarantee allows.
+bool within_bursts(const std::vector<uint64_t>& places, const guarantee& held);
 
 enum class erasure_handling {
     passed_on, //!< the stage corrects nothing
@@ -129,6 +135,9 @@ public:
 
     //! In bits of its own output, encoder and decoder together.
     virtual uint64_t latency() const = 0;
+
+    //! What its decoder adds to that when it is given soft values.
+    virtual uint64_t soft_latency() const { return 0; }
 
     //! Input bits after which it acts the same again; 0 if it never does.
     virtual uint64_t cycle() const = 0;

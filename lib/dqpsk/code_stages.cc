@@ -28,9 +28,9 @@ public:
         return in_series(syndrome_stage::encoder(), make_pair_filler());
     }
 
-    std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override
+    std::unique_ptr<stage_coder> hard_decoder(stage_log& log) const override
     {
-        auto blocks = syndrome_stage::decoder(in, out, log);
+        auto blocks = syndrome_stage::hard_decoder(log);
         // Only blocks of odd length are ever followed by a filler bit.
         return design().n % 2 ? in_series(make_fill_stopper(*this), std::move(blocks))
                               : std::move(blocks);
@@ -95,10 +95,36 @@ public:
         return in_series(syndrome_stage::encoder(), make_pair_shuffler(design().n, false));
     }
 
-    std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override
+    std::unique_ptr<stage_coder> hard_decoder(stage_log& log) const override
     {
-        return in_series(make_pair_shuffler(design().n, true),
-                         syndrome_stage::decoder(in, out, log));
+        return in_series(make_pair_shuffler(design().n, true), syndrome_stage::hard_decoder(log));
+    }
+
+    //! A pair of blocks is one of twice the lanes, with a check for each code.
+    sliding::code sliding_checks() const override
+    {
+        const sliding::code single = syndrome_stage::sliding_checks();
+        sliding::code pair = single;
+        pair.checks.assign(2, single.checks[0]);
+        pair.information.clear();
+        for (size_t half = 0; half < 2; half++) {
+            const auto place = [&](size_t lane) { return lane / 2 * 4 + 2 * half + lane % 2; };
+            pair.checks[half].parity_lane = place(single.checks[0].parity_lane);
+            for (sliding::tap& bit : pair.checks[half].taps) {
+                bit = { place(bit.lane), bit.back / 2 };
+            }
+            for (const size_t lane : single.information) {
+                pair.information.push_back(place(lane));
+            }
+        }
+        pair.skew.assign(2 * single.lanes(), 0);
+        pair.counted.assign(2 * single.lanes(), true);
+        pair.tail /= 2;
+        pair.stride = 1;
+        // It also corrects the two errors, within four bits, that a wrong symbol leaves.
+        pair.promise.burst = 4;
+        pair.promise.guard--;
+        return pair;
     }
 };
 
@@ -139,12 +165,12 @@ public:
             make_turn_adder(), syndrome_stage::encoder(), make_pair_filler(), make_turn_finder());
     }
 
-    std::unique_ptr<stage_coder> decoder(carrier in, carrier out, stage_log& log) const override
+    std::unique_ptr<stage_coder> hard_decoder(stage_log& log) const override
     {
         return in_series(make_fill_stopper(*this),
                          make_turn_adder(),
                          make_rotation_finder(tables()),
-                         syndrome_stage::decoder(in, out, log),
+                         syndrome_stage::hard_decoder(log),
                          make_turn_finder());
     }
 };
@@ -157,10 +183,11 @@ place_outside(syndrome_design design, const protection& promise, bool trellis)
     return std::make_shared<outside_stage>(std::move(design), promise, trellis);
 }
 
-std::shared_ptr<const stage> place_by_pairs(syndrome_design design, const protection& promise)
+std::shared_ptr<const stage>
+place_by_pairs(syndrome_design design, const protection& promise, bool soft)
 {
     design.interleave(2);
-    return std::make_shared<paired_stage>(std::move(design), promise);
+    return std::make_shared<paired_stage>(std::move(design), promise, soft);
 }
 
 std::shared_ptr<const stage> place_inside(syndrome_design design)

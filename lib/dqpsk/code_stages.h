@@ -12,7 +12,8 @@ std::shared_ptr<const stage>
 place_outside(syndrome_design design, const protection& promise, bool trellis);
 
 //! As place_outside, for two copies of the code that take turns by pairs of bits.
-std::shared_ptr<const stage> place_by_pairs(syndrome_design design, const protection& promise);
+std::shared_ptr<const stage>
+place_by_pairs(syndrome_design design, const protection& promise, bool soft);
 
 //! The code comes last, and sees plain errors, but must find the rotation.
 std::shared_ptr<const stage> place_inside(syndrome_design design);

@@ -50,10 +50,10 @@ std::shared_ptr<const stage> build_wyner_ash(arguments& values)
     }
     protection promise = burst_promise(1, depth * span - 1);
     if (depth == 1) {
-        return std::make_shared<syndrome_stage>(std::move(design), promise);
+        return std::make_shared<syndrome_stage>(std::move(design), promise, values.flag("soft"));
     }
     promise.after_dqpsk = quarter_turns_apart(span + 1);
-    return place_by_pairs(std::move(design), promise);
+    return place_by_pairs(std::move(design), promise, values.flag("soft"));
 }
 
 std::shared_ptr<const stage> build_dv(arguments& values)
@@ -130,7 +130,8 @@ const registration<stage> wyner_ash(
       { parameter::integer("m", 2, 8, "Blocks in the constraint length."),
         parameter::integer("depth", 1, 2, "2 interleaves two copies by pairs of bits.")
             .defaults_to("1"),
-        placement_parameter() } },
+        placement_parameter(),
+        soft_parameter() } },
     build_wyner_ash);
 
 const registration<stage> dqpsk_dv(

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "conv/syndrome/syndrome_stage.h"
 
+#include "soft/sliding/decoder.h"
+#include "soft/sliding/erasures.h"
+
 namespace gr::burstfec {
 
-syndrome_stage::syndrome_stage(syndrome_design design, std::optional<protection> promise)
+syndrome_stage::syndrome_stage(syndrome_design design, std::optional<protection> promise, bool soft)
     : d_design(std::move(design)),
       d_information_lanes(d_design.information_lanes()),
-      d_promise(promise)
+      d_promise(promise),
+      d_soft(soft && promise && d_design.latency() * d_design.n <= sliding::max_soft_latency)
 {
 }
 
@@ -18,6 +22,11 @@ shared_syndrome_tables syndrome_stage::tables() const
 double syndrome_stage::rate() const
 {
     return static_cast<double>(d_design.k()) / static_cast<double>(d_design.n);
+}
+
+uint64_t syndrome_stage::soft_latency() const
+{
+    return d_soft ? sliding::added_latency(sliding_checks()) : 0;
 }
 
 uint64_t syndrome_stage::encoded_length(uint64_t bits) const
@@ -46,13 +55,49 @@ uint64_t syndrome_stage::source_position(uint64_t position) const
 
 std::optional<protection> syndrome_stage::protect(const std::optional<protection>&) const
 {
-    return d_promise;
+    std::optional<protection> own = d_promise;
+    if (own && d_soft) {
+        const sliding::code checks = sliding_checks();
+        own->erasures = sliding::longest_erasure_run(checks);
+        own->erasure_guard = checks.check_span();
+    }
+    return own;
+}
+
+sliding::code syndrome_stage::sliding_checks() const
+{
+    sliding::code own;
+    for (size_t i = 0; i < d_design.taps.size(); i++) {
+        sliding::check& check =
+            own.checks.emplace_back(sliding::check{ d_design.parity_lanes[i], {} });
+        for (size_t lane = 0; lane < d_design.n; lane++) {
+            for (const size_t tap : d_design.taps[i][lane]) {
+                check.taps.push_back({ lane, tap });
+            }
+        }
+    }
+    own.information = d_information_lanes;
+    own.skew = d_design.skew;
+    // Those in which the hard decoder repairs.
+    own.counted.assign(d_design.n, d_design.gates.empty());
+    for (const gate& each : d_design.gates) {
+        own.counted[each.lane] = true;
+    }
+    own.tail = d_design.delay;
+    own.stride = d_design.stride;
+    own.promise = d_promise.value_or(protection{});
+    own.likely_burst = d_design.rule == rule_kind::adaptive
+                           ? d_design.n * (d_design.delay - d_design.quiet_span)
+                           : own.promise.burst;
+    return own;
 }
 
 erasure_model syndrome_stage::erasures() const
 {
+    // The longest run that the soft decoder fills may begin and end within a block.
+    const size_t blocks = d_design.latency() + (d_soft ? 2 : 0);
     return { erasure_handling::sliding,
-             std::min(d_design.k(), d_design.parity_lanes.size()) * d_design.latency() };
+             std::min(d_design.k(), d_design.parity_lanes.size()) * blocks };
 }
 
 description syndrome_stage::describe() const
@@ -69,7 +114,16 @@ std::unique_ptr<stage_coder> syndrome_stage::encoder() const
     return make_syndrome_encoder(tables());
 }
 
-std::unique_ptr<stage_coder> syndrome_stage::decoder(carrier, carrier, stage_log& log) const
+std::unique_ptr<stage_coder> syndrome_stage::decoder(carrier in, carrier, stage_log& log) const
+{
+    if (in == carrier::bits) {
+        return hard_decoder(log);
+    }
+    return sliding::make_decoder(
+        sliding_checks(), [this](stage_log& own) { return hard_decoder(own); }, log);
+}
+
+std::unique_ptr<stage_coder> syndrome_stage::hard_decoder(stage_log& log) const
 {
     return make_syndrome_decoder(tables(), log);
 }
@@ -100,6 +154,7 @@ std::vector<parameter> with_depth_parameters(std::vector<parameter> own)
         "interleave",
         { "block", "bit" },
         "What they take turns by. `bit` gains the full factor, but n must divide depth - 1."));
+    own.push_back(soft_parameter());
     return own;
 }
 
@@ -132,7 +187,7 @@ build_interleaved(const arguments& values, syndrome_design design, protection pr
                                 promise.guard + n * (depth - 1) * guard_blocks,
                                 promise.alignment);
     }
-    return std::make_shared<syndrome_stage>(std::move(design), promise);
+    return std::make_shared<syndrome_stage>(std::move(design), promise, values.flag("soft"));
 }
 
 } // namespace gr::burstfec

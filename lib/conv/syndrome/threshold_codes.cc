@@ -32,7 +32,8 @@ std::shared_ptr<const stage> build_gallager(arguments& values)
         { { hold } }, { { hold + 3 } }, { { hold + 4 } }, { { hold + 1 }, cell{ hold + 5 } }
     };
     design.gates = { { 0, hold, 3, near }, { 0, 0, 1, { { { far } } } } };
-    return std::make_shared<syndrome_stage>(std::move(design), burst_promise(6, 2 * far + 2));
+    return std::make_shared<syndrome_stage>(
+        std::move(design), burst_promise(6, 2 * far + 2), values.flag("soft"));
 }
 
 std::shared_ptr<const stage> build_sullivan(arguments& values)
@@ -51,7 +52,8 @@ std::shared_ptr<const stage> build_sullivan(arguments& values)
                                      { { far, 1 } },
                                      { { far + 1 }, cell{ far + 1, 1 } } };
     design.gates = { { 0, hold, 3, near }, { 0, 0, 2, distant } };
-    return std::make_shared<syndrome_stage>(std::move(design), burst_promise(7, 3 * far + 4));
+    return std::make_shared<syndrome_stage>(
+        std::move(design), burst_promise(7, 3 * far + 4), values.flag("soft"));
 }
 
 std::vector<parameter> adaptive_parameters()
@@ -60,7 +62,8 @@ std::vector<parameter> adaptive_parameters()
         parameter::integer("span", 12, 1 << 20, "The longest likely burst, in blocks."),
         parameter::integer(
             "hold", 10, 1024, "Clean blocks that end burst mode. More are safer, and add latency.")
-            .defaults_to("20")
+            .defaults_to("20"),
+        soft_parameter()
     };
 }
 

@@ -138,7 +138,9 @@ void bind_chain(py::module_& module)
         .def_property_readonly("spec", &chain::spec)
         .def_property_readonly("wire_spec", &chain::wire_spec)
         .def_property_readonly("rate", &chain::rate)
-        .def_property_readonly("latency", &chain::latency)
+        .def_property_readonly("latency", [](const chain& stages) { return stages.latency(); })
+        .def_property_readonly("soft_latency",
+                               [](const chain& stages) { return stages.latency(true); })
         .def_property_readonly("sends_symbols", &chain::sends_symbols)
         .def_property_readonly("detects_failure", &chain::detects_failure)
         .def_property_readonly("uses_soft", &chain::uses_soft)
@@ -157,7 +159,9 @@ void bind_chain(py::module_& module)
         .def("decoded_length", &chain::decoded_length)
         .def("keeps_length", &chain::keeps_length)
         .def("encoder", &chain::encoder)
-        .def("decoder", &chain::decoder);
+        .def("decoder", [](const chain& stages, item_format wire, item_format data) {
+            return stages.decoder(wire, data);
+        });
 
     module.def("check_alignment", &check_alignment);
     module.def("stage_families", [] { return describe(stage::families().families()); });

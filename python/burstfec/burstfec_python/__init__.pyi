@@ -119,6 +119,7 @@ class Chain:
     wire_spec: str
     rate: float
     latency: int
+    soft_latency: int
     sends_symbols: bool
     detects_failure: bool
     uses_soft: bool

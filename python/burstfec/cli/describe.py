@@ -84,6 +84,7 @@ def run_info(options: argparse.Namespace) -> int:
         "spec": code.spec,
         "rate": code.rate,
         "latency": code.latency,
+        "soft_latency": chain_of(code).soft_latency,
         "guarantee": guarantee and asdict(guarantee),
         "detects_failure": chain_of(code).detects_failure,
         "uses_soft": chain_of(code).uses_soft,
@@ -97,8 +98,9 @@ def run_info(options: argparse.Namespace) -> int:
     rows = [
         ("spec", code.spec),
         ("rate", f"{code.rate:.4f}"),
-        ("latency", f"{code.latency:,} channel bits"),
+        ("latency", _latency_text(code)),
         ("guarantee", _guarantee_text(code)),
+        *_erasure_rows(code),
         ("failure", "reported" if facts["detects_failure"] else "cannot be detected"),
         ("soft input", "used" if facts["uses_soft"] else "sliced to hard bits"),
     ]
@@ -138,6 +140,18 @@ def _bound_text(bound: Bound) -> str:
         f"at least {bound.least:,} {bound.quantity}; "
         f"this code has {bound.actual:,} ({bound.actual / bound.least:.2f} times that)"
     )
+
+
+def _latency_text(code: Code) -> str:
+    longer = chain_of(code).soft_latency
+    return f"{code.latency:,} channel bits" + f"; {longer:,} from soft values" * (
+        longer > code.latency
+    )
+
+
+def _erasure_rows(code: Code) -> Iterator[tuple[str, str]]:
+    if code.guarantee and code.guarantee.erasures:
+        yield "erasures", f"fills up to {code.guarantee.erasures:,} in a row"
 
 
 def _guarantee_text(code: Code) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from ..burstfec_python import Chain, Stage
+from ..burstfec_python import Chain, Stage, spec_values
 from .codes import Code
+from .registry import families
 
 __all__ = ["Chain", "Stage", "chain_of", "stages_of"]
 
@@ -23,3 +24,16 @@ def stages_of(code: str | Code) -> list[Stage]:
 
 # A chain builds its tables on first use, so those of recent specs are kept.
 _parsed = lru_cache(maxsize=32)(Chain)
+
+
+def with_hard_decoders(code: Code) -> Code:
+    """The same code with `soft=false` wherever that applies: the decoders of the papers."""
+    classic = {each.name for each in families() if any(p.name == "soft" for p in each.parameters)}
+    return Code(
+        " | ".join(
+            f"{stage.spec[:-1]}, soft=false)"
+            if stage.family in classic and "soft" not in spec_values(stage.spec)
+            else stage.spec
+            for stage in stages_of(code)
+        )
+    )

@@ -9,7 +9,7 @@ from typing import Literal
 
 from ..core.codes import Code
 from ..core.items import whole_number
-from ..core.structure import Stage, chain_of, stages_of
+from ..core.structure import Stage, chain_of, stages_of, with_hard_decoders
 from . import detection
 from .claims import Attempt, Claim, Pattern
 from .erasure_bursts import FilledErasures, ends_in_ldpc, filled_erasures
@@ -128,7 +128,7 @@ def _attempt(code: Code, claim: Claim) -> Attempt:
     if not stages:
         return Attempt()
     if model := SyndromeModel.of(stages[-1]):
-        if chain_of(code).uses_soft:
+        if chain_of(with_hard_decoders(code)).uses_soft:
             return Attempt()
         if model.stride == 1 or model.by_pairs:
             attempt = search_states(model, claim, dqpsk=True)
