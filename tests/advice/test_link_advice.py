@@ -11,6 +11,7 @@ from gnuradio import burstfec
 from gnuradio.burstfec.advice import advisor, designs, link_race
 from gnuradio.burstfec.bench.air import PATHS, over_the_air
 from support.grc import run_example
+from support.helpers import ROOT
 from support.link import frames_of, random_bytes, traced
 from support.recordings import command_runner
 
@@ -73,5 +74,12 @@ def test_a_spec_must_beat_a_mode_clearly():
     race = link_race.LinkRace(trace_at(12).frames, False, None, None)
     race.frames = 20
     mode, *_, spec = race.entrants(1 / 2, 10**6)
-    for modes_loss, winner in ((0.1, mode), (0.3, spec)):
-        assert race.order({mode: (modes_loss,), spec: (0, 0.5)}, 1 / 2)[0] == winner
+    for modes_score, winner in (((0, 0), mode), ((0.1,), mode), ((0.3,), spec)):
+        assert race.order({mode: modes_score, spec: (0, 0)}, 1 / 2)[0] == winner
+
+
+def test_it_says_when_the_held_out_frames_favour_another_code():
+    """Only the second half of this trace has a fade."""
+    advice = burstfec.advise(burstfec.read_trace(ROOT / "tests/samples/trace-v2.trace"), workers=1)
+    place = re.search(r"Number (\d+) lost far fewer", " ".join(advice.reasons))[1]
+    assert advice.candidates[int(place) - 1].spec == "standard" != advice.candidates[0].spec

@@ -189,7 +189,7 @@ def _for_link(trace: LinkTrace, limits: Limits, pool: Workers, step: Callable[[]
     text = [
         verdict,
         reasons.tried(race, rate, latency),
-        *reasons.why_on_link(designs, race, rate, latency, by_bits=limits.ber is not None),
+        *reasons.why_on_link(points, race, rate, latency, by_bits=limits.ber is not None),
     ]
     snr_db = np.median([usual_snr_db(f) for f in trace.frames[:: 1 + len(trace.frames) // 16]])
     helps = points[0].fer.value < 1

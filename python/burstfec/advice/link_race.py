@@ -130,8 +130,8 @@ class LinkRace(Race):
         pairs = zip(scores[best], scores[mode], strict=False)
         own, modes = next((pair for pair in pairs if pair[0] != pair[1]), (0, 0))
         is_clear = self._by_bits or (modes - own) * self.frames >= CLEARLY_FEWER
-        if modes and not (is_clear and 2 * own < modes):
-            best = mode
+        wins = is_clear and 2 * own < modes if modes else best.rate > mode.rate / LEAST_LOAD
+        best = best if wins else mode
         rivals = [best, *(design for design in designs if design not in allowed)]
         delivered = [
             code.load * (1 - scores[design][0])

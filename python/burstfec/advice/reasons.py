@@ -76,25 +76,35 @@ def link_verdict(
     bits = checked.bits / checked.rate
     met, on_target = _target(candidates, target, bits) if target else (None, "")
     lost, frames = checked.fer.count, checked.frames
-    text = f"Number 1 is the best code found. It loses {lost:,} of {frames:,} frames"
+    text = (
+        f"Number 1 is the best code found. Of the frames held out, it loses {lost:,} in {frames:,}"
+    )
     if lost == frames:
         text = "No code within the limits gets a frame through this link"
     if unheard := checked.tally.unheard:
-        text += f"; {unheard:,} fall where the receiver heard nothing, which no code can mend"
+        text += f", with {unheard:,} where the receiver heard nothing, which no code can mend"
     way_out = WAY_OUT * (met is False or 2 * lost > frames)
     return met, " ".join(filter(None, [f"{text}.", on_target, way_out]))
 
 
 def why_on_link(
-    designs: list[Design], race: LinkRace, rate: float, latency: int, *, by_bits: bool
+    points: list[Point], race: LinkRace, rate: float, latency: int, *, by_bits: bool
 ) -> Iterator[str]:
-    if designs[0].rate < rate:
+    if points[0].rate < rate:
         yield "Number 1 has a lower rate, but the others lose so much that it delivers more."
     else:
         yield (
             f"The fewest {'errors' if by_bits else 'lost frames'} won. Of codes without any, the "
             f"best when {race.harsher} won, and then the highest rate. A spec had to beat the "
             "link's modes clearly."
+        )
+    rival = min(
+        (p for p in points if p.rate >= min(rate, points[0].rate)), key=lambda p: p.fer.value
+    )
+    if 2 * rival.fer.value <= points[0].fer.value > 0:
+        yield (
+            f"Number {points.index(rival) + 1} lost far fewer of the frames held out, so the path "
+            "may have changed. It is the safer choice."
         )
     if len(race.modes(rate, latency)) < len(race.modes(rate, race.frame_bits)):
         yield "A mode of the link was left out, since its latency is that of a whole frame."
