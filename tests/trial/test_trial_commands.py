@@ -121,12 +121,9 @@ def test_ruined_frames_count_for_their_entry_and_unheard_ones_apart(heard):
 
 
 def test_entries_that_differ_only_in_the_decoder_are_told_apart(heard):
-    names = (
-        "fire(c=15, p=0o435, n=255, burst=8, depth=16)",
-        "fire(c=15, p=0o435, n=255, burst=0, depth=16)",
-    )
+    names = tuple(f"fire(burst=8, k=104, depth=16, soft={soft})" for soft in ("true", "false"))
     sent = samples_of(Plan(1, 3, names, (900, 900)))
-    result = heard(over_the_air(sent, 20, "fades(length=80, guard=10000)"))
+    result = heard(over_the_air(sent, 20, "fades(length=440, guard=8000)"))
     assert column(result, "lost_frames") == [0, 3]
 
 
