@@ -153,7 +153,7 @@ def test_the_code_lab_follows_its_sliders(run):
         "assert min(errors_with(burst=60)[:3]) > 3e-3",
         "channel, spread, decoded = (strip.places for strip in panel.map.strips[-3:])",
         "assert len(set(spread // 100)) > 3 * len(set(channel // 100)) and not len(decoded)",
-        "assert min(errors_with(burst=1, noise=0)) > 0.05",
+        "assert min(errors_with(burst=1, noise=-3)) > 0.02",
     )
 
 

@@ -35,6 +35,7 @@ assert texts("<i>$plain")[3:] == ["112 of 65,536", "locked, delay 0"]
 assert panel.cells["<i>$plain"][0].textFormat() == QtCore.Qt.PlainText
 assert texts("coded")[1:3] == ["< 4.6e-04"] * 2
 assert texts("dead")[1:] == ["-", "-", "0 of 0", "not locked, 65,536 bits unmatched"]
+assert [panel.cells[name][2].isEnabled() for name in ("coded", "dead")] == [True, False]
 (rate, _), (no_rate, bound) = (
     [line.get_ydata()[-1] for line in panel.figure.axes[0].lines[at : at + 2]] for at in (0, 2)
 )

@@ -125,6 +125,9 @@ class MeterPanel(QtWidgets.QWidget):
             texts = (name, *rates, f"{found['errors']:,} of {found['bits']:,}", state_text(found))
             for cell, text in zip(self.cells[name], texts, strict=True):
                 cell.setText(text)
+            # Without a lock, the figures are those of earlier bits.
+            for cell in self.cells[name][1:-1]:
+                cell.setEnabled(found["locked"])
         points = [_rate_and_bound(found["recent_rate"]) for found in readings.values()]
         self._history.append((time.monotonic(), points))
         self._draw_history()

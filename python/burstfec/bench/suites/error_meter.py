@@ -18,8 +18,8 @@ from ...lab.meter import error_meter
 from ..measure import BUFFER_ITEMS, Bench, Row, Speed, require
 
 BURSTS = "bursts(length=40, guard=2000, jitter=2000)"
-# Enough for the panel to be drawn many times.
-PASSES = 32
+# Enough for the panel to be drawn many times, and for the first search to matter little.
+BITS, QUICK_BITS = 1 << 28, 1 << 26
 
 
 def run(bench: Bench) -> Iterator[Row]:
@@ -30,6 +30,7 @@ def run(bench: Bench) -> Iterator[Row]:
     application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(
         ["bench", "-platform", "offscreen"]
     )
+    passes = (QUICK_BITS if bench.quick else BITS) // bench.bits
     random = bench.random_bits(bench.bits)
     letters = np.unpackbits(bench.rng.integers(ord("a"), ord("z"), bench.bits // 8, np.uint8))
     for case, sent, model, codes, packed in (
@@ -40,7 +41,7 @@ def run(bench: Bench) -> Iterator[Row]:
         ("1 code, letters for data", letters, BURSTS, 1, False),
         ("1 code, no lock", random, "bsc(p=0.5)", 1, False),
     ):
-        decoded, passes = channel(model).apply(sent), 1 if bench.quick else PASSES
+        decoded = channel(model).apply(sent)
         meter = error_meter([f"code {number}" for number in range(codes)], packed)
         panel = meter.panel()
         panel.show()
