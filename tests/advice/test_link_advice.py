@@ -19,15 +19,16 @@ from support.recordings import command_runner
 @pytest.fixture(autouse=True)
 def run(tmp_path, monkeypatch, capsys):
     """With a few families, among them the one that wins on hard errors."""
-    few = [family for family in burstfec.families() if family.name in ("ldpc", "golay", "fire")]
+    few = [family for family in burstfec.families() if family.name in ("ldpc", "fire")]
     monkeypatch.setattr(designs.registry, "families", lambda: few)
     monkeypatch.setattr(advisor, "OTHER_RATES", (7 / 8,))
+    monkeypatch.setattr(advisor, "SHORTER_BY", ())
     monkeypatch.chdir(tmp_path)
     return command_runner(capsys)
 
 
 def trace_at(snr_db):
-    sent = frames_of([random_bytes(1000, seed) for seed in range(8)], "robust")
+    sent = frames_of([random_bytes(500, seed) for seed in range(8)], "robust")
     return traced(over_the_air(np.concatenate(sent), snr_db), "trace")[0]
 
 

@@ -27,7 +27,7 @@ pre { background: #f3f3f3; padding: .8em }
 img { max-width: 100% }
 """
 BLOCK_SPACING = 280
-FLOWGRAPH_BITS, FLOWGRAPH_SAMPLES = 1_000_000, 1_500_000
+FLOWGRAPH_BITS, FLOWGRAPH_SAMPLES = 1_000_000, 750_000
 _Block = tuple[str, str, dict[str, Any]]
 """Its name, its id, and its parameters or all that GRC keeps of it."""
 TALLY = """\
