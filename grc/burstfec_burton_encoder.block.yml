@@ -17,13 +17,6 @@ parameters:
   label: Depth
   dtype: int
   default: '6'
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -49,13 +42,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("burton(p={}, n={}, depth={}, soft={})".format(${p}, ${n}, ${depth}, ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("burton(p={}, n={}, depth={})".format(${p}, ${n}, ${depth}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("burton(p={}, n={}, depth={}, soft={})", ${p}, ${n}, ${depth}, ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("burton(p={}, n={}, depth={})", ${p}, ${n}, ${depth}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -82,9 +75,6 @@ documentation: |-
   n: Bits in a word, in whole subblocks. Left out, the full length.
 
   depth: Words interleaved subblock by subblock.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   A field that may be left out takes 'auto'.
 

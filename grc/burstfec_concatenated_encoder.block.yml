@@ -31,13 +31,6 @@ parameters:
   dtype: raw
   default: '''auto'''
   hide: ${ 'part' if inner_burst == 'auto' else 'none' }
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -63,13 +56,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={}, soft={})".format(${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}, ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})".format(${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={}, soft={})", ${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}, ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("concatenated(n={}, k={}, field={}, first_root={}, inner_g={}, inner_burst={})", ${n}, ${k}, ${field}, ${first_root}, ${inner_g}, ${inner_burst}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -106,9 +99,6 @@ documentation: |-
 
   inner_burst: Longest burst to correct in an inner word. Left out, all that its
   code can.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -152,7 +152,8 @@ documentation: |-
   stream is one frame, whose tail goes out when the input ends.
 
   Repairs are tagged fec_corrected. A word that cannot be repaired goes out as it
-  came, tagged fec_failed. The status port reports both.
+  came, tagged fec_failed. A best guess from soft values is tagged fec_unchecked.
+  The status port reports all three.
 
   With Self-Align it finds the word boundary and the polarity by itself, at the
   start and after a slip. A tag fec_lock marks each gain (1) and loss (0) of lock.

@@ -43,13 +43,6 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -75,13 +68,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={}, soft={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${row_errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${row_errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={}, soft={})", ${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${row_errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("cyclic_product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, row_errors={}, depth={}, invert_parity={})", ${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${row_errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -119,9 +112,6 @@ documentation: |-
   depth: Words interleaved bit by bit. It multiplies the burst length.
 
   invert_parity: Send the check bits inverted, as GSM does.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -31,13 +31,6 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -63,13 +56,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("golay(n={}, form={}, g={}, errors={}, invert_parity={}, soft={})".format(${n}, "${form}", ${g}, ${errors}, ${invert_parity}, ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("golay(n={}, form={}, g={}, errors={}, invert_parity={})".format(${n}, "${form}", ${g}, ${errors}, ${invert_parity}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("golay(n={}, form={}, g={}, errors={}, invert_parity={}, soft={})", ${n}, "${form}", ${g}, ${errors}, ${invert_parity}, ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("golay(n={}, form={}, g={}, errors={}, invert_parity={})", ${n}, "${form}", ${g}, ${errors}, ${invert_parity}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -99,9 +92,6 @@ documentation: |-
   errors: Most wrong bits to correct in a word; 0 only detects.
 
   invert_parity: Send the check bits inverted.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   A field that may be left out takes 'auto'.
 

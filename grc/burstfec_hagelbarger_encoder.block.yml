@@ -23,13 +23,6 @@ parameters:
   options: [block, bit]
   option_labels: [block, bit]
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -55,13 +48,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("hagelbarger(n={}, spread={}, depth={}, interleave={}, soft={})".format(${n}, ${spread}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("hagelbarger(n={}, spread={}, depth={}, interleave={})".format(${n}, ${spread}, ${depth}, "${interleave}"), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("hagelbarger(n={}, spread={}, depth={}, interleave={}, soft={})", ${n}, ${spread}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("hagelbarger(n={}, spread={}, depth={}, interleave={})", ${n}, ${spread}, ${depth}, "${interleave}"), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -88,9 +81,6 @@ documentation: |-
 
   interleave: What they take turns by. bit gains the full factor, but n must
   divide depth - 1.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   As it comes: rate 0.5, latency 50 channel bits, corrects bursts of 16 bits with
   a guard space of 49, fills 33 erasures in a row.

@@ -19,13 +19,6 @@ parameters:
   options: [block, bit]
   option_labels: [block, bit]
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -51,13 +44,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("iwadare1(n={}, depth={}, interleave={}, soft={})".format(${n}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("iwadare1(n={}, depth={}, interleave={})".format(${n}, ${depth}, "${interleave}"), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("iwadare1(n={}, depth={}, interleave={}, soft={})", ${n}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("iwadare1(n={}, depth={}, interleave={})", ${n}, ${depth}, "${interleave}"), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -83,9 +76,6 @@ documentation: |-
 
   interleave: What they take turns by. bit gains the full factor, but n must
   divide depth - 1.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   As it comes: rate 0.5, latency 80 channel bits, corrects bursts of 27 bits with
   a guard space of 81, fills 81 erasures in a row.

@@ -41,13 +41,6 @@ parameters:
   options: [block, bit]
   option_labels: [block, bit]
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -73,13 +66,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={}, soft={})".format(${n}, ${taps}, ${window}, ${burst}, ${allow_propagation}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={})".format(${n}, ${taps}, ${window}, ${burst}, ${allow_propagation}, ${depth}, "${interleave}"), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={}, soft={})", ${n}, "${str(taps).strip(chr(39))}", ${window}, ${burst}, ${allow_propagation}, ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("min_constraint(n={}, taps={}, window={}, burst={}, allow_propagation={}, depth={}, interleave={})", ${n}, "${str(taps).strip(chr(39))}", ${window}, ${burst}, ${allow_propagation}, ${depth}, "${interleave}"), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -117,9 +110,6 @@ documentation: |-
 
   interleave: What they take turns by. bit gains the full factor, but n must
   divide depth - 1.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -34,13 +34,6 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -66,13 +59,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={}, soft={})".format(${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})".format(${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={}, soft={})", ${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}, ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("modified_fire(g={}, n={}, burst={}, errors={}, depth={}, invert_parity={})", ${g}, ${n}, ${burst}, ${errors}, ${depth}, ${invert_parity}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -104,9 +97,6 @@ documentation: |-
   depth: Words interleaved bit by bit. It multiplies the burst length.
 
   invert_parity: Send the check bits inverted, as GSM does.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   A field that may be left out takes 'auto'.
 

@@ -27,13 +27,6 @@ parameters:
   dtype: raw
   default: '''auto'''
   hide: ${ 'part' if col_burst == 'auto' else 'none' }
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -59,13 +52,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, soft={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})".format(${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={}, soft={})", ${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}, ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("product(row_g={}, row_n={}, col_g={}, col_n={}, col_burst={})", ${row_g}, ${row_n}, ${col_g}, ${col_n}, ${col_burst}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -97,9 +90,6 @@ documentation: |-
 
   col_burst: Longest burst to correct in a column. Left out, all that its code
   can.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   A field that may be left out takes 'auto'.
 

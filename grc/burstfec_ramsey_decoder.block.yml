@@ -91,7 +91,8 @@ documentation: |-
   stream is one frame, whose tail goes out when the input ends.
 
   Repairs are tagged fec_corrected. A word that cannot be repaired goes out as it
-  came, tagged fec_failed. The status port reports both.
+  came, tagged fec_failed. A best guess from soft values is tagged fec_unchecked.
+  The status port reports all three.
 
   Source: J. L. Ramsey, Realization of optimum interleavers, 1970.
 file_format: 1

@@ -15,13 +15,6 @@ parameters:
   options: [block, bit]
   option_labels: [block, bit]
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -47,13 +40,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("single_error(depth={}, interleave={}, soft={})".format(${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("single_error(depth={}, interleave={})".format(${depth}, "${interleave}"), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("single_error(depth={}, interleave={}, soft={})", ${depth}, "${interleave}", ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("single_error(depth={}, interleave={})", ${depth}, "${interleave}"), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -76,9 +69,6 @@ documentation: |-
 
   interleave: What they take turns by. bit gains the full factor, but n must
   divide depth - 1.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   As it comes: rate 0.5, latency 44 channel bits, corrects bursts of 15 bits with
   a guard space of 45, fills 45 erasures in a row.

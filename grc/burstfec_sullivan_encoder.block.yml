@@ -12,13 +12,6 @@ parameters:
   label: Hold
   dtype: int
   default: '20'
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -44,13 +37,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("sullivan(span={}, hold={}, soft={})".format(${span}, ${hold}, ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("sullivan(span={}, hold={})".format(${span}, ${hold}), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("sullivan(span={}, hold={}, soft={})", ${span}, ${hold}, ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("sullivan(span={}, hold={})", ${span}, ${hold}), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -78,9 +71,6 @@ documentation: |-
   span: The longest likely burst, in blocks.
 
   hold: Clean blocks that end burst mode. More are safer, and add latency.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   As it comes: rate 0.333, latency 201 channel bits, corrects bursts of 7 bits
   with a guard space of 202, fills 203 erasures in a row.

@@ -19,13 +19,6 @@ parameters:
   options: [outside, inside]
   option_labels: [outside, inside]
   hide: part
-- id: soft
-  label: Soft
-  dtype: bool
-  default: 'True'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: part
 - id: packed
   label: Packed
   dtype: bool
@@ -51,13 +44,13 @@ outputs:
   dtype: byte
 templates:
   imports: from gnuradio import burstfec
-  make: burstfec.encoder_bb("wyner_ash(m={}, depth={}, placement={}, soft={})".format(${m}, ${depth}, "${placement}", ${soft}), ${packed}, ${length_tag})
+  make: burstfec.encoder_bb("wyner_ash(m={}, depth={}, placement={})".format(${m}, ${depth}, "${placement}"), ${packed}, ${length_tag})
 cpp_templates:
   includes:
   - '#include <gnuradio/burstfec/encoder.h>'
   - '#include <spdlog/fmt/fmt.h>'
   declarations: gr::burstfec::encoder_bb::sptr ${id};
-  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("wyner_ash(m={}, depth={}, placement={}, soft={})", ${m}, ${depth}, "${placement}", ${soft}), ${packed}, ${length_tag});
+  make: this->${id} = gr::burstfec::encoder_bb::make(fmt::format("wyner_ash(m={}, depth={}, placement={})", ${m}, ${depth}, "${placement}"), ${packed}, ${length_tag});
   link:
   - gnuradio::gnuradio-burstfec
   packages: [gnuradio-burstfec]
@@ -86,9 +79,6 @@ documentation: |-
   depth: 2 interleaves two copies by pairs of bits.
 
   placement: Whether the code comes before the differential coding, or after it.
-
-  soft: Use soft values, where they are given. If false, they are sliced, as in
-  the papers.
 
   As it comes: rate 0.875, latency 24 channel bits, corrects bursts of 1 bits with
   a guard space of 31, fills 3 erasures in a row.

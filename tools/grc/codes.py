@@ -62,9 +62,8 @@ def parameter_field(key: Parameter, default: str) -> Entry:
     return field(key.name, label, "int" if key.kind == "integer" else "real", default)
 
 
-def spec_expressions(family: Family) -> tuple[str, str]:
+def spec_expressions(family: Family, keys: list[Parameter]) -> tuple[str, str]:
     """The spec, from a block's fields: for Python and for C++."""
-    keys = family.parameters
     pattern = f'"{family.name}({", ".join(f"{key.name}={{}}" for key in keys)})"'
     pasted = [f'"${{{key.name}}}"' if key.kind == "choice" else f"${{{key.name}}}" for key in keys]
     # A list is not a C++ expression, so it crosses over as text.
@@ -80,15 +79,7 @@ def spec_expressions(family: Family) -> tuple[str, str]:
 
 def named_blocks(family: Family) -> Iterator[File]:
     example = spec_values(family.examples[0])
-    fields = [
-        parameter_field(key, example.get(key.name, key.default or "auto"))
-        for key in family.parameters
-    ]
-    python, cpp = spec_expressions(family)
     notes = [
-        f"{family.summary}.",
-        *family.details.split("\n\n"),
-        *(f"{key.name}: {key.help}" for key in family.parameters),
         "A field that may be left out takes 'auto'."
         * any(key.automatic for key in family.parameters),
         f"As it comes: {example_figures(family.examples[0])}.",
@@ -111,6 +102,8 @@ def named_blocks(family: Family) -> Iterator[File]:
         else:
             name = "encoder_bc" if symbols else "encoder_bb"
             inputs, outputs = [stream("byte")], [stream("complex" if symbols else "byte")]
+        keys = [key for key in family.parameters if decodes or key.name != "soft"]
+        python, cpp = spec_expressions(family, keys)
         header = "decoder" if decodes else "encoder"
         aligns = decodes and can_align(family.examples[0])
         options = STREAM_OPTIONS + ", ${align}" * aligns
@@ -120,7 +113,10 @@ def named_blocks(family: Family) -> Iterator[File]:
             family.group,
             parameters=[
                 *[wire] * (decodes and not symbols),
-                *fields,
+                *(
+                    parameter_field(key, example.get(key.name, key.default or "auto"))
+                    for key in keys
+                ),
                 *stream_fields(),
                 *[ALIGN] * aligns,
             ],
@@ -131,6 +127,9 @@ def named_blocks(family: Family) -> Iterator[File]:
             header=header,
             checks=[spec_check(family.name)],
             documentation=[
+                f"{family.summary}.",
+                *family.details.split("\n\n"),
+                *(f"{key.name}: {key.help}" for key in keys),
                 *notes,
                 DECODER_NOTE * decodes,
                 ALIGN_NOTE * aligns,

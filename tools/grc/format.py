@@ -23,7 +23,8 @@ BITS_NOTE = (
 )
 DECODER_NOTE = (
     "Repairs are tagged fec_corrected. A word that cannot be repaired goes out as it came, "
-    "tagged fec_failed. The status port reports both."
+    "tagged fec_failed. A best guess from soft values is tagged fec_unchecked. The status port "
+    "reports all three."
 )
 _PANEL = """
 % if str(panel) == 'True':

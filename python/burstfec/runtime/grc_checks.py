@@ -32,6 +32,7 @@ def cause_alone() -> Iterator[None]:
 def check_code(fields: dict[str, Any], family: str = "") -> str:
     """Raises the reason if the code is refused. Without `family`, the field `spec` names it."""
     keys = [key.name for each in families() if each.name == family for key in each.parameters]
+    keys = [key for key in keys if key in fields]  # an encoder has no field `soft`
     # GRC has already said what is wrong with a field that has no value.
     if any(fields[key] is None for key in (keys if family else ["spec"])):
         return _FIELD_TYPE
