@@ -52,7 +52,7 @@ def test_info_as_json():
 def test_the_demo(tmp_path):
     for _ in range(2):
         result = json.loads(cli("demo", "--json", cwd=tmp_path).stdout)
-    assert result["uncoded_errors"] > 1000
+    assert min(result["uncoded_errors"], result["paper_errors"]) > 1000
     assert (result["coded_errors"], result["intact"]) == (0, True)
     assert (tmp_path / result["picture"]).read_bytes().startswith(b"\x89PNG")
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..core.channels import Channel
 from ..core.codes import Code
+from ..core.structure import with_hard_decoders
 from ..demo import flowgraph
 from ..files.output import check_free, reading, writing
 from .common import DONE, NOT_RECOVERED, Commands, add_command, print_json, print_table, progress
@@ -29,18 +30,22 @@ def register(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    """Send a file over a simulated bursty DQPSK link. It goes once uncoded and once coded."""
+    """Send a file over a simulated bursty DQPSK link. It goes uncoded, and through each decoder."""
     from ..demo import picture
 
     code, model = Code(options.code), Channel(options.channel, options.seed).spec
     force = options.force or picture.is_ours(Path(options.picture))
     check_free(Path(options.picture), force=force)
     data = _read(options.file) if options.file else flowgraph.sample_text()
+    if (hard := with_hard_decoders(code)) == code:
+        runs = {"without the code": None, "with the code": code}
+    else:
+        runs = {"without the code": None, "the paper's decoder": hard, "the soft decoder": code}
     with progress("sending"):
-        plain = flowgraph.send(data, None, model, options.seed)
-        coded = flowgraph.send(data, code, model, options.seed)
+        sent = {name: flowgraph.send(data, runs[name], model, options.seed) for name in runs}
+    plain, *paper, coded = sent.values()
     with writing(options.picture, force=force) as target:
-        picture.draw(flowgraph.first_levels(data, model, options.seed), plain, coded, target)
+        picture.draw(flowgraph.first_levels(data, model, options.seed), sent, target)
 
     intact = len(coded.wrong_bits) == 0
     if options.json:
@@ -50,21 +55,24 @@ def run(options: argparse.Namespace) -> int:
                 "channel": model,
                 "bytes": len(data),
                 "uncoded_errors": len(plain.wrong_bits),
+                "paper_errors": len(paper[0].wrong_bits) if paper else None,
                 "coded_errors": len(coded.wrong_bits),
                 "corrected_bits": coded.corrected_bits,
                 "failed_words": coded.failed_words,
+                "guessed_words": coded.guessed_words,
                 "intact": intact,
                 "picture": options.picture,
             }
         )
     else:
-        work = f"{coded.corrected_bits:,} bits corrected, {coded.failed_words:,} words failed"
         rows = [
             ("file", f"{options.file or 'a built-in text'}, {len(data):,} bytes"),
             ("channel", options.channel),
             ("code", f"{options.code}, rate {code.rate:.2f}"),
-            ("without the code", _verdict(plain)),
-            ("with the code", f"{_verdict(coded)} ({work})"),
+            *(
+                (name, _verdict(each) + _work(each) * bool(runs[name]))
+                for name, each in sent.items()
+            ),
             ("picture", options.picture),
         ]
         print_table(("", ""), rows, "A file over a simulated DQPSK link")
@@ -86,3 +94,9 @@ def _read(name: str) -> bytes:
 def _verdict(transfer: flowgraph.Transfer) -> str:
     wrong = len(transfer.wrong_bits)
     return f"damaged: {wrong:,} wrong bits" if wrong else "intact"
+
+
+def _work(transfer: flowgraph.Transfer) -> str:
+    counts = f"{transfer.corrected_bits:,} bits corrected, {transfer.failed_words:,} words failed"
+    guessed = f", {transfer.guessed_words:,} unchecked" * bool(transfer.guessed_words)
+    return f" ({counts}{guessed})"

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A file over a simulated bursty DQPSK link, with and without a code."""
+"""A file over a simulated bursty DQPSK link, uncoded and through each decoder."""

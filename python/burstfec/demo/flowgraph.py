@@ -17,7 +17,8 @@ from ..core.items import Array
 from ..runtime import flowgraphs
 
 DEFAULT_CODE = "fire(burst=5, k=265) | matrix(rows=20, cols=279)"
-DEFAULT_CHANNEL = "fades(length=40, guard=3000, jitter=1500) | awgn(snr_db=17)"
+# A fade takes 162 bits. From hard bits the code corrects 100, and it fills 280 erasures.
+DEFAULT_CHANNEL = "fades(length=80, guard=3000, jitter=1500) | awgn(snr_db=17)"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Transfer:
     wrong_bits: Array
     corrected_bits: int
     failed_words: int
+    guessed_words: int
 
 
 def sample_text() -> bytes:
@@ -73,4 +75,5 @@ def send(data: bytes, code: Code | None, model: str, seed: int) -> Transfer:
         8 * damaged[byte] + bit,
         decoder.corrected_bits() if decoder else 0,
         decoder.failed_words() if decoder else 0,
+        decoder.guessed_words() if decoder else 0,
     )

@@ -25,15 +25,15 @@ def is_ours(path: Path) -> bool:
         return f"Software\0{SIGNATURE}".encode() in picture.read(256)
 
 
-def draw(levels: Array, plain: Transfer, coded: Transfer, target: BinaryIO) -> None:
-    figure = Figure(figsize=(10, 6.5), layout="constrained")
-    grid = figure.add_gridspec(2, 2, height_ratios=[1, 2])
+def draw(levels: Array, transfers: dict[str, Transfer], target: BinaryIO) -> None:
+    figure = Figure(figsize=(11, 6.5), layout="constrained")
+    grid = figure.add_gridspec(2, len(transfers), height_ratios=[1, 2])
     level = figure.add_subplot(grid[0, :])
     level.plot(20 * np.log10(levels + 1e-3), color=SIGNAL, linewidth=0.4)
     level.set(title="The start of the received signal", xlabel="symbol", ylabel="level (dB)")
     level.margins(x=0)
-    _draw_errors(figure.add_subplot(grid[1, 0]), "Without a code", plain)
-    _draw_errors(figure.add_subplot(grid[1, 1]), "With the code", coded)
+    for column, (title, transfer) in enumerate(transfers.items()):
+        _draw_errors(figure.add_subplot(grid[1, column]), title.capitalize(), transfer)
     figure.savefig(target, format="png", dpi=110, metadata={"Software": SIGNATURE})
 
 
@@ -43,7 +43,7 @@ def _draw_errors(axes: Axes, title: str, transfer: Transfer) -> None:
     shown = transfer.wrong_bits[:: max(1, len(transfer.wrong_bits) // 100_000)]
     axes.plot(shown % width, shown // width, "s", color=ERROR, markersize=1.6, markeredgewidth=0)
     axes.set(
-        title=f"{title}: {len(transfer.wrong_bits):,} wrong bits",
+        title=f"{title}:\n{len(transfer.wrong_bits):,} wrong bits",
         xlabel="bit in the row",
         ylabel=f"the file, in rows of {width:,} bits",
         xlim=(0, width),
