@@ -53,7 +53,7 @@ public:
     }
 
 protected:
-    //! Returns the bits corrected, or -1 after a failure.
+    //! Returns the bits corrected, -1 after a failure, or -2 after a best guess.
     float run(coder& engine, const void* in, int in_count, void* out, int out_count)
     {
         // No state outlives a frame, so blocks may share an object.
@@ -70,7 +70,10 @@ protected:
         if (found.stray_values && !std::exchange(d_told_of_strays, true)) {
             this->d_logger->error("the input holds values other than 0 and 1; is it packed?");
         }
-        return found.failed_words > 0 ? -1 : static_cast<float>(found.corrected_bits);
+        if (found.failed_words > 0) {
+            return -1;
+        }
+        return found.guessed_words > 0 ? -2 : static_cast<float>(found.corrected_bits);
     }
 
     int d_frame = 0;

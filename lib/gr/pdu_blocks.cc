@@ -139,7 +139,10 @@ private:
         const std::optional<size_t> length = payload_length(wire);
         findings.failed_words += !length && findings.failed_words == 0;
         const pmt::pmt_t details = publish(findings, metadata);
-        if (findings.failed_words == 0 || !d_drop_failed) {
+        // Behind a code that detects failure, whatever is not dropped passes for confirmed.
+        const bool is_doubtful =
+            findings.failed_words > 0 || (findings.checked && findings.guessed_words > 0);
+        if (!is_doubtful || !d_drop_failed) {
             send(details,
                  pmt::init_u8vector(length.value_or(count - d_field_items),
                                     d_decoded.data() + d_field_items));

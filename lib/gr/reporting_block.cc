@@ -32,9 +32,14 @@ pmt::pmt_t reporting_block::publish(const report& findings, pmt::pmt_t details)
     static const pmt::pmt_t failed_key = pmt::intern("failed_words");
     d_corrected_bits += findings.corrected_bits;
     d_failed_words += findings.failed_words;
+    d_guessed_words += findings.guessed_words;
     details = pmt::dict_add(details, status_key(), intern_in_turn(status_name(findings.verdict())));
     details = pmt::dict_add(details, corrected_key, pmt::from_uint64(findings.corrected_bits));
     details = pmt::dict_add(details, failed_key, pmt::from_uint64(findings.failed_words));
+    if (findings.guessed_words > 0) {
+        static const pmt::pmt_t guessed_key = intern_in_turn("guessed_words");
+        details = pmt::dict_add(details, guessed_key, pmt::from_uint64(findings.guessed_words));
+    }
     if (findings.iterations > 0) {
         static const pmt::pmt_t iterations_key = intern_in_turn("iterations");
         details = pmt::dict_add(details, iterations_key, pmt::from_uint64(findings.iterations));

@@ -17,6 +17,7 @@ public:
 
     uint64_t corrected_bits() const override { return d_corrected_bits; }
     uint64_t failed_words() const override { return d_failed_words; }
+    uint64_t guessed_words() const override { return d_guessed_words; }
     uint64_t bad_inputs() const override { return d_bad_inputs; }
 
 protected:
@@ -34,6 +35,7 @@ protected:
 private:
     std::atomic<uint64_t> d_corrected_bits = 0;
     std::atomic<uint64_t> d_failed_words = 0;
+    std::atomic<uint64_t> d_guessed_words = 0;
     std::atomic<uint64_t> d_bad_inputs = 0;
 };
 

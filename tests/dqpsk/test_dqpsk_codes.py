@@ -22,7 +22,7 @@ def bit_errors(code, received, data):
     [
         ("dqpsk_dv(m=4, decoder=syndrome)", 1e-3, 177),
         ("dqpsk_dv(m=5, decoder=syndrome)", 5e-4, 480),
-        ("wyner_ash(m=4, depth=2)", 1e-3, 350),
+        ("wyner_ash(m=4, depth=2, soft=false)", 1e-3, 350),
         ("dqpsk_threshold(decoder=syndrome)", 2e-3, 64.75),
     ],
 )

@@ -23,7 +23,8 @@ fec_encoder(const std::string& spec, int64_t frame_bits, bool pad = false);
 /*!
  * \brief The matching decoder object: floats in, one bit per byte out.
  *
- * get_iterations() is the number of bits corrected in the last frame, or -1 if it failed.
+ * get_iterations() is the number of bits corrected in the last frame, -1 if it failed, or -2 if
+ * it holds a best guess.
  */
 BURSTFEC_API fec::generic_decoder::sptr
 fec_decoder(const std::string& spec, int64_t frame_bits, bool pad = false);

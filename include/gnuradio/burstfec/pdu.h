@@ -32,7 +32,7 @@ public:
 /*!
  * \brief Decodes the PDUs of pdu_encoder: u8, f32 with one soft value per bit, or c32.
  *
- * The metadata gains `status`, `corrected_bits` and `failed_words`.
+ * The metadata gains `status`, `corrected_bits`, `failed_words` and any `guessed_words`.
  */
 class BURSTFEC_API pdu_decoder : virtual public gr::block, virtual public counters
 {
@@ -42,7 +42,8 @@ public:
     /*!
      * \param spec the encoder's spec
      * \param packed as at the encoder
-     * \param drop_failed keep PDUs with a failed word off the `out` port
+     * \param drop_failed keep PDUs with a failed word off the `out` port; under a code that
+     *        detects failure, also those with a best guess
      * \throws spec_error
      */
     static sptr make(const std::string& spec, bool packed = true, bool drop_failed = false);

@@ -99,6 +99,7 @@ void bind_blocks(py::module_& module)
         module, "counters", "Totals since the block was made.")
         .def("corrected_bits", &counters::corrected_bits)
         .def("failed_words", &counters::failed_words)
+        .def("guessed_words", &counters::guessed_words)
         .def("bad_inputs", &counters::bad_inputs);
 
     bind_encoder<encoder_bb>(module, "encoder_bb", "Encodes a stream of bits.");

@@ -51,6 +51,18 @@ size_t pump(coder& engine, const py::array& input, bool finish, py::array& outpu
     return written;
 }
 
+template <event::kind What>
+std::vector<std::pair<uint64_t, uint64_t>> stretches_of(const report& found)
+{
+    std::vector<std::pair<uint64_t, uint64_t>> matching;
+    for (const event& each : found.events) {
+        if (each.what == What) {
+            matching.emplace_back(each.position, each.value);
+        }
+    }
+    return matching;
+}
+
 void bind_coder(py::module_& module)
 {
     py::enum_<item_format>(module, "ItemFormat")
@@ -69,15 +81,8 @@ void bind_coder(py::module_& module)
         .def_readwrite("list_failures", &report::list_failures)
         .def_property_readonly("status",
                                [](const report& found) { return status_name(found.verdict()); })
-        .def("failures", [](const report& found) {
-            std::vector<std::pair<uint64_t, uint64_t>> matching;
-            for (const event& each : found.events) {
-                if (each.what == event::kind::failed) {
-                    matching.emplace_back(each.position, each.value);
-                }
-            }
-            return matching;
-        });
+        .def("failures", &stretches_of<event::kind::failed>)
+        .def("guesses", &stretches_of<event::kind::guessed>);
 
     py::class_<coder>(module, "Engine")
         .def("pump", &pump)

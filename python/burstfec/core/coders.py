@@ -84,6 +84,11 @@ class Coder:
         return self._engine.findings.failed_words
 
     @property
+    def guessed_words(self) -> int:
+        """Best guesses that too few checks were left to confirm."""
+        return self._engine.findings.guessed_words
+
+    @property
     def mode_changes(self) -> int:
         """How often an adaptive decoder entered or left its burst mode."""
         return self._engine.findings.mode_changes

@@ -43,6 +43,8 @@ class Decoded:
     """Passes that an iterative decoder made, over all words. Other decoders give 0."""
     failures: list[range] = field(repr=False)
     """The bits of each failed word, which are as they were received."""
+    guesses: list[range] = field(repr=False)
+    """The bits of each best guess, which too few checks were left to confirm."""
     _items: Array = field(repr=False)
     _packed: bool = field(repr=False)
     _may_end_in_fill: bool = field(repr=False)
@@ -129,10 +131,6 @@ class Code:
         findings.list_failures = True
         output = run_frame(engine, array, np.uint8)[: None if length is None else length // unit]
         end, failed_words = len(output) * unit, findings.failed_words
-        failures = [
-            range(min(first * unit, end), min((first + count) * unit, end))
-            for first, count in (findings.failures() if failed_words else ())
-        ]
         may_end_in_fill = length is None and not self._keeps_length
         return Decoded(
             findings.status,
@@ -140,7 +138,8 @@ class Code:
             failed_words,
             findings.mode_changes,
             findings.iterations,
-            failures,
+            _bit_ranges(findings.failures(), unit, end) if failed_words else [],
+            _bit_ranges(findings.guesses(), unit, end) if findings.guessed_words else [],
             output,
             packed,
             may_end_in_fill,
@@ -196,6 +195,10 @@ class Code:
 
     def __reduce__(self) -> tuple[type[Code], tuple[str]]:
         return Code, (self.spec,)
+
+
+def _bit_ranges(stretches: list[tuple[int, int]], unit: int, end: int) -> list[range]:
+    return [range(min(at * unit, end), min((at + count) * unit, end)) for at, count in stretches]
 
 
 def code(spec: str | Code) -> Code:

@@ -91,7 +91,7 @@ def encode(code: Code, source: BinaryIO, target: BinaryIO) -> int:
         length, crc = length + len(chunk), zlib.crc32(chunk, crc)
     source.seek(start)
 
-    spec = code.spec.encode("ascii")
+    spec = _stored_spec(code)
     header_code = _header_code(code.sends_symbols)
     record = header_code.encode(Record(len(spec), zlib.crc32(spec), length, crc).pack())
     target.write(record)
@@ -107,8 +107,8 @@ def decode_raw(code: Code, source: BinaryIO, target: BinaryIO) -> Outcome:
     outcome = restorer.run(chunks(source))
     if restorer.leftover:
         raise NotRecovered("the input ends in the middle of a complex symbol")
-    if outcome.failed_words:
-        raise _failure([], outcome, restorer.damaged())
+    if outcome.failed_words or outcome.guessed_words:
+        raise _failure([], outcome, restorer.damaged(), checked=False)
     return outcome
 
 
@@ -159,10 +159,15 @@ def decode(code: Code | None, source: BinaryIO, target: BinaryIO) -> Outcome:
             raise NotRecovered(f"a second protected file follows, from byte {whole - start:,}")
         extra = "1 byte" if end - whole == 1 else f"{end - whole:,} bytes"
         remarks.append(f"{extra} after the end of the protected file had no part in it")
-    # The checksum outranks a word that failed through damage to its check bits alone.
-    repaired = outcome.status in ("corrected", "failed") or before + after > 0
+    # The checksum confirms a guess, and outranks a word that failed in its check bits alone.
+    repaired = outcome.status in ("corrected", "failed") or outcome.guessed_words or before + after
     status = "corrected" if repaired else "clean"
-    return replace(outcome, status=status, failed_words=0, remarks=tuple(remarks))
+    return replace(outcome, status=status, failed_words=0, guessed_words=0, remarks=tuple(remarks))
+
+
+def _stored_spec(code: Code) -> bytes:
+    """`soft` is the reader's choice, and leaves no mark on the file."""
+    return code.spec.replace(", soft=false", "").encode("ascii")
 
 
 def _reach(code: Code) -> int:
@@ -183,7 +188,9 @@ def _without_record(
     if code is None:
         return NotRecovered(f"{cause}; give the spec in place of 'auto' to save what is left")
     header_code = _header_code(code.sends_symbols)
-    data_at = start + sum(_coded_size(header_code, n) for n in (_RECORD_BYTES, len(code.spec)))
+    data_at = start + sum(
+        _coded_size(header_code, n) for n in (_RECORD_BYTES, len(_stored_spec(code)))
+    )
     if end <= data_at:
         return NotRecovered(cause)
 
@@ -192,10 +199,14 @@ def _without_record(
         restorer = Restorer(code, output, erasures=True)
         return restorer.run(itertools.chain(chunks(source), [missing])), restorer.damaged()
 
+    def doubts(missing: int) -> tuple[int, int]:
+        outcome, _ = attempt(missing, None)
+        return outcome.failed_words, outcome.guessed_words
+
     # A last word that is taken to be too long still decodes, with the surplus as erasures.
     guesses = [0, *(2**power for power in range(_reach(code).bit_length()))]
     guesses = guesses[: max(1, MOST_SEARCHED_BYTES // (end - data_at + _reach(code)))]
-    best = min(guesses, key=lambda missing: attempt(missing, None)[0].failed_words)
+    best = min(guesses, key=doubts)
     unproved = "it was decoded as a protected file, with no checksum, and its end may be wrong"
     return _failure([cause, unproved], *attempt(best, target), checked=False)
 
@@ -209,6 +220,9 @@ def _failure(
     elif checked:
         wrong = "the checksum is wrong: the damage is more than this code can correct or detect"
         causes = [*causes, wrong]
+    if count := outcome.guessed_words:
+        words = "1 word is a best guess" if count == 1 else f"{count:,} words are best guesses"
+        causes = [*causes, f"{words} that too few checks were left to confirm"]
     if damaged:
         listed = ", ".join(f"{part.start} to {part.stop - 1}" for part in damaged[:LISTED_RANGES])
         more = len(damaged) - LISTED_RANGES

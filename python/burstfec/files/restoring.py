@@ -26,6 +26,7 @@ class Outcome:
     status: str
     corrected_bits: int
     failed_words: int
+    guessed_words: int
     remarks: tuple[str, ...] = ()
     """What was amiss with a file that was restored all the same."""
 
@@ -62,14 +63,14 @@ class Restorer:
             self._pump(array, finish=False)
         self._pump(np.empty(0, np.uint8), finish=True)
         found = self._engine.findings
-        return Outcome(
-            self._chain.spec, self.length, found.status, found.corrected_bits, found.failed_words
-        )
+        counts = found.corrected_bits, found.failed_words, found.guessed_words
+        return Outcome(self._chain.spec, self.length, found.status, *counts)
 
     def damaged(self, lost: range = range(0)) -> tuple[range, ...]:
-        """The bytes of the failed words and those `lost`, with neighbours joined."""
-        failures = self._engine.findings.failures()
-        parts = [range(first, min(first + count, self.length)) for first, count in failures]
+        """The bytes of the failed and guessed words and those `lost`, with neighbours joined."""
+        found = self._engine.findings
+        doubtful = found.failures() + found.guesses()
+        parts = [range(first, min(first + count, self.length)) for first, count in doubtful]
         return tuple(joined([*parts, lost]))
 
     def _stored_items(self, pieces: Iterable[bytes | int]) -> Iterator[Array]:

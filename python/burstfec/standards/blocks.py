@@ -46,7 +46,8 @@ class _FinderSink(KeptAlive, gr.sync_block):
         for frame in self._finder.process(values) + (self._finder.finish() if ends else []):
             self.counts[frame.status] += 1
             self.counts["corrected_bits"] += frame.details.get("corrected_bits", 0)
-            if frame.status != "failed" or not self._drop_failed:
+            is_doubtful = frame.status == "failed" or "guessed_words" in frame.details
+            if not (is_doubtful and self._drop_failed):
                 self.message_port_pub(OUT, to_pdu(frame))
         return len(items)
 

@@ -24,9 +24,9 @@ FLYWHEEL = 16
 
 
 def frame_of(data: bytes, *steps: Decoded, accepted: bool = True, **details: Any) -> Frame:
-    """A frame with the joint verdict of the decoding `steps`."""
+    """A frame with the joint verdict of the decoding `steps`. A best guess confirms nothing."""
     statuses = {step.status for step in steps}
-    if "failed" in statuses or not accepted:
+    if "failed" in statuses or not accepted or any(step.guesses for step in steps):
         return Frame(0, "failed", data, {"corrected_bits": 0, **details})
     status = "corrected" if "corrected" in statuses else "clean"
     corrected = sum(step.corrected_bits for step in steps)
@@ -94,6 +94,9 @@ class FrameFormat(Synchronised):
         accepted = got.status != "failed" and self._anchors.admit(window, got, soft)
         if accepted and self._rows:
             accepted = beyond_chance(self._code, got, soft[len(self._sync) :], *self._rows)
+        if accepted and got.guesses and window.marked():
+            details = {"corrected_bits": got.corrected_bits, "guessed_words": len(got.guesses)}
+            return Reading([Frame(0, "unchecked", got.data, details)], self.length)
         return Reading([frame_of(got.data, got, accepted=accepted)], self.length)
 
     def sender(self) -> Sender:

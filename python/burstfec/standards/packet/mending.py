@@ -102,7 +102,7 @@ class Mender:
         got = self._wire.code.decode(coded, length=self._wire.message_length(self._size))
         good = got.data[-CHECK_BYTES:] == self._wire.checksum(got.data[:-CHECK_BYTES])
         # Not every decoder counts an erasure as a repair.
-        repaired = got.status in ("corrected", "failed") or not coded.all()
+        repaired = got.status in ("corrected", "failed") or bool(got.guesses) or not coded.all()
         return Outcome(good, got.data, repaired, got.corrected_bits, slipped)
 
     def _track(self, received: Array, expected: Array, errors: float) -> tuple[Array, Array]:
