@@ -27,6 +27,7 @@ nav:
       - specs.md
       - block-codes.md
       - burst-codes.md
+      - soft-decoding.md
       - convolutional.md
       - iterative.md
       - ldpc.md

@@ -70,8 +70,9 @@ documentation: |-
   interleave=bit suits it badly, since it then corrects only 2 bits per unit of
   depth.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   n: Bits in a block, of which one is parity.
 

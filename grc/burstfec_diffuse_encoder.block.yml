@@ -65,8 +65,9 @@ documentation: |-
   bursts and two bits, or else any two errors in that distance. Choose it when the
   gaps between bursts are not quite clean.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   spread: The burst length, in blocks.
 

@@ -84,8 +84,9 @@ documentation: |-
   corrects every 90-degree error that is m * n / 2 symbols from the next, but no
   180-degree error. A frame opens with one block of zeros.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   m: Blocks in the constraint length.
 

@@ -71,8 +71,9 @@ documentation: |-
   slip, at the cost of 256 blocks of latency and a few errors at the slip. That
   form has no guarantee.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   placement: Whether the code comes before the differential coding, or after it.
 

@@ -94,8 +94,9 @@ documentation: |-
   three bursts and one bit, next to the least that any code of rate 1/2 can have.
   At higher rates rodgers and hsu need less.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   n: Bits in a block, of which one is parity.
 

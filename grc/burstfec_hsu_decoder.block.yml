@@ -93,8 +93,9 @@ documentation: |-
   matches, as it does the stated memory and guard space. It may differ from Hsu's
   own.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   n: Bits in a block, of which one is parity.
 

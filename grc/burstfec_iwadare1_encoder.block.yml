@@ -66,8 +66,9 @@ documentation: |-
   is exactly three bursts, which no code of rate 1/2 can better. Choose it for
   long, clean-edged bursts at that rate.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   n: Bits in a block, of which one is parity.
 

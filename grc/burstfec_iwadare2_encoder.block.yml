@@ -64,8 +64,9 @@ documentation: |-
   Rate (n-1)/n. It corrects bursts of n bits. Its delay is less than that of class
   1 up to n=3 and greater from n=5. Choose it to match existing equipment.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   n: Bits in a block, of which one is parity.
 

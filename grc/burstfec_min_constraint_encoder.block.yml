@@ -92,8 +92,9 @@ documentation: |-
   Any other taps work too, and get the longest burst that passes Wyner and Ash's
   criterion. Taps with which one overload can cause errors for ever are refused.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   n: Bits in a block, of which one is parity.
 

@@ -86,8 +86,9 @@ documentation: |-
   odd depth it corrects bursts of depth bits, three bursts apart, which meets
   Gallager's bound. Interleaving by the block gains nothing.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   depth: Copies of the code that take turns. It multiplies the burst, the guard
   space and the latency.

@@ -65,8 +65,9 @@ documentation: |-
   Stream decoders tag each change of mode fec_burst_mode, and mode_changes counts
   them.
 
-  The decoder cannot detect failure. corrected means that it changed bits and
-  unchecked that it did not; beyond the guarantee, either may hide errors.
+  The decoder cannot detect failure. corrected means that it changed bits, and
+  unchecked that it did not or had to guess; beyond the guarantee, either may hide
+  errors.
 
   span: The longest likely burst, in blocks.
 

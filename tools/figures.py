@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws the figures of docs/choosing.md and docs/papers.md, and prints their tables.
+"""Draws the figures of the manual, and prints their tables.
 
 ./dev run python3 -m tools.figures [NAME...] [--to FOLDER] [--effort SHARE]
 """
@@ -16,6 +16,9 @@ import numpy as np
 from gnuradio import burstfec
 from gnuradio.burstfec.analysis.fitting import capacity
 from gnuradio.burstfec.analysis.synthesis import from_model
+from gnuradio.burstfec.bench.soft_channels import gaussian, rayleigh
+from gnuradio.burstfec.bench.suites.soft import POINTS, TARGET, error_rate
+from gnuradio.burstfec.core.structure import with_hard_decoders
 from gnuradio.burstfec.proofs.bounds import gallager_guard, massey_guard
 from gnuradio.burstfec.sim.plots import COLOURS, draw_curve, dress, new_figure, render, styles
 from gnuradio.burstfec.sim.results import Point
@@ -31,12 +34,12 @@ class Study:
     """Simulates with a share of the full effort."""
 
     def __init__(self, effort: float, workers: int | None) -> None:
-        self._effort, self._workers = effort, workers
+        self.effort, self._workers = effort, workers
 
     def curve(
         self, spec: str, model: str, key: str, values: Iterable[float], bits: float, **options: Any
     ) -> list[Point]:
-        limits = {"max_bits": bits * self._effort, "workers": self._workers}
+        limits = {"max_bits": bits * self.effort, "workers": self._workers}
         points: list[Point] = simulate(spec, model, {key: values}, **limits, **options).points
         return points
 
@@ -62,15 +65,17 @@ def rail_error_rate(ebn0_db: Any, rate: float) -> Any:
     return erfc(np.sqrt(rate * 10 ** (ebn0_db / 10))) / 2
 
 
-def crossing(decibels: Iterable[float], points: list[Point], ber: float = 1e-5) -> str:
-    """Where the curve passes `ber`, by interpolation of its logarithm."""
-    seen = [
-        (x, math.log(p.ber.value)) for x, p in zip(decibels, points, strict=True) if p.ber.count
-    ]
+def first_below(decibels: Iterable[float], rates: Iterable[float], ber: float) -> str:
+    """Where a curve passes `ber`, by interpolation of its logarithm."""
+    seen = [(x, math.log(rate)) for x, rate in zip(decibels, rates, strict=True) if rate]
     if not seen or not seen[-1][1] <= math.log(ber) <= seen[0][1]:
         return "not reached"
     places, logs = zip(*reversed(seen), strict=True)
     return f"{np.interp(math.log(ber), logs, places):.1f} dB"
+
+
+def crossing(decibels: Iterable[float], points: list[Point], ber: float = 1e-5) -> str:
+    return first_below(decibels, (p.ber.value if p.ber.count else 0 for p in points), ber)
 
 
 def guard_space(_: Study) -> Any:
@@ -159,6 +164,43 @@ def equal_latency(study: Study) -> Any:
     print_table(
         ["Code", "Latency", "Dense, 300", "Dense, 3,000", "Diffuse, 300", "Diffuse, 3,000"],
         ([name, latency.get(name, ""), *cells] for name, cells in columns.items()),
+    )
+    return figure
+
+
+def soft_decoding(study: Study) -> Any:
+    codes = {
+        "Hagelbarger": "hagelbarger(n=2, spread=16)",
+        "Diffuse": "diffuse(spread=16)",
+        "Berlekamp-Preparata-Massey": "bpm(n=3, depth=8)",
+        "GSM's Fire code": "fire(c=23, p=x^17+x^3+1, n=224)",
+        "BCH (255,223)": "bch(n=255, k=223)",
+    }
+    paths = {"Noise": (gaussian, np.arange(2, 10.1, 0.5)), "Fading": (rayleigh, np.arange(6, 31.0))}
+    figure, rng = new_figure(9.6, 4.6), np.random.default_rng(1)
+    bits = rng.integers(0, 2, int(4e6 * study.effort), np.uint8)
+    cells: dict[str, list[str]] = {spec: [] for spec in POINTS}
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, (title, (path, decibels)) in zip(panels, paths.items(), strict=True):
+        curves = {}
+        for spec in POINTS:
+            code = burstfec.code(spec)
+            sent = code.encode(bits).astype(np.float32) * 2 - 1
+            heard = (path(each, rng, sent, code.rate) for each in decibels)
+            both = (with_hard_decoders(code), code)
+            curves[spec] = np.transpose([[error_rate(c, y, bits) for c in both] for y in heard])
+            cells[spec] += [first_below(decibels, rates, TARGET) for rates in curves[spec]]
+        for (name, spec), colour in zip(codes.items(), COLOURS, strict=False):
+            hard, soft = np.where(curves[spec] > 0, curves[spec], np.nan)
+            axes.semilogy(decibels, soft, color=colour, label=name)
+            axes.semilogy(decibels, hard, "--", color=colour, linewidth=1)
+        axes.set(ylim=(1e-5, 1e-1), xlim=decibels[[0, -1]])
+        axes.set_title(f"{title}: soft values solid, the papers' decoders dashed", fontsize=10)
+        dress(axes, EBN0, BER if title == "Noise" else "")
+    panels[1].legend(fontsize=8, loc="upper right")
+    print_table(
+        ["Code", "Noise, hard", "Noise, soft", "Fading, hard", "Fading, soft"],
+        ([f"`{spec}`", *row] for spec, row in cells.items()),
     )
     return figure
 
@@ -308,6 +350,7 @@ FIGURES: dict[str, Callable[[Study], Any]] = {
     for each in (
         guard_space,
         equal_latency,
+        soft_decoding,
         dqpsk_codes,
         table_decoders,
         retransmission,

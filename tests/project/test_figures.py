@@ -9,7 +9,10 @@ from support.helpers import ROOT
 
 from tools import figures
 
-PAGE = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("choosing.md", "papers.md"))
+PAGE = "".join(
+    (ROOT / "docs" / name).read_text("utf-8")
+    for name in ("choosing.md", "papers.md", "soft-decoding.md")
+)
 
 
 def test_the_script_draws_every_figure_of_the_chapter(tmp_path, capsys):

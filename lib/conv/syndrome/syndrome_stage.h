@@ -63,7 +63,7 @@ build_interleaved(const arguments& values, syndrome_design design, protection pr
 
 //! The closing paragraph of these families' descriptions.
 inline constexpr const char* no_detection_note =
-    "\n\nThe decoder cannot detect failure. `corrected` means that it changed bits and "
-    "`unchecked` that it did not; beyond the guarantee, either may hide errors.";
+    "\n\nThe decoder cannot detect failure. `corrected` means that it changed bits, and "
+    "`unchecked` that it did not or had to guess; beyond the guarantee, either may hide errors.";
 
 } // namespace gr::burstfec

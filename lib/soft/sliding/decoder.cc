@@ -2,7 +2,7 @@
 #include "soft/sliding/decoder.h"
 
 #include "core/packing.h"
-#include "soft/sliding/window.h"
+#include "soft/sliding/contest.h"
 
 #include <numeric>
 
@@ -12,13 +12,13 @@ namespace {
 //! Blocks of context on each side. It holds every check of the longest run that can be filled.
 size_t margin_of(const code& design)
 {
-    return std::max(4 * design.tail, 2 * (design.tail + design.max_skew() + 1));
+    return std::max(3 * design.tail, 2 * (design.tail + design.max_skew() + 1));
 }
 
 //! Shorter steps would spend their time on setting up.
 size_t step_of(const code& design)
 {
-    return std::max({ 2 * margin_of(design), 512 / design.lanes(), size_t{ 32 } });
+    return std::max({ 4 * margin_of(design), 1024 / design.lanes(), size_t{ 32 } });
 }
 
 //! Passes on what the hard decoder sees, but not what it repairs.
@@ -64,7 +64,8 @@ public:
           d_log(log),
           d_hard_log(log),
           d_hard(make_hard(d_hard_log)),
-          d_window(d_code)
+          d_window(d_code),
+          d_contest(d_window)
     {
     }
 
@@ -119,13 +120,16 @@ private:
             d_bits.resize((length - closing) * d_k);
             unpack_bits(d_decided.bits.view(), d_bits.size(), d_bits.data());
             const size_t opening = minus_or_zero(d_margin, d_first);
-            d_window.decode({ d_values.data(),
-                              d_bits.data(),
-                              length,
-                              opening,
-                              closing,
-                              d_margin,
-                              d_margin + count });
+            d_window.load({ d_values.data(),
+                            d_bits.data(),
+                            length,
+                            opening,
+                            closing,
+                            d_margin,
+                            d_margin + count });
+            if (const auto [first, end] = d_contest.decide(); first < end) {
+                d_log.guessed((d_first + first - d_margin) * d_k, (end - first) * d_k);
+            }
             emit(count, out);
             report(count, closing);
         }
@@ -138,12 +142,14 @@ private:
     void emit(size_t count, bit_queue& out)
     {
         for (size_t i = 0, k = d_k; i < k; i++) {
-            const uint8_t* received = d_window.received(d_code.information[i]) + d_margin;
-            const uint8_t* flips = d_window.flips(d_code.information[i]) + d_margin;
+            const uint8_t* received = d_window.received[d_code.information[i]] + d_margin;
+            const uint8_t* wrong = d_contest.answer()[d_code.information[i]] + d_margin;
             uint8_t* bits = &d_bits[i];
-            for (size_t block = 0; block < count; block++) {
-                bits[block * k] = received[block] ^ flips[block];
-            }
+            with_stride(k, [=](auto step) {
+                for (size_t block = 0; block < count; block++) {
+                    bits[block * step] = received[block] ^ wrong[block];
+                }
+            });
         }
         pack_bits(d_bits.data(), count * d_k, out);
     }
@@ -153,8 +159,8 @@ private:
         d_bits.assign(count + closing, 0);
         for (size_t lane = 0; lane < d_n; lane++) {
             if (d_code.counted[lane]) {
-                const uint8_t* flips = d_window.flips(lane) + d_margin;
-                std::transform(d_bits.begin(), d_bits.end(), flips, d_bits.begin(), std::plus<>());
+                const uint8_t* wrong = d_contest.answer()[lane] + d_margin;
+                std::transform(d_bits.begin(), d_bits.end(), wrong, d_bits.begin(), std::plus<>());
             }
         }
         if (d_log.lists_corrections()) {
@@ -166,9 +172,6 @@ private:
         } else {
             d_log.corrected(d_first * d_k, std::accumulate(d_bits.begin(), d_bits.end(), 0U));
         }
-        if (const auto [first, end] = d_window.doubt(); first < end) {
-            d_log.guessed((d_first + first - d_margin) * d_k, (end - first) * d_k);
-        }
     }
 
     const code d_code;
@@ -177,7 +180,8 @@ private:
     stage_log& d_log;
     hard_log d_hard_log;
     std::unique_ptr<stage_coder> d_hard;
-    window_decoder d_window;
+    window d_window;
+    contest d_contest;
 
     item_queue<float> d_values; //!< from the start of the window
     pipe d_decided;             //!< the hard decoder's output, from there too

@@ -114,10 +114,10 @@ std::vector<uint8_t> equations::solve(size_t count) const
 std::vector<bool> equations::unsettled(size_t first, size_t count) const
 {
     // Each unknown as a sum of the free ones, for which random words stand.
-    std::mt19937_64 random; // NOLINT(cert-msc*): the same on every run
-    std::vector<uint64_t> sums(count);
+    std::minstd_rand random; // NOLINT(cert-msc*): the same on every run
+    std::vector<uint32_t> sums(count);
     for (uint32_t lead = first; lead < count; lead++) {
-        sums[lead] = leads_with(lead) ? 0 : random();
+        sums[lead] = leads_with(lead) ? 0 : static_cast<uint32_t>(random());
         for (size_t i = 0; leads_with(lead) && i + 1 < d_rows[lead].unknowns.size(); i++) {
             sums[lead] ^= sums[d_rows[lead].unknowns[i]];
         }

@@ -1,70 +1,75 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "soft/sliding/min_sum.h"
 
-#include <cfloat>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "soft/sliding/min_sum.cc"
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>
 
+#include <array>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::burstfec::sliding::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using floats = hn::CappedTag<float, planes<float>::slack>;
+using weights = hn::CappedTag<weight, slack>;
 
-//! More passes gain nothing that can be measured.
-constexpr size_t most_passes = 16;
-
-//! The least of the others' sizes overrates what they imply, so a message is this share of it.
-constexpr float share = 0.875F;
+//! More passes gain little, and the checks are solved for what these leave open.
+constexpr size_t most_passes = 6;
 
 /*!
  * One check tells its bits, at every block, what the others imply. \p fixed_taps lets the loops
- * unroll, or is 0. Returns whether it was broken anywhere from \p first to \p end.
+ * unroll, or is 0. Returns whether it was broken in the \p watched blocks.
  */
 template <size_t fixed_taps>
-HWY_INLINE bool update_check(const float* const* totals,
-                             float* const* messages,
-                             size_t any_taps,
-                             const float* syndrome,
-                             size_t count,
-                             std::pair<size_t, size_t> watched)
+bool update_check(const weight* const* totals,
+                  weight* const* messages,
+                  size_t any_taps,
+                  const weight* syndrome,
+                  size_t count,
+                  std::pair<size_t, size_t> watched)
 {
-    const floats d;
+    const weights d;
+    const hn::RebindToUnsigned<weights> du;
     const size_t taps = fixed_taps ? fixed_taps : any_taps;
-    const auto sign = hn::SignBit(d);
+    // Of a message. Seven of them and a weight still fit a total.
+    const auto largest = hn::Set(du, 4 * usual_weight);
     auto broken = hn::Zero(d);
     for (size_t at = 0; at < count; at += hn::Lanes(d)) {
-        auto least = hn::Set(d, FLT_MAX), second = least;
+        std::array<hn::Vec<weights>, fixed_taps + 1> kept;
+        const auto input_of = [&](size_t i) {
+            return hn::SaturatedSub(hn::LoadU(d, totals[i] + at), hn::LoadU(d, messages[i] + at));
+        };
+        auto least = largest, second = largest;
         auto signs = hn::LoadU(d, syndrome + at), decided = signs;
 #pragma GCC unroll 8
         for (size_t i = 0; i < taps; i++) {
-            const auto total = hn::LoadU(d, totals[i] + at);
-            const auto input = hn::Sub(total, hn::LoadU(d, messages[i] + at));
-            const auto size = hn::Abs(input);
+            const auto input = kept[fixed_taps ? i : 0] = input_of(i);
+            const auto size = hn::BitCast(du, hn::Abs(input));
             second = hn::Min(second, hn::Max(least, size));
             least = hn::Min(least, size);
             signs = hn::Xor(signs, input);
-            decided = hn::Xor(decided, total);
+            decided = hn::Xor(decided, hn::LoadU(d, totals[i] + at));
         }
         if (at >= watched.first && at < watched.second) {
-            broken = hn::Or(broken, hn::IfThenElseZero(hn::FirstN(d, count - at), decided));
+            const bool is_last = at + hn::Lanes(d) > count;
+            broken = hn::Or(
+                broken, is_last ? hn::IfThenElseZero(hn::FirstN(d, count - at), decided) : decided);
         }
-        const auto usual = hn::Mul(least, hn::Set(d, share));
-        const auto to_weakest = hn::Mul(second, hn::Set(d, share));
+        // The least of the others' sizes overrates what they imply, by about an eighth.
+        const auto usual = hn::Sub(least, hn::ShiftRight<3>(least));
+        const auto to_weakest = hn::Sub(second, hn::ShiftRight<3>(second));
 #pragma GCC unroll 8
         for (size_t i = 0; i < taps; i++) {
-            const auto input =
-                hn::Sub(hn::LoadU(d, totals[i] + at), hn::LoadU(d, messages[i] + at));
-            const auto size = hn::IfThenElse(hn::Eq(hn::Abs(input), least), to_weakest, usual);
-            hn::StoreU(hn::Or(size, hn::And(hn::Xor(signs, input), sign)), d, messages[i] + at);
+            const auto input = fixed_taps ? kept[i] : input_of(i);
+            const auto is_weakest = hn::Eq(hn::BitCast(du, hn::Abs(input)), least);
+            const auto size = hn::BitCast(d, hn::IfThenElse(is_weakest, to_weakest, usual));
+            const auto negate = hn::BroadcastSignBit(hn::Xor(signs, input));
+            hn::StoreU(hn::Sub(hn::Xor(size, negate), negate), d, messages[i] + at);
         }
     }
-    const hn::RebindToSigned<floats> di;
-    return !hn::AllFalse(di, hn::Lt(hn::BitCast(di, broken), hn::Zero(di)));
+    return !hn::AllFalse(d, hn::Lt(broken, hn::Zero(d)));
 }
 
 /*
@@ -73,12 +78,11 @@ HWY_INLINE bool update_check(const float* const* totals,
  */
 bool run_passes(beliefs& window, const code& design, size_t first, size_t end)
 {
-    const floats d;
-    constexpr size_t grain = planes<float>::slack;
+    const weights d;
     const size_t count = window.length - design.tail;
-    const std::pair watched{ (first - design.tail) / grain * grain,
-                             (end - design.tail + grain - 1) / grain * grain };
-    std::vector<float*> totals, messages;
+    const std::pair watched{ (first - design.tail) / slack * slack,
+                             (end - design.tail + slack - 1) / slack * slack };
+    std::vector<weight*> totals, messages;
     for (const check& each : design.checks) {
         for (const tap& bit : each.taps) {
             totals.push_back(window.totals[bit.lane] + design.tail - bit.back);
@@ -94,18 +98,19 @@ bool run_passes(beliefs& window, const code& design, size_t first, size_t end)
                                 : taps == 6 ? update_check<6>
                                 : taps == 7 ? update_check<7>
                                             : update_check<0>;
-            const float* syndrome = window.syndrome[i] + design.tail;
+            const weight* syndrome = window.syndrome[i] + design.tail;
             is_broken |= update(&totals[done], &messages[done], taps, syndrome, count, watched);
             done += taps;
         }
         window.totals = window.weights;
         for (size_t i = 0; i < totals.size(); i++) {
-            float* const total = totals[i];
-            float* const message = messages[i];
-            std::fill_n(message + count, grain, 0);
+            weight* const total = totals[i];
+            weight* const message = messages[i];
+            std::fill_n(message + count, slack, 0);
             for (size_t at = 0; at < count; at += hn::Lanes(d)) {
-                hn::StoreU(
-                    hn::Add(hn::LoadU(d, total + at), hn::LoadU(d, message + at)), d, total + at);
+                hn::StoreU(hn::SaturatedAdd(hn::LoadU(d, total + at), hn::LoadU(d, message + at)),
+                           d,
+                           total + at);
             }
         }
         if (!is_broken || pass == most_passes) {

@@ -2,25 +2,31 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace gr::burstfec::sliding {
 
-//! What is left of the weight of a value that lies in a fade or an impulse.
-constexpr float in_burst = 1.0F / 16;
+//! How far a value is believed, with its sign. Only an erased one weighs 0.
+using weight = int16_t;
+
+constexpr weight usual_weight = 1024;
+
+//! A value that lies in a fade or an impulse weighs so many times less.
+constexpr weight burst_discount = 16;
+
+//! Items that a vector may read or write past the end of a row.
+constexpr size_t slack = 16;
 
 //! Judges how far to believe soft values, which come at any scale and with any noise.
 class weigher
 {
 public:
-    /*!
-     * Writes a weight for each value, with its sign. The usual value weighs 1, and only an erased
-     * one weighs 0. Returns the weight that stands for a likelihood ratio of e.
-     */
-    float weigh(const float* values, size_t count, float* weights);
+    //! Returns the weight that stands for a likelihood ratio of e.
+    weight weigh(const float* values, size_t count, weight* weights);
 
 private:
-    std::vector<float> d_sample, d_sizes;
+    std::vector<uint16_t> d_sizes;
 };
 
 } // namespace gr::burstfec::sliding

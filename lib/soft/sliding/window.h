@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "soft/sliding/blame.h"
 #include "soft/sliding/min_sum.h"
-#include "soft/sliding/weights.h"
 
 namespace gr::burstfec::sliding {
+
+//! The weight of a known bit.
+constexpr weight certain = INT16_MAX;
 
 //! A stretch of a frame. Blocks count from its start, and have no skew.
 struct window_input {
@@ -17,54 +18,33 @@ struct window_input {
     size_t first, end; //!< the blocks to decide; the others are their context
 };
 
-/*!
- * Decodes one window at a time, and remembers nothing. Belief propagation finds the errors that
- * the sizes of the values make likely. A loud burst misleads it, so the hard decoder's answer
- * competes with it wherever the two differ.
- */
-class window_decoder
-{
-public:
-    explicit window_decoder(const code& design) : d_code(design) {}
+//! An answer, as the received bits that it takes for wrong, by lane.
+using flips = planes<uint8_t>;
 
-    void decode(const window_input& input);
+//! What arrived in a stretch, lane by lane.
+struct window {
+    explicit window(const code& own) : design(own) {}
 
-    const uint8_t* flips(size_t lane) const { return d_answer[lane]; }
-    const uint8_t* received(size_t lane) const { return d_received[lane]; }
+    void load(const window_input& next);
 
-    //! The blocks whose information is a guess, from the first to past the last; or none.
-    std::pair<size_t, size_t> doubt() const { return d_doubt; }
+    //! Writes the hard decoder's answer, less its parity.
+    void take_hard_answer(flips& answer) const;
+
+    //! Makes an answer a codeword: its information settles which parity bits were wrong.
+    void derive_parity(flips& answer) const;
+
+    const code& design;
+    window_input input{};
+    std::vector<weight> sent; //!< the weights, as they lie on the wire
+    weight unit = 0;          //!< the weight of a likelihood ratio of e
+    bool has_erasures = false;
+    planes<uint8_t> received, syndrome;
+    sliding::beliefs beliefs;
 
 private:
-    void load();
     void sum_checks(const planes<uint8_t>& bits, const check& one, uint8_t* sums) const;
-    void take_hard_answer();
-    void find_soft_answer();
-    void find_doubt();
-    void solve_for_doubtful_bits();
-    void derive_parity(planes<uint8_t>& flips);
-    bool mark_differences();
-    bool only_fills() const;
-    bool is_within_guarantee();
-    std::vector<stretch> keep_the_likelier();
-    explanation explain_flips(const planes<uint8_t>& flips, size_t first, size_t end);
-    void distrust(stretch burst);
 
-    const code& d_code;
-    window_input d_input{};
     weigher d_weigher;
-    std::vector<float> d_weights; //!< as on the wire
-    float d_unit = 0;             //!< the weight of a likelihood ratio of e
-    bool d_has_erasures = false;
-    planes<uint8_t> d_received, d_syndrome;
-    planes<uint8_t> d_answer, d_rival; //!< the bits that each flips
-    beliefs d_beliefs;
-    std::pair<size_t, size_t> d_doubt;
-
-    std::vector<float> d_sizes;
-    std::vector<uint8_t> d_row, d_differs;
-    std::vector<uint32_t> d_numbers;
-    std::vector<flip> d_flips;
 };
 
 } // namespace gr::burstfec::sliding

@@ -21,6 +21,12 @@ def gaussian(decibels: float, rng: np.random.Generator, sent: Array, rate: float
     return damaged(model, rng, sent.astype(np.complex64)).real.copy()
 
 
+def rayleigh(decibels: float, rng: np.random.Generator, sent: Array, rate: float = 0.5) -> Array:
+    """Fast fading under noise. Each value is weighted by its gain, as a demodulator's would be."""
+    gains: Array = np.abs(damaged("rayleigh(doppler=0.02)", rng, np.ones(len(sent), np.complex64)))
+    return np.asarray(gains * gaussian(decibels, rng, gains * sent, rate))
+
+
 def in_burst(rng: np.random.Generator, count: int) -> Array:
     """1000 good values on average, then 20 bad ones."""
     return damaged(_STATES.format(0, 1), rng, np.zeros(count, np.uint8)).view(bool)
