@@ -84,6 +84,7 @@ boundary_search::boundary_search(const chain& stages, item_format wire)
         refuse("its latency of ", stages.latency(false), " bits would make the search too slow");
     }
     d_decoder = stages.decoder(wire, item_format::bits, true);
+    d_soft_decoder = stages.decoder(wire, item_format::bits);
     measure_noise(stages.rate());
     d_has_polarity = notices_inversion(stages);
 }
@@ -176,7 +177,8 @@ bool boundary_search::notices_inversion(const chain& stages)
 
 uint64_t boundary_search::score(const report& findings) const
 {
-    return findings.corrected_bits + findings.broken_checks + d_failure_weight * failures(findings);
+    return findings.corrected_bits + findings.broken_checks + findings.guessed_words +
+           d_failure_weight * failures(findings);
 }
 
 double boundary_search::signal_limit(size_t segments) const
@@ -201,17 +203,18 @@ void boundary_search::invert(uint8_t* items, size_t count) const
     }
 }
 
-std::optional<uint64_t> boundary_search::trial(const uint8_t* items, double bound, scores& each)
+std::optional<uint64_t>
+boundary_search::trial(coder& decoder, const uint8_t* items, double bound, scores& each)
 {
-    d_decoder->reset();
-    d_decoder->process(items, d_warm_up);
+    decoder.reset();
+    decoder.process(items, d_warm_up);
     d_items_tried += d_warm_up;
     uint64_t total = 0;
     for (size_t i = 0; i < each.size(); i++) {
-        d_decoder->findings().clear();
-        d_decoder->process(items + (d_warm_up + i * d_segment) * d_item_size, d_segment);
+        decoder.findings().clear();
+        decoder.process(items + (d_warm_up + i * d_segment) * d_item_size, d_segment);
         d_items_tried += d_segment;
-        each[i] = score(d_decoder->findings());
+        each[i] = score(decoder.findings());
         total += each[i];
         const auto so_far = static_cast<double>(total);
         const bool like_noise = so_far > d_noise_mean * (0.8 * static_cast<double>(i + 1) + 0.5) &&
@@ -223,9 +226,10 @@ std::optional<uint64_t> boundary_search::trial(const uint8_t* items, double boun
     return total;
 }
 
-boundary_search::outcome
-boundary_search::run(const uint8_t* items, size_t segments, bool inverted, size_t reach)
+boundary_search::outcome boundary_search::run(
+    const uint8_t* items, size_t segments, bool inverted, size_t reach, bool softly)
 {
+    coder& decoder = softly ? *d_soft_decoder : *d_decoder;
     const size_t margin = d_cycle / 2;
     const size_t count = d_warm_up + segments * d_segment + 2 * margin;
     std::array<const uint8_t*, 2> by_polarity{ items, items };
@@ -241,7 +245,7 @@ boundary_search::run(const uint8_t* items, size_t segments, bool inverted, size_
     scores rival(segments);
     outcome found{ { 0, inverted } };
     found.best_score = found.present_score =
-        trial(by_polarity.at(inverted), INFINITY, present).value_or(0);
+        trial(decoder, by_polarity.at(inverted), INFINITY, present).value_or(0);
 
     // Nearest first: a slip is small, and a good score cuts every later trial short.
     const size_t shifts = std::min(d_cycle, 2 * reach + 1);
@@ -257,7 +261,7 @@ boundary_search::run(const uint8_t* items, size_t segments, bool inverted, size_
                 std::min(static_cast<double>(found.best_score), signal_limit(segments) + 1);
             const uint8_t* start =
                 by_polarity.at(polarity) + shift * static_cast<int64_t>(d_item_size);
-            if (const auto total = trial(start, bound, rival)) {
+            if (const auto total = trial(decoder, start, bound, rival)) {
                 found.best = { shift, polarity };
                 found.best_score = *total;
                 // Decoders that report in batches leave too few segments to compare.

@@ -32,6 +32,7 @@ struct boundary {
 /*!
  * Tries a chain's decoder at each boundary, and scores the repairs and failures that it reports.
  * The classic codes use their hard decoders for that, since the soft ones find a word in anything.
+ * Those serve only to choose among near neighbours, in fades that are too long for the hard ones.
  * What noise scores is measured once, so no family needs to say anything about it.
  *
  * A trial reads warm_up() items, whose score is ignored, and then whole segments.
@@ -70,8 +71,9 @@ public:
      * \param items the present boundary; cycle() / 2 items before it must be readable, and as
      *              many after the last segment
      * \param reach the largest shift to try
+     * \param softly whether the classic codes use soft values
      */
-    outcome run(const uint8_t* items, size_t segments, bool inverted, size_t reach);
+    outcome run(const uint8_t* items, size_t segments, bool inverted, size_t reach, bool softly);
 
     //! Turns each bit or soft value into its opposite.
     void invert(uint8_t* items, size_t count) const;
@@ -85,7 +87,7 @@ private:
     bool notices_inversion(const chain& stages);
 
     //! Nothing once the total reaches \p bound, or runs like that of noise.
-    std::optional<uint64_t> trial(const uint8_t* items, double bound, scores& each);
+    std::optional<uint64_t> trial(coder& decoder, const uint8_t* items, double bound, scores& each);
 
     item_format d_wire;
     size_t d_item_size;
@@ -97,7 +99,7 @@ private:
     double d_noise_mean = 0; //!< in a segment
     double d_noise_deviation = 0;
     bool d_has_polarity = false;
-    std::unique_ptr<coder> d_decoder;
+    std::unique_ptr<coder> d_decoder, d_soft_decoder;
     std::vector<uint8_t> d_opposite;
     uint64_t d_items_tried = 0;
 };

@@ -4,6 +4,7 @@
 #include "align/boundary_search.h"
 #include "core/bit_places.h"
 #include "core/formats.h"
+#include "soft/sizes.h"
 
 #include <cmath>
 
@@ -137,6 +138,29 @@ private:
         return 4 * std::count_if(values, values + count, known) < count;
     }
 
+    //! The soft decoder saves most words that the hard one fails, so the boundary is at least near.
+    bool fades_blind_hard_decoder()
+    {
+        return d_soft_decoder &&
+               2 * failures(d_soft_decoder->findings()) < failures(d_decoder->findings());
+    }
+
+    //! Whether faint values account for the score of a rival, but not for the present repairs.
+    bool fades_explain(uint64_t rival_score)
+    {
+        if (!d_soft_decoder) {
+            return false;
+        }
+        const auto* values = reinterpret_cast<const float*>(d_held.data());
+        std::vector<float> sizes(values, values + d_held.size() / sizeof(float));
+        take_sizes(sizes.data(), sizes.size());
+        const float usual = select_size(sizes.data(), sizes.size(), sizes.size() / 2);
+        const auto faint = static_cast<uint64_t>(std::count_if(
+            sizes.begin(), sizes.end(), [&](float size) { return size < usual / 2; }));
+        // Every other one is wrong, which costs a repair and up to five checks.
+        return rival_score <= 3 * faint && d_soft_decoder->findings().corrected_bits > faint;
+    }
+
     void decode(size_t first, size_t end)
     {
         const uint8_t* items = d_held.data() + first * d_size;
@@ -169,7 +193,7 @@ private:
             set_locked(false);
             return;
         }
-        const report& found = d_decoder->findings();
+        const report& found = (fades_blind_hard_decoder() ? deliverer() : *d_decoder).findings();
         const uint64_t score = d_search.score(found);
         // Without a failed word, what looks like noise may be bursts within the guarantee.
         const bool beyond_guarantee = failures(found) > 0 || !d_chain->guarantee();
@@ -177,7 +201,12 @@ private:
             set_locked(false);
         }
         const size_t reach = choose_reach(score, last);
-        const uint64_t kept = reach > 0 ? search(segments, reach) : score;
+        const uint64_t start = d_state.start;
+        uint64_t kept = reach > 0 ? search(segments, reach) : score;
+        // In such fades, the hard decoder leads only to the neighbourhood of the boundary.
+        if (d_state.start != start && fades_blind_hard_decoder()) {
+            kept = search(segments, usual_slip);
+        }
         if (static_cast<double>(kept) <= d_search.signal_limit(segments)) {
             set_locked(true);
         }
@@ -215,17 +244,31 @@ private:
         const size_t cycle = d_search.cycle();
         const size_t phase = (d_state.start % cycle + cycle - d_state.first % cycle) % cycle;
         const size_t present = phase < cycle / 2 ? phase + cycle : phase;
-        const auto found =
-            d_search.run(&d_held[present * d_size], segments, d_state.inverted, reach);
+        const auto run = [&](bool softly) {
+            const size_t most = softly ? std::min(reach, usual_slip) : reach;
+            return d_search.run(
+                &d_held[present * d_size], segments, d_state.inverted, most, softly);
+        };
+        const bool softly = fades_blind_hard_decoder();
+        auto found = run(softly);
         if (reach == everywhere) {
             d_state.next_routine_search = d_state.first + 8 * found.items_tried;
         }
         const bool lost = !d_state.locked &&
                           static_cast<double>(found.present_score) > d_search.noise_floor(segments);
+        // Words that fail at every boundary blur the contest, and the soft decoder may settle it.
+        if (d_soft_decoder && !softly && !lost && !found.decisive &&
+            found.best_score < found.present_score && failures(d_decoder->findings()) > 0) {
+            const uint64_t tried = found.items_tried;
+            found = run(true);
+            found.items_tried += tried;
+        }
         // Solid bursts, back to back, can look like inverted bits; on idle data, like a slip.
         const bool wary = d_state.locked && d_chain->guarantee() && !d_chain->detects_failure();
         const uint64_t margin = !wary ? 1 : found.best.shift == 0 ? 16 : 4;
-        const bool better = margin * found.best_score < found.present_score;
+        const bool better =
+            margin * found.best_score < found.present_score ||
+            (found.best_score < found.present_score && fades_explain(found.best_score));
         if (!better || !(found.decisive || lost)) {
             // Only a full search that finds nothing is charged for.
             d_state.credit -= reach == everywhere ? static_cast<int64_t>(found.items_tried) : 0;

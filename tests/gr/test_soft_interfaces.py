@@ -32,10 +32,10 @@ PAYLOADS = [np.packbits(frame).tobytes() for frame in FRAMES]
 BOTH = pytest.mark.parametrize("code", [HAGELBARGER, FIRE], ids=["hagelbarger", "fire"])
 
 
-def faded(code, sent):
+def faded(code, sent, period=997):
     """With noise, at an odd scale, and with fades of 1.8 times the guarantee."""
     values = sent.view(np.float32) * 2**0.5 if sent.dtype.kind == "c" else soft(sent)
-    in_fade = (np.arange(len(values)) + 300) % 997 < 1.8 * code.guarantee.burst
+    in_fade = (np.arange(len(values)) + 300) % period < 1.8 * code.guarantee.burst
     noise = np.random.default_rng(1).normal(0, 0.1, len(values))
     return ((values * np.where(in_fade, 0.03, 1) + noise) * 700).astype(np.float32)
 
@@ -108,14 +108,24 @@ def test_fades_that_only_the_soft_decoder_survives(way, code):
     assert not np.array_equal(way(code, with_hard_decoders(code)), DATA)
 
 
-@BOTH
-def test_self_alignment_through_those_fades_a_slip_and_an_inversion(code):
-    data = random_bits(184 * 1000)
-    values = faded(code, code.encode(data))
+@pytest.mark.parametrize(
+    ("spec", "period", "bits"),
+    [
+        (HAGELBARGER, 997, 200_000),
+        (FIRE, 997, 200_000),
+        ("fire(burst=5, k=265)", 850, 265 * 1600),
+        ("diffuse(spread=16)", 601, 200_000),
+        ("fire(burst=5, k=265) | matrix(rows=20, cols=279)", 11_400, 265 * 20 * 200),
+    ],
+    ids=str,
+)
+def test_self_alignment_through_those_fades_a_slip_and_an_inversion(spec, period, bits):
+    code, data = burstfec.code(spec), random_bits(bits)
+    values = faded(code, code.encode(data), period)
     half = len(values) // 2
     received = np.concatenate([values[37:half], -values[half + 3 :]])
     got, sink = run_graph(received, burstfec.decoder_fb(code, align=True))
-    for part in (data[15_000:75_000], data[-60_000:]):
+    for part in (data[bits // 10 : bits // 3], data[-bits // 3 :]):
         assert part.tobytes() in got.tobytes()
     assert [locked for _, locked in tags_of(sink, "fec_lock")] == [1, 0, 1]
 
