@@ -151,7 +151,7 @@ documentation: |-
   A field that may be left out takes 'auto'.
 
   As it comes: rate 0.875, latency 2040 channel bits, corrects bursts of 121 bits
-  with a guard space of 2039, fills 121 erasures in a row.
+  with a guard space of 2039, fills 249 erasures in a row.
 
   Bytes hold one bit each, or eight (most significant first) when Packed. Soft
   values are floats of any scale: positive means 1, and 0 means erased. With a

@@ -2,6 +2,7 @@
 #include "core/chain.h"
 
 #include <cmath>
+#include <utility>
 
 namespace gr::burstfec {
 namespace {
@@ -13,23 +14,60 @@ void check_frame_size(uint64_t bits)
     }
 }
 
+//! What a guarantee in whole blocks says of bursts that may lie anywhere.
+protection unaligned(protection held)
+{
+    const uint64_t slack = std::exchange(held.alignment, 1) - 1;
+    held.burst = minus_or_zero(held.burst, slack);
+    held.detects = minus_or_zero(held.detects, slack);
+    held.guard += slack;
+    return held;
+}
+
+//! Whether its decoder fills each pattern that is two correctable ones together.
+bool fills_double(const protection& held) { return held.erasures >= 2 * held.burst; }
+
 //! A stage that only reorders or maps spreads a run of erasures as it would a burst that long.
+protection spread_erasures(const stage& next, const protection& outer)
+{
+    protection erased = unaligned(outer);
+    erased.guard = std::max(erased.guard, outer.erasure_guard);
+    // Only a Reed-Solomon code that is held to fewer erasures fills less than double.
+    const auto symbols = [&](uint64_t run) { return ceil_div(run, outer.symbol); };
+    erased.errors = fills_double(outer)
+                        ? 2 * outer.errors
+                        : outer.errors * symbols(outer.erasures) / symbols(outer.burst);
+    erased.after_dqpsk.reset();
+    // An interleaver that is too small for the longest runs may keep shorter ones apart.
+    protection spread;
+    uint64_t low = 0, high = outer.erasures + 1;
+    for (uint64_t run = outer.erasures; run > low; run = (low + high) / 2) {
+        erased.burst = erased.detects = run;
+        const std::optional<protection> found = next.protect(erased);
+        (found ? low : high) = run;
+        spread = found.value_or(spread);
+    }
+    return spread;
+}
+
 std::optional<protection> protected_by(const stage& next, const std::optional<protection>& outer)
 {
     std::optional<protection> own = next.protect(outer);
+    if (!own && outer && outer->alignment > 1) {
+        own = next.protect(unaligned(*outer));
+    }
     if (!own) {
         return own;
     }
     if (next.passes_soft() && outer && outer->erasures > outer->burst) {
-        protection erased = *outer;
-        erased.burst = erased.detects = outer->erasures;
-        erased.guard = std::max(outer->guard, outer->erasure_guard);
-        erased.errors *= 2;
-        erased.alignment = 1;
-        own->erasures = next.protect(erased).value_or(protection{}).burst;
+        const protection spread = spread_erasures(next, *outer);
+        // Two correctable bursts never add up to a codeword, in whatever order it is sent.
+        const uint64_t doubled = fills_double(*outer) ? 2 * own->burst : 0;
+        own->erasures = std::max(spread.burst, doubled);
+        own->erasure_guard = spread.burst > doubled ? spread.guard : 0;
     }
     // Any decoder can take erased values for errors.
-    own->erasures = std::max(own->erasures, minus_or_zero(own->burst + 1, own->alignment));
+    own->erasures = std::max(own->erasures, unaligned(*own).burst);
     return own;
 }
 

@@ -216,6 +216,13 @@ uint64_t chain_log::oldest_bit_in_state(uint64_t bit) const
  */
 void chain_log::follow_sliding(bool frame_ends)
 {
+    if (frame_ends && d_frame.produced > 0) {
+        // What flushed a convolutional interleaver lies beyond the frame, and carried nothing.
+        const uint64_t end = d_stage.encoded_length(d_frame.produced);
+        for (uint64_t at = d_erased.next(end); at != position_set::none; at = d_erased.next(at)) {
+            mark(at, false);
+        }
+    }
     const bool hopeless = frame_ends && too_few_left(d_frame.produced, d_frame.erasures);
     const double spare = d_share_sent - d_stage.rate();
     const auto state_bits = static_cast<double>(d_model.state_bits);

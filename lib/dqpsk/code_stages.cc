@@ -121,9 +121,10 @@ public:
         pair.counted.assign(2 * single.lanes(), true);
         pair.tail /= 2;
         pair.stride = 1;
-        // It also corrects the two errors, within four bits, that a wrong symbol leaves.
+        // It also corrects the two errors, within four bits, that a wrong symbol leaves,
+        // and two such symbols can be as close as the span of one code.
         pair.promise.burst = 4;
-        pair.promise.guard--;
+        pair.promise.guard -= 3;
         return pair;
     }
 };

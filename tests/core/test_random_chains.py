@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import burstfec
 from gnuradio.burstfec.core.structure import chain_of, stages_of
-from support.bursts import assert_guarantee_holds
+from support.bursts import assert_erasures_are_filled, assert_guarantee_holds
 from support.helpers import soft
 from support.random_chains import FAMILIES, random_chain
 
@@ -69,6 +69,8 @@ def check_chain(seed):
         if held := code.guarantee:
             bits = int(3 * (held.burst + held.guard) * code.rate * rng.uniform(0.3, 1)) + 1
             assert_guarantee_holds(rng, code, rng.integers(0, 2, bits, np.uint8))
+            for longest in (30, bits + 1, 3000, 3000) if held.erasures else ():
+                assert_erasures_are_filled(rng, code, random_data(rng, longest))
     except Exception as error:
         raise AssertionError(f"seed {seed}: {code}") from error
 

@@ -47,6 +47,24 @@ def hard_and_soft(rng, code, sent, wrong):
     return sent ^ wrong, received(code, sent, signs * sizes)
 
 
+def assert_erasures_are_filled(rng, code, data):
+    """One run of full length, often at an end of the frame, among right values of any size."""
+    run, sent = code.guarantee.erasures, code.encode(data)
+    room = max(0, channel_bits(sent) - run)
+    start = rng.choice([0, room, rng.integers(room + 1), room - rng.integers(min(room, run) + 1)])
+    sizes = rng.lognormal(0, rng.choice([0, 0.3, 3]), len(sent)) * 10 ** rng.uniform(-3, 3)
+    # A symbol is lost in the rounding of a neighbour that is 2^24 times its size.
+    gains = np.repeat(np.sqrt(sizes), 2) if code.sends_symbols else sizes
+    # Where the detector mixes the rails, half a symbol is a turn of phase and no erasure.
+    unit = 1 + ("pi4=true" in code.spec or "differential" in code.spec)
+    gains[-(-start // unit) * unit : (start + run) // unit * unit] = 0
+    values = received(code, sent, gains)
+    values[values == 0] = rng.choice([0, np.nan])
+    got = code.decode(values, length=len(data))
+    right = np.array_equal(got.bits, data)
+    assert right and got.status != "failed", (code, len(data), start, right, got.status)
+
+
 def assert_guarantee_holds(rng, code, data):
     """Bursts of `burst` bits are corrected. Where there is no such claim, `detects` are noticed."""
     held, sent = code.guarantee, code.encode(data)

@@ -19,6 +19,13 @@ public:
 
     bool uses_soft() const override { return d_limits.erasures > 0; }
 
+    std::optional<protection> protect(const std::optional<protection>& outer) const override
+    {
+        protection own = symbol_stage::protect(outer).value();
+        own.erasures = layout().burst_within(d_limits.erasures);
+        return own;
+    }
+
     std::string objection_to(const puncturing_map& deleted) const override
     {
         return deleted.why_beyond(*this, d_limits.erasures, *describe().depth);
