@@ -122,6 +122,10 @@ def test_every_stated_guarantee_is_proved(spec):
     assert judge(code, Claim(held.burst, held.guard, held.alignment)).result == "proved"
 
 
+def test_the_soft_decoder_keeps_the_slack_of_the_hard_one():
+    assert burstfec.verify("wyner_ash(m=4, depth=2) | dqpsk()", guard=64).claim.result == "proved"
+
+
 @given(
     spec=st.sampled_from(
         [

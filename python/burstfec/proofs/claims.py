@@ -5,7 +5,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Result = Literal["proved", "sampled", "refuted"]
 
 Pattern = list[int]
 """The wrong channel bits of a frame, in order."""
@@ -49,6 +51,10 @@ class Claim:
             room = room and self.with_error(room.after(position - before), position)
             before = position
         return room is not None
+
+    def unaligned(self) -> Claim:
+        """What it says of bursts that may lie anywhere."""
+        return Claim(self.burst - self.alignment + 1, self.guard + self.alignment - 1)
 
     def implies(self, other: Claim) -> bool:
         """Whether every pattern that `other` allows is allowed here."""

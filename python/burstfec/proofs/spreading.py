@@ -48,7 +48,7 @@ def spreads(stages: Sequence[Stage], code: Tolerance, claim: Claim) -> Attempt:
     """Whether each pattern that `claim` allows becomes one that the code survives."""
     length = math.lcm(code.word or 1, *(period(stage) or 1 for stage in stages))
     reach = 0 if code.word else code.claim.guard + 1
-    if length + reach > MOST_BITS or code.claim.alignment > 1:
+    if length + reach > MOST_BITS:
         return Attempt()
     wire = wire_positions(" | ".join(stage.spec for stage in stages), length + reach)
     if code.errors:

@@ -5,14 +5,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from ..core.codes import Code
 from ..core.items import whole_number
 from ..core.structure import Stage, chain_of, stages_of, with_hard_decoders
 from . import detection
-from .claims import Attempt, Claim, Pattern
-from .erasure_bursts import FilledErasures, ends_in_ldpc, filled_erasures
+from .claims import Attempt, Claim, Pattern, Result
+from .erasure_bursts import FilledErasures, filled_erasures
+from .erasure_limits import ends_in_ldpc
 from .propagation import Propagation, propagation
 from .provers import provers
 from .spreading import Tolerance, period, spreads
@@ -29,7 +29,7 @@ class Verdict:
 
     burst: int
     guard: int
-    result: Literal["proved", "sampled", "refuted"]
+    result: Result
     method: str
     errors: Pattern | None = None
 
@@ -44,7 +44,7 @@ class Verification:
     shorter_guard: Verdict | None
     propagation: Propagation
     erasures: FilledErasures | None = None
-    """For an LDPC code. It guarantees nothing against errors, so its `claim` has a burst of 0."""
+    """An LDPC code guarantees only this, so its `claim` has a burst of 0."""
 
     @property
     def tight(self) -> bool:
@@ -53,19 +53,39 @@ class Verification:
         return all(each is not None and each.result == "refuted" for each in stronger)
 
 
-def verify(spec: str | Code, burst: int | None = None, guard: int | None = None) -> Verification:
+def verify(
+    spec: str | Code,
+    burst: int | None = None,
+    guard: int | None = None,
+    erasures: int | None = None,
+) -> Verification:
     """Checks a code's guarantee, or a claim of your own, in channel bits.
 
     >>> verify("hsu(n=3)").claim.result
     'proved'
     >>> verify("hsu(n=3)", burst=5).claim.result
     'refuted'
+    >>> verify("golay()", erasures=13).erasures.result
+    'refuted'
     """
     code = Code(spec)
-    if burst is None and guard is None and ends_in_ldpc(code):
-        filled = filled_erasures(code)
-        proof = Verdict(0, 0, "proved", "every burst of erasures, through the decoder")
+    held, is_own = code.guarantee, burst is not None or guard is not None
+    if erasures is not None and (erasures := whole_number(erasures, "the run of erasures")) == 0:
+        raise ValueError("a run of 0 erasures claims nothing; give one of at least 1 to test")
+    if not is_own and not held and (erasures or ends_in_ldpc(code)):
+        filled = filled_erasures(code, erasures)
+        proof = Verdict(0, 0, filled.result, filled.method)
         return Verification(proof, 1, None, None, propagation(code), filled)
+    found = _verify_errors(code, burst, guard)
+    if held and not is_own:
+        erasures = erasures or held.erasures
+    if not erasures:
+        return found
+    bursts_proved = not is_own and found.claim.result == "proved"
+    return replace(found, erasures=filled_erasures(code, erasures, bursts_proved))
+
+
+def _verify_errors(code: Code, burst: int | None, guard: int | None) -> Verification:
     if code.guarantee and code.guarantee.burst == 0 and not burst:
         return Verification(
             _detection(code, code.guarantee.detects), 1, None, None, propagation(code)
@@ -158,7 +178,8 @@ def _attempt_on_bits(stages: Sequence[Stage], claim: Claim) -> Attempt:
         return Attempt()
     own = Claim(stated.burst, stated.guard, stated.alignment)
     words = stage.protection
-    spread = spreads(interleavers, Tolerance(own, words.word, words.errors, words.symbol), claim)
+    tolerance = Tolerance(own.unaligned(), words.word, words.errors, words.symbol)
+    spread = spreads(interleavers, tolerance, claim)
     if not spread.proof:
         return spread
     proof = _attempt_on_stage(stage, own).proof
