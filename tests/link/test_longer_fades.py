@@ -60,3 +60,9 @@ def test_fades_nearly_twice_as_long(spec, path):
     borne = longest_fade(path(code), with_hard_decoders(code))
     assert borne >= code.guarantee.burst // 2 - 1
     assert path(with_hard_decoders(code))(code, math.ceil(1.8 * borne))
+
+
+@pytest.mark.parametrize("snr_db", [30, 40])
+def test_a_strong_signal_does_not_hide_its_fades(snr_db):
+    code = burstfec.code("hagelbarger(n=2, spread=16)")
+    assert over_the_link(code, snr_db=snr_db)(code, math.ceil(1.8 * code.guarantee.burst / 2))

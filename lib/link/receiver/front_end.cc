@@ -81,7 +81,10 @@ bool front_end::advance()
     // Judged by the past alone, since a look ahead would add to the link's delay.
     const modem::block_power own =
         modem::zero_outliers(reinterpret_cast<float*>(fresh), 2 * fresh_count, largest_scaled);
-    d_level = modem::zero_spikes(fresh, fresh_count, own, d_level).mean;
+    // The level sinks 10 dB in eight blocks, so that the signal's return from a fade is no spike.
+    constexpr float held_share = 0.75F;
+    d_level =
+        std::max(modem::zero_spikes(fresh, fresh_count, own, d_level).mean, held_share * d_level);
     d_checked = d_input.end();
     const auto first = static_cast<double>(end());
     const int64_t count = int64_t{ block_symbols } * d_sps;

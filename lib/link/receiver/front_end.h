@@ -50,7 +50,7 @@ private:
     modem::history<sample> d_input, d_output;
     int64_t d_checked = 0; //!< input that has no spikes left
     float d_scale = 1;
-    float d_level = 0; //!< the mean square of a rail, in the last block
+    float d_level = 0; //!< the mean square of a rail, in the last blocks
 };
 
 } // namespace gr::burstfec::link
