@@ -3,7 +3,11 @@
 
 #include "core/lazy.h"
 #include "core/packing.h"
+#include "soft/gain.h"
+#include "soft/sizes.h"
 #include "soft/word_judge.h"
+
+#include <cmath>
 
 namespace gr::burstfec {
 namespace {
@@ -42,11 +46,16 @@ public:
     {
         const protection& promise = d_tables->hard.promise;
         const size_t burst = d_depth * std::max(promise.detects, promise.errors * promise.symbol);
-        const word_scale scale = d_meter.measure(soft, length, burst);
+        const float* levelled = d_leveller.level(soft, length, burst);
+        word_scale scale = d_meter.measure(levelled, length, burst);
+        if (levelled != soft) {
+            scale.faint = d_received_meter.measure(soft, length, burst).faint;
+        }
         flips.clear();
-        status verdict = status::corrected;
+        status verdict = all_infinite(soft, length) ? status::unchecked : status::corrected;
         for (size_t row = 0; row < d_depth && (guesses_on || verdict != status::failed); row++) {
-            const float* sizes = take_row(row, bits, length);
+            take_row(row, bits, length);
+            const float* sizes = of_row(d_meter, d_sizes);
             const size_t count = d_bits.size();
             d_syndrome = d_tables->offset;
             d_checks.add_syndrome(d_bits.view(), count, d_syndrome.data());
@@ -54,7 +63,9 @@ public:
                 find_erasure(sizes, 0, count) == count) {
                 continue;
             }
-            const status own = d_judge.decide(sizes, count, scale, d_syndrome.data(), hard_flips());
+            const float* received = levelled != soft ? of_row(d_received_meter, d_received) : sizes;
+            const status own =
+                d_judge.decide(sizes, count, scale, d_syndrome.data(), hard_flips(), received);
             verdict = own == status::corrected || verdict == status::failed ? verdict : own;
             for (const uint32_t place : d_judge.flips()) {
                 flips.push_back(d_depth == 1 ? place : d_places[place]);
@@ -66,28 +77,34 @@ public:
     place_list flips;
 
 private:
-    //! Returns the row's sizes. A shortened word lacks the first bits of its rows.
-    const float* take_row(size_t row, bit_view bits, size_t length)
+    //! A shortened word lacks the first bits of its rows.
+    void take_row(size_t row, bit_view bits, size_t length)
     {
         d_bits.clear();
         if (d_depth == 1) {
             d_bits.append(bits, length);
-            return d_meter.sizes();
+            return;
         }
         const size_t full = d_checks.n() * d_depth, missing = full - length;
         const size_t stride = d_unit * d_depth;
         d_places.clear();
-        d_sizes.clear();
         bit_writer writer(d_bits, d_checks.n());
         for (size_t first = missing / stride * stride + row * d_unit; first < full;
              first += stride) {
             for (size_t at = std::max(first, missing); at < first + d_unit; at++) {
                 d_places.push_back(at - missing);
-                d_sizes.push_back(d_meter.sizes()[at - missing]);
                 writer.put_number(bits.bit(at - missing), 1);
             }
         }
-        return d_sizes.data();
+    }
+
+    const float* of_row(const word_meter& meter, std::vector<float>& sizes) const
+    {
+        sizes.clear();
+        for (const uint32_t place : d_places) {
+            sizes.push_back(meter.sizes()[place]);
+        }
+        return d_depth == 1 ? meter.sizes() : sizes.data();
     }
 
     const place_list* hard_flips()
@@ -123,11 +140,12 @@ private:
     const size_t d_depth;
     const size_t d_unit;
     std::unique_ptr<word_codec> d_hard;
-    word_meter d_meter;
+    gain_leveller d_leveller;
+    word_meter d_meter, d_received_meter;
     word_judge d_judge;
     bit_queue d_bits, d_information, d_sent;
     place_list d_places, d_hard_flips;
-    std::vector<float> d_sizes;
+    std::vector<float> d_sizes, d_received;
     std::vector<uint64_t> d_syndrome;
 };
 
@@ -215,7 +233,14 @@ public:
 
         const size_t length = d_code.encoded_length(run.info_bits);
         const auto next_erased = [&](size_t word) {
-            return find_erasure(run.soft, word * length, run.words * length) / length;
+            const size_t end = find_erasure(run.soft, word * length, run.words * length) / length;
+            for (; word < end; word++) {
+                if (const float* soft = run.soft + word * length;
+                    std::isinf(*soft) && all_infinite(soft, length)) {
+                    break;
+                }
+            }
+            return word;
         };
         const uint64_t* damaged = d_damage.positions.data();
         for (size_t done = 0, erased = next_erased(0); done < run.words;) {

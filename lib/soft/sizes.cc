@@ -92,10 +92,10 @@ void to_values(bit_view bits, size_t count, float* soft)
     }
 }
 
-void to_sizes(float* values, size_t count)
+void to_sizes(float* values, size_t count, float most)
 {
     const hn::CappedTag<float, sizes_slack> d;
-    const auto largest = hn::Set(d, largest_size);
+    const auto largest = hn::Set(d, most);
     for (size_t at = 0; at < count; at += hn::Lanes(d)) {
         const auto size = hn::Abs(hn::LoadU(d, values + at));
         const auto known = hn::Gt(size, hn::Zero(d));
@@ -139,7 +139,15 @@ float find_ceiling(const float* soft, size_t count, size_t runs, float headroom)
     return HWY_DYNAMIC_DISPATCH(clipping_size)(soft, count, runs, headroom);
 }
 
-void take_sizes(float* values, size_t count) { HWY_DYNAMIC_DISPATCH(to_sizes)(values, count); }
+void take_sizes(float* values, size_t count, float most)
+{
+    HWY_DYNAMIC_DISPATCH(to_sizes)(values, count, most);
+}
+
+bool all_infinite(const float* soft, size_t count)
+{
+    return std::all_of(soft, soft + count, [](float value) { return std::isinf(value); });
+}
 
 void mark_small(const float* sizes, size_t count, float largest, bit_queue& marks)
 {

@@ -46,7 +46,10 @@ calibrate(const float* soft, const uint8_t* sent, size_t count, float largest, f
 constexpr size_t sizes_slack = 64;
 
 //! Replaces soft values by their sizes. NaN is erased, and sums of infinities stay comparable.
-void take_sizes(float* values, size_t count);
+void take_sizes(float* values, size_t count, float most = largest_size);
+
+//! Such values have overflowed, and their signs prove nothing even if every check holds.
+bool all_infinite(const float* soft, size_t count);
 
 //! Appends a bit for each size: 1 if it is at most \p largest.
 void mark_small(const float* sizes, size_t count, float largest, bit_queue& marks);

@@ -65,14 +65,16 @@ status word_judge::decide(const float* sizes,
                           size_t length,
                           const word_scale& scale,
                           const uint64_t* syndrome,
-                          const place_list* hard_flips)
+                          const place_list* hard_flips,
+                          const float* received)
 {
+    received = received ? received : sizes;
     d_sizes.assign(sizes, sizes + length);
     d_faint.resize(length);
     size_t faint = 0, erased = 0;
     for (size_t i = 0; i < length; i++) {
         d_faint[faint] = i;
-        faint += sizes[i] < scale.faint;
+        faint += received[i] < scale.faint;
         erased += sizes[i] == 0;
     }
     d_faint.resize(faint);

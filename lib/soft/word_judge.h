@@ -27,12 +27,15 @@ public:
      *
      * \param sizes as \p scale measures them
      * \param hard_flips the hard decoder's answer; null if it has none
+     * \param received the sizes before the gain was levelled, if it was: the guarantee speaks of
+     *        those, and so must `scale.faint`
      */
     status decide(const float* sizes,
                   size_t length,
                   const word_scale& scale,
                   const uint64_t* syndrome,
-                  const place_list* hard_flips);
+                  const place_list* hard_flips,
+                  const float* received = nullptr);
 
     const place_list& flips() const { return d_flips; }
 

@@ -3,6 +3,7 @@
 
 #include "soft/sizes.h"
 
+#include <cfloat>
 #include <cmath>
 
 namespace gr::burstfec {
@@ -43,7 +44,7 @@ word_scale word_meter::measure(const float* soft, size_t count, size_t burst)
     d_ranked.resize(count);
     float* sizes = d_sizes.data();
     std::copy_n(soft, count, sizes);
-    take_sizes(sizes, count);
+    take_sizes(sizes, count, FLT_MAX);
     size_t known = 0;
     for (size_t i = 0; i < count; i++) {
         d_ranked[known] = sizes[i];

@@ -4,6 +4,7 @@
 #include "core/stage.h"
 #include "soft/sizes.h"
 
+#include <cfloat>
 #include <cmath>
 #include <cstring>
 #include <numeric>
@@ -30,7 +31,11 @@ block_range contest::decide()
         std::swap(d_answer, d_rival);
         return {};
     }
-    if (!differ || noise_explains_all()) {
+    if (!differ) {
+        return doubt;
+    }
+    fit_unit();
+    if (noise_explains_all()) {
         return doubt;
     }
     const std::vector<stretch> bursts = keep_the_likelier();
@@ -63,6 +68,37 @@ bool contest::mark_differences()
     return std::memchr(&d_differs[d_input.first], 1, d_input.end - d_input.first);
 }
 
+/*
+ * Sizes that spread for another reason, such as a changing gain behind an interleaver, look like
+ * strong noise. But noise would turn a quarter of the cheap values. While hardly any of them are
+ * wrong, they are worth more.
+ */
+void contest::fit_unit()
+{
+    for (; d_heard.unit > 1; d_heard.unit /= 2) {
+        const auto limit = static_cast<weight>(cheap * d_heard.unit);
+        uint32_t all = 0, turned = 0;
+        for (size_t lane = 0; lane < d_code.lanes(); lane++) {
+            const uint8_t* wrong = d_answer[lane];
+            const weight* weights = d_heard.beliefs.weights[lane];
+            for (size_t first = 0; first < d_input.length; first += 1 << 15) {
+                uint16_t some = 0, some_turned = 0;
+                for (size_t i = first, end = std::min(d_input.length, first + (1 << 15)); i < end;
+                     i++) {
+                    const uint16_t is_cheap = (weights[i] > 0) & (weights[i] < limit);
+                    some += is_cheap;
+                    some_turned += is_cheap & wrong[i];
+                }
+                all += some;
+                turned += some_turned;
+            }
+        }
+        if (16 * (turned + 1) > all) {
+            return;
+        }
+    }
+}
+
 //! Whether the answer agrees with every value that arrived, which no other can better.
 bool contest::only_fills() const
 {
@@ -91,7 +127,7 @@ bool contest::is_within_guarantee()
     const float* values = d_input.values + before;
     d_sizes.assign(values, values + count);
     d_sizes.resize(count + sizes_slack);
-    take_sizes(d_sizes.data(), count);
+    take_sizes(d_sizes.data(), count, FLT_MAX);
     // Bursts are under half of a window, so its lower quartile is at most the median of the rest.
     const float faint = select_size(d_sizes.data(), count, count / 4) / 2;
     for (size_t i = 0; i < count; i++) {

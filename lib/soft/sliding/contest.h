@@ -22,6 +22,7 @@ public:
 
 private:
     bool mark_differences();
+    void fit_unit();
     bool only_fills() const;
     bool is_within_guarantee();
     std::vector<uint64_t> places_of(const flips& wrong, size_t end) const;

@@ -2,6 +2,7 @@
 #include "soft/sliding/decoder.h"
 
 #include "core/packing.h"
+#include "soft/sizes.h"
 #include "soft/sliding/contest.h"
 
 #include <numeric>
@@ -116,6 +117,9 @@ private:
     {
         if (d_clean_from <= d_first + d_margin) {
             out.append(d_decided.bits.view().from(d_margin * d_k), count * d_k);
+            if (all_infinite(d_values.data() + d_margin * d_n, count * d_n)) {
+                d_log.guessed(d_first * d_k, count * d_k);
+            }
         } else {
             d_bits.resize((length - closing) * d_k);
             unpack_bits(d_decided.bits.view(), d_bits.size(), d_bits.data());

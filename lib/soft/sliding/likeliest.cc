@@ -31,7 +31,11 @@ struct unknown {
 //! The bits of which neither their own values nor the checks say much, the least certain last.
 std::vector<unknown> doubtful_bits(const window& heard)
 {
-    constexpr weight doubtful = 2 * usual_weight / burst_discount;
+    // The less noise, the fewer values are small, and the more of them it can afford to doubt.
+    const auto doubtful =
+        static_cast<weight>(std::clamp(usual_weight * usual_weight / 64 / heard.unit,
+                                       2 * usual_weight / burst_discount,
+                                       usual_weight / 2));
     const size_t length = heard.input.length;
     std::vector<unknown> unknowns;
     std::vector<uint8_t> marks(length + slack);

@@ -3,6 +3,7 @@
 
 #include "soft/sizes.h"
 
+#include <cfloat>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -51,11 +52,13 @@ quantise(const float* values, size_t count, float usual, weight* weights, uint16
     }
 }
 
-//! Sizes below \p faint or above \p loud lie in a burst. Shares count in 65,536ths.
+//! Sizes below \p faint or above \p loud lie in a burst, as do two in a row below \p faint_pair.
+//! Shares count in 65,536ths.
 void weigh_values(const float* values,
                   size_t count,
                   float usual,
                   uint16_t faint,
+                  weight faint_pair,
                   weight loud,
                   std::vector<uint16_t>& scratch,
                   weight* weights)
@@ -83,9 +86,13 @@ void weigh_values(const float* values,
         const auto size = hn::BitCast(du, hn::Abs(value));
         const auto level =
             hn::Min(share_of(hn::Min(before, after), faded_sum), share_of(size, faint));
-        const auto is_loud = hn::RebindMask(du, hn::Gt(hn::Abs(value), hn::Set(d, loud)));
+        const auto beside = hn::Min(hn::LoadU(du, sizes + at - 1), hn::LoadU(du, sizes + at + 1));
+        const auto pair = hn::Max(hn::Abs(value), hn::BitCast(d, beside));
+        const auto in_burst = hn::RebindMask(
+            du,
+            hn::Or(hn::Gt(hn::Abs(value), hn::Set(d, loud)), hn::Lt(pair, hn::Set(d, faint_pair))));
         const auto share =
-            hn::IfThenElse(is_loud, least, hn::Max(hn::MulHigh(level, level), least));
+            hn::IfThenElse(in_burst, least, hn::Max(hn::MulHigh(level, level), least));
         // No value that arrived may turn into an erasure.
         const auto kept = hn::BitCast(
             d, hn::Max(hn::MulHigh(hn::Min(size, ceiling), share), hn::Min(size, hn::Set(du, 1))));
@@ -113,7 +120,7 @@ weight weigher::weigh(const float* values, size_t count, weight* weights)
     // Steps of the golden share keep time with no pattern of bursts.
     for (uint32_t i = 0, turn = 0; i < sample.size(); i++, turn += 0x9e3779b9) {
         const float size = std::abs(values[uint64_t{ turn } * count >> 32]);
-        sample[known] = std::min(size, largest_size);
+        sample[known] = std::min(size, FLT_MAX);
         known += size > 0;
     }
     const float usual = known ? select_size(sample.data(), known, known / 2) : 1;
@@ -122,11 +129,19 @@ weight weigher::weigh(const float* values, size_t count, weight* weights)
     const float deviation = 1 - low;
     // Three deviations down, and four up on the scale of logarithms, which suits fading too.
     const float faint = std::clamp(1 - 3 * deviation, 1.0F / usual_weight, 0.5F);
+    const float faint_pair = std::min(1 - 2 * deviation, 0.55F);
     const float loud =
         std::clamp(1 / (low * low * low * low), 2.0F, float{ INT16_MAX } / usual_weight);
     const auto as_weight = [](float share) { return static_cast<weight>(share * usual_weight); };
     HWY_DYNAMIC_DISPATCH(weigh_values)
-    (values, count, usual, as_weight(faint), as_weight(loud), d_sizes, weights);
+    (values,
+     count,
+     usual,
+     as_weight(faint),
+     as_weight(faint_pair),
+     as_weight(loud),
+     d_sizes,
+     weights);
     // The usual size is a log-likelihood ratio of 2 / deviation^2. No real channel earns over 50.
     return as_weight(std::max(deviation * deviation / 2, 1.0F / 50));
 }

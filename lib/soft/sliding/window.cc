@@ -9,7 +9,9 @@ void window::load(const window_input& next)
     const size_t n = design.lanes(), length = input.length;
     const size_t before = n * input.opening, count = n * (length + design.max_skew());
     sent.resize(count + slack);
-    unit = d_weigher.weigh(input.values + before, count - before, &sent[before]);
+    const float* values =
+        d_leveller.level(input.values + before, count - before, design.likely_burst);
+    unit = d_weigher.weigh(values, count - before, &sent[before]);
     received.resize(n, length);
     beliefs.length = length;
     beliefs.weights.resize(n, length);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "soft/gain.h"
 #include "soft/sliding/min_sum.h"
 
 namespace gr::burstfec::sliding {
@@ -44,6 +45,7 @@ struct window {
 private:
     void sum_checks(const planes<uint8_t>& bits, const check& one, uint8_t* sums) const;
 
+    gain_leveller d_leveller;
     weigher d_weigher;
 };
 
