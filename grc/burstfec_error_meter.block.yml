@@ -8,6 +8,11 @@ parameters:
   label: Names
   dtype: raw
   default: '[''Decoded'']'
+- id: taps
+  label: Channel Taps
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if taps else 'part' }
 - id: packed
   label: Packed
   dtype: bool
@@ -44,15 +49,26 @@ inputs:
   dtype: byte
   label: decoded
   multiplicity: ${ 1 if isinstance(names, str) else max(1, len(names or ())) }
+- domain: stream
+  dtype: byte
+  label: encoded
+  multiplicity: ${ len(taps) if taps and isinstance(taps, dict) else 1 }
+  hide: ${ not taps }
+- domain: stream
+  dtype: byte
+  label: received
+  multiplicity: ${ len(taps) if taps and isinstance(taps, dict) else 1 }
+  hide: ${ not taps }
 outputs: []
 asserts:
 - '${ isinstance(names, str) or 0 < len(names) == len({name + '''' for name in names}) # Give each decoded stream a name of its own, in quotes }'
+- '${ not taps or isinstance(taps, dict) and set(taps) <= set([names] if isinstance(names, str) else names) # Give some of the Names, each with its spec }'
 - ${ 1000 <= window <= 1000000000000000 }
 - ${ 0 <= max_delay <= 16777216 }
 templates:
   imports: from gnuradio import burstfec
   make: |-
-    burstfec.error_meter(${names}, ${packed}, ${window}, ${max_delay}, verbose=not ${panel})
+    burstfec.error_meter(${names}, ${packed}, ${window}, ${max_delay}, verbose=not ${panel}, taps=${taps})
     % if str(panel) == 'True':
     self._${id}_win = self.${id}.panel()
     ${gui_hint() % ('self._%s_win' % id)}
@@ -70,4 +86,9 @@ documentation: |-
   reset. Behind a Coded Channel, it also shows the errors on the channel and after
   the deinterleaver. Turn the panel off in a flowgraph with no GUI: the readings
   are then printed.
+
+  For those two rows with an encoder and a decoder of your own, give their spec in
+  Channel Taps, as in {'Decoded': 'conv(polys=[79, 109]) | matrix(rows=32,
+  cols=64)'}. Then connect the bits that enter the channel to encoded, and those
+  that leave it to received.
 file_format: 1

@@ -78,6 +78,8 @@ def test_wrong_values_show_in_the_editor():
         ("coded_channel", {"spec": "fier()"}, "did you mean 'fire'"),
         ("error_meter", {"names": "['a', 'a']"}, "a name of its own"),
         ("error_meter", {"names": "[]"}, "a name of its own"),
+        ("error_meter", {"taps": "{'other': 'uncoded()'}"}, "some of the Names"),
+        ("error_meter", {"taps": "4"}, "some of the Names"),
         ("error_meter", {"names": "4"}, "a name of its own"),
         ("ccsds_deframer", {"ccsds_depth": "99"}, "depth"),
     ],
@@ -90,7 +92,15 @@ def test_a_refused_value_shows_its_cause_once(key, values, cause):
 @pytest.mark.parametrize(("names", "count"), [("'one'", 2), ("['a']", 2), ("('a', 'b', 'c')", 4)])
 def test_the_meter_has_a_port_for_each_name(names, count):
     block = new_block("burstfec_error_meter", names=names)
-    assert own_errors(block) == [] and len(block.sinks) == count
+    assert own_errors(block) == [] and len(block.active_sinks) == count
+
+
+def test_the_meter_has_two_more_ports_for_each_tap():
+    taps = "{'a': 'uncoded()', 'c': 'uncoded()'}"
+    block = new_block("burstfec_error_meter", names="['a', 'b', 'c']", taps=taps)
+    assert own_errors(block) == []
+    tapped = [port.name for port in block.active_sinks[4:]]
+    assert tapped == ["encoded0", "encoded1", "received0", "received1"]
 
 
 def test_the_menu_starts_with_the_jobs():

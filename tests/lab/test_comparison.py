@@ -4,8 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec
-from gnuradio.burstfec.lab.bit_history import BitHistory
-from gnuradio.burstfec.lab.comparison import LONGEST_OUTAGE, Comparison
+from gnuradio.burstfec.lab.comparison import AUDIT, LONGEST_OUTAGE, Comparison, SentBits
 from gnuradio.burstfec.lab.error_counts import ErrorCounts
 from support.helpers import ROOT, random_bits
 
@@ -22,13 +21,12 @@ def errors_of(model, size=SIZE, seed=0):
     return wrong
 
 
-def following(sent, decoded, chunk=50_001, max_delay=100_000, ahead=0):
+def following(sent, decoded, chunk=50_001, max_delay=100_000):
     """Yields the comparison after each piece, and at the end."""
-    history = BitHistory()
+    history = SentBits()
     comparison = Comparison(history, max_delay, 64_000)
-    history.append(sent[:ahead], False)
     for start in range(0, max(len(sent), len(decoded)), chunk):
-        history.append(sent[ahead + start :][:chunk], False)
+        history.append(sent[start:][:chunk], False)
         comparison.decoded.append(decoded[start : start + chunk], False)
         comparison.advance()
         yield comparison
@@ -62,10 +60,45 @@ def test_it_finds_the_delay_and_counts_every_error(kind, delay):
     shared = sent[max(0, -delay) :]
     wrong = errors_of("bursts(length=40, guard=3000, jitter=3000)", len(shared))
     decoded = np.r_[np.zeros(max(0, delay), np.uint8), shared ^ wrong]
-    # Frames that have not been sent yet cannot be told from their like.
-    found = compared(sent, decoded, ahead=max(0, -delay) * (kind == "counted frames"))
+    found = compared(sent, decoded)
     assert pick(found, "locked", "delay", "slips") == (True, delay, 0)
     assert pick(found, "bits", "errors") == (len(shared), wrong.sum())
+
+
+@pytest.mark.parametrize("chunk", [3000, 50_001, SIZE])
+@pytest.mark.parametrize("lead", [40_000, 232 * 200, 90_000])
+@pytest.mark.parametrize("model", ["bsc(p=0.02)", "bursts(length=200, guard=3000)"])
+def test_frames_not_yet_sent_are_not_taken_for_their_like(model, lead, chunk):
+    sent, wrong = DATA["counted frames"], errors_of(model, SIZE - lead)
+    found = compared(sent, sent[lead:] ^ wrong, chunk)
+    assert pick(found, "delay", "slips", "bits", "errors") == (-lead, 0, len(wrong), wrong.sum())
+
+
+def test_a_lock_that_comes_only_at_the_end_is_followed_through():
+    sent, wrong = DATA["text"], errors_of("bsc(p=0.001)", SIZE - 99_000)
+    found = compared(sent, sent[99_000:] ^ wrong, 70_000)
+    assert pick(found, "delay", "bits", "errors") == (-99_000, len(wrong), wrong.sum())
+
+
+@pytest.mark.parametrize("length", [20, 300, 50_000])
+def test_errors_at_the_very_start_count(length):
+    sent, wrong = DATA["random"], np.zeros(SIZE, np.uint8)
+    wrong[:length] = random_bits(length, 1)
+    assert pick(compared(sent, sent ^ wrong), "bits", "errors") == (SIZE, wrong.sum())
+
+
+@pytest.mark.parametrize(("size", "errors"), [(1, 0), (8, 0), (40, 1), (200, 27)])
+def test_streams_too_short_for_a_search(size, errors):
+    sent = random_bits(size)
+    found = compared(sent, sent ^ (np.arange(size) < errors))
+    assert pick(found, "locked", "delay", "bits", "errors") == (True, 0, size, errors)
+    assert not compared(sent, sent ^ 1)["locked"]
+
+
+def test_an_inverted_stream_is_named():
+    sent = DATA["random"]
+    assert compared(sent, sent[9:] ^ errors_of("bsc(p=0.99)")[9:])["inverted"]
+    assert not compared(sent, random_bits(SIZE, 1))["inverted"]
 
 
 @pytest.mark.parametrize("size", [200, 1000, 5000])
@@ -161,6 +194,12 @@ def test_data_that_begins_with_a_long_run_of_zeros():
     assert pick(found, "delay", "errors", "slips") == (77, 0, 0)
 
 
+def test_a_slip_is_found_after_the_data_has_changed_its_nature():
+    sent = np.r_[random_bits(AUDIT - 50_000), DATA["counted frames"]]
+    found = compared(sent, np.delete(sent, AUDIT + 100_000 + np.arange(232)))
+    assert pick(found, "delay", "slips", "errors") == (-232, 1, 0)
+
+
 def test_what_it_holds_is_bounded_while_it_has_no_lock():
     size = 2 * LONGEST_OUTAGE
     *_, comparison = following(random_bits(size), random_bits(size, 1), 1 << 19)
@@ -185,6 +224,12 @@ def test_the_interval_holds_the_true_rate_of_bursts(model, rate, widest):
         estimates.append(counts.overall())
     assert np.mean([each.low <= rate <= each.high for each in estimates]) >= 0.92
     assert np.median([each.high / max(each.low, 1e-9) for each in estimates]) < widest
+
+
+def test_lately_is_overall_until_its_window_is_full():
+    counts = ErrorCounts(1_000_000)
+    counts.add(errors_of("bsc(p=0.01)", 40_000))
+    assert counts.recent() == counts.overall() and counts.recent().high < 0.013
 
 
 def test_lately_forgets_and_no_errors_give_a_bound():

@@ -92,6 +92,47 @@ def test_a_silent_stream_holds_up_no_other(monkeypatch):
     assert (alive["bits"], silent["locked"], silent["rate"]) == (4_000_000, False, None)
 
 
+@pytest.mark.parametrize(
+    "interleaver",
+    [
+        "",
+        " | matrix(rows=32, cols=63)",
+        " | matrix(rows=500, cols=500)",
+        " | forney(branches=32, step=2)",
+    ],
+)
+def test_taps_map_a_chain_that_is_wired_by_hand(interleaver):
+    spec = "hagelbarger(n=2, spread=3)" + interleaver
+    model, sent = "bursts(length=16, guard=9000, density=1)", random_bits(1_500_000)
+    graph, meter = gr.top_block(), burstfec.error_meter(["plain", "mine"], taps={"mine": spec})
+    feed, encoder = ChunkSource(iter([sent]), np.uint8), burstfec.encoder_bb(spec)
+    channel = burstfec.burst_channel_bb(model)
+    graph.connect(feed, encoder, channel, burstfec.decoder_bb(spec), (meter, 2))
+    for port, block in {0: feed, 1: feed, 3: encoder}.items():
+        graph.connect(block, (meter, port))
+    graph.connect(channel, blocks.delay(1, 13), (meter, 4))
+    graph.run()
+    plain, found = meter._maps()
+    assert plain.channel is None and np.median(np.diff(found.channel)) == 1
+    if interleaver:
+        assert np.median(np.diff(found.deinterleaved)) > 30
+        assert abs(len(found.deinterleaved) - len(found.channel)) <= 16
+    else:
+        assert found.deinterleaved is None and len(found.decoded)
+        assert all(abs(found.channel - place).min() < 40 for place in found.decoded)
+
+
+def test_a_second_run_counts_on_without_a_warning(capfd):
+    graph, meter = gr.top_block(), burstfec.error_meter(window=1e5)
+    feed = source(random_bits(50_000))
+    for port in (0, 1):
+        graph.connect(feed, (meter, port))
+    for _ in range(2):
+        feed.rewind()
+        graph.run()
+    assert meter.readings()["Decoded"]["bits"] == 100_000 and capfd.readouterr() == ("", "")
+
+
 def test_it_prints_its_readings(capsys):
     measured(random_bits(5000), {"plain": []}, verbose=True)
     assert "plain: locked, delay 0; BER < 6.0e-03" in capsys.readouterr().out
@@ -108,6 +149,10 @@ def test_packed_bytes_on_a_bit_input_are_named(capfd):
         (lambda: burstfec.error_meter([]), "a name of its own"),
         (lambda: burstfec.error_meter(["a", "a"]), "a name of its own"),
         (lambda: burstfec.error_meter([1]), "must be strings"),
+        (lambda: burstfec.error_meter(3), "must be strings"),
+        (lambda: burstfec.error_meter(window="x"), "window must be from 1000"),
+        (lambda: burstfec.error_meter(taps={"other": "uncoded()"}), "some of the names"),
+        (lambda: burstfec.error_meter(taps={"Decoded": "fier()"}), "did you mean 'fire'"),
         (lambda: burstfec.error_meter(window=0), "window must be from 1000"),
         (lambda: burstfec.error_meter(max_delay=1 << 30), "max_delay must be from 0"),
         (lambda: burstfec.coded_channel("fier()", BURSTS), "did you mean 'fire'"),

@@ -34,11 +34,12 @@ panel.refresh()
 assert texts("<i>$plain")[3:] == ["112 of 65,536", "locked, delay 0"]
 assert panel.cells["<i>$plain"][0].textFormat() == QtCore.Qt.PlainText
 assert texts("coded")[1:3] == ["< 4.6e-04"] * 2
-assert texts("dead")[1:] == ["-", "-", "0 of 0", "not locked, 65,536 bits unmatched"]
+assert texts("dead")[1:] == ["no match", "-", "0 of 0", "not locked, 65,536 bits unmatched"]
 assert [panel.cells[name][2].isEnabled() for name in ("coded", "dead")] == [True, False]
 (rate, _), (no_rate, bound) = (
-    [line.get_ydata()[-1] for line in panel.figure.axes[0].lines[at : at + 2]] for at in (0, 2)
+    [line.get_ydata()[-1] for line in panel.figure.axes[0].lines[at : at + 2]] for at in (0, 3)
 )
+assert panel.figure.axes[0].lines[-1].get_ydata()[-1] == 0.5
 assert rate == 112 / 65536 and np.isnan(no_rate) and 4e-4 < bound < 5e-4
 
 strips = [(name, step, len(places)) for name, step, places, _ in panel.map.strips]

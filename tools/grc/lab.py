@@ -16,23 +16,35 @@ def files() -> list[File]:
 def meter() -> File:
     # A field that GRC cannot evaluate is None, and has an error of its own.
     count = "${ 1 if isinstance(names, str) else max(1, len(names or ())) }"
+    taps = "${ len(taps) if taps and isinstance(taps, dict) else 1 }"
+    tapped = {"multiplicity": taps, "hide": "${ not taps }"}
+    arguments = "${names}, ${packed}, ${window}, ${max_delay}, verbose=not ${panel}, taps=${taps}"
     return block(
         "error_meter",
         "BER Meter",
         "",
         parameters=[
             field("names", "Names", "raw", "['Decoded']"),
+            field("taps", "Channel Taps", "raw", "{}", hide="${ 'none' if taps else 'part' }"),
             switch("packed", "Packed", hide="${ 'none' if packed else 'part' }"),
             field("window", "Lately (bits)", "int", str(WINDOW), hide="part"),
             field("max_delay", "Max. Delay (bits)", "int", str(MAX_DELAY), hide="part"),
         ],
-        inputs=[stream("byte", label="sent"), stream("byte", label="decoded", multiplicity=count)],
+        inputs=[
+            stream("byte", label="sent"),
+            stream("byte", label="decoded", multiplicity=count),
+            stream("byte", label="encoded", **tapped),
+            stream("byte", label="received", **tapped),
+        ],
         outputs=[],
-        make=("error_meter", "${names}, ${packed}, ${window}, ${max_delay}, verbose=not ${panel}"),
+        make=("error_meter", arguments),
         panel=True,
         checks=[
             "isinstance(names, str) or 0 < len(names) == len({name + '' for name in names}) "
             "# Give each decoded stream a name of its own, in quotes",
+            "not taps or isinstance(taps, dict) and set(taps) <= "
+            "set([names] if isinstance(names, str) else names) "
+            "# Give some of the Names, each with its spec",
             f"{WINDOWS[0]} <= window <= {WINDOWS[-1]}",
             f"0 <= max_delay <= {MAX_DELAYS[-1]}",
         ],
@@ -46,6 +58,10 @@ def meter() -> File:
             "Behind a Coded Channel, it also shows the errors on the channel and after the "
             "deinterleaver. Turn the panel off in a flowgraph with no GUI: the readings are then "
             "printed.",
+            "For those two rows with an encoder and a decoder of your own, give their spec in "
+            "Channel Taps, as in {'Decoded': 'conv(polys=[79, 109]) | matrix(rows=32, cols=64)'}. "
+            "Then connect the bits that enter the channel to encoded, and those that leave it to "
+            "received.",
         ],
     )
 

@@ -106,6 +106,7 @@ void bind_stages(py::module_& module)
     py::class_<link>(module, "Stage")
         .def_readonly("spec", &link::spec)
         .def_property_readonly("family", [](const link& each) { return each.family->name; })
+        .def_property_readonly("cycle", [](const link& each) { return each.product->cycle(); })
         .def_property_readonly(
             "protection",
             [](const link& each) { return each.product->protect({}).value_or(protection{}); })

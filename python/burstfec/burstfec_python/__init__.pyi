@@ -112,6 +112,7 @@ class WordProtection:
 class Stage:
     family: str
     spec: str
+    cycle: int
     protection: WordProtection
     def describe(self) -> Description: ...
 

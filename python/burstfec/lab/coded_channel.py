@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from itertools import takewhile
-
 import numpy as np
 from gnuradio import gr
 
@@ -12,11 +10,10 @@ from ..burstfec_python import ChannelEngine, end_marker
 from ..core.codes import Code, code
 from ..core.interleaving import deinterleave
 from ..core.items import Array, spec_text, whole_number
-from ..core.registry import families
 from ..core.structure import stages_of
 from ..runtime.flowgraphs import END, BitInput
 from ..runtime.lifetime import HierBlock, KeptAlive
-from .error_map import KEY, ErrorMap
+from .error_map import KEY, ErrorMap, last_interleavers
 
 FRAME_BITS = 32768
 FRAME_SIZES = range(1, (1 << 24) + 1)
@@ -33,10 +30,7 @@ class CodedFrames:
         stages = stages_of(self._code)
         self._mapper = code(stages.pop().spec) if self._code.sends_symbols else None
         self._unmapped = code(" | ".join(stage.spec for stage in stages) or "uncoded()")
-        interleavers = {each.name for each in families() if each.group == "Interleavers"}
-        coded = (stage for stage in reversed(stages) if stage.family != "scramble")
-        last = takewhile(lambda stage: stage.family in interleavers, coded)
-        self._interleaver = " | ".join(reversed([stage.spec for stage in last]))
+        self._interleaver = " | ".join(stage.spec for stage in last_interleavers(self._code))
 
     def send(self, bits: Array) -> tuple[Array, ErrorMap]:
         # Each frame has a stretch of the channel of its own, which is the same for every code.

@@ -17,6 +17,8 @@ _LEAST_LEAD = 8
 # So many of the places that resemble a match most show in which bits the data varies.
 _RIVALS = 256
 _RESEMBLANCE = 8
+# Transforms of this many points in all stay in the cache.
+_POINTS_AT_ONCE = 1 << 19
 
 
 class Match(NamedTuple):
@@ -83,24 +85,53 @@ def find(probe: Array, sent: Array, expected: int, *, held: bool) -> Match | Non
     return match if lead >= needed else None
 
 
+def fits_in_place(probe: Array, sent: Array) -> bool:
+    """Whether two streams of one length agree from their first bits, too well for chance."""
+    wrong, ones, sent_ones = np.count_nonzero(probe != sent), probe.mean(), sent.mean()
+    chance = len(probe) * (ones + sent_ones - 2 * ones * sent_ones)
+    # With one place to try, fewer deviations suffice.
+    return bool(not wrong or wrong < min(chance / 2, chance - 3 * math.sqrt(chance)))
+
+
+def _least(errors: Array) -> Array:
+    """The places with the fewest errors."""
+    # The least of each run gives a limit that spares sorting nearly all of them.
+    lows = np.sort(np.minimum.reduceat(errors, np.arange(0, len(errors), 128)))
+    places = np.flatnonzero(errors <= lows[:_RIVALS][-1])
+    least: Array = places[np.argsort(errors[places], kind="stable")[:_RIVALS]]
+    return least
+
+
 def _is_other_data(probe: Array, there: Array, sent: Array) -> bool:
     """Whether the errors keep to the bits in which the data varies, such as a frame's number."""
     distances = _errors_by_place(there, sent)
-    rivals = np.argpartition(distances, min(_RIVALS, len(distances) - 1))[:_RIVALS]
-    alike = rivals[
-        distances[rivals] <= _RESEMBLANCE * distances[distances > 0].min(initial=len(there))
-    ]
-    varies = np.any([there != sent[rival : rival + len(there)] for rival in alike], axis=0)
+    rivals = _least(distances)
+    nearest = distances.min(initial=len(there), where=distances > 0)
+    varies = np.zeros(len(there), bool)
+    for rival in rivals[distances[rivals] <= _RESEMBLANCE * nearest]:
+        varies |= there != sent[rival : rival + len(there)]
     # Errors of the channel would fall on them only by chance.
     return bool(varies[probe != there].mean() > (1 + varies.mean()) / 2)
 
 
 def _errors_by_place(probe: Array, sent: Array) -> Array:
-    from scipy.signal import oaconvolve
+    """By overlap-save, which with transforms in batches is twice as fast as SciPy's own."""
+    from scipy.fft import irfft, next_fast_len, rfft
 
+    size, places = len(probe), len(sent) - len(probe) + 1
+    # Four rows fill a vector register.
+    points = next_fast_len(size + min(3 * size, places // 4), real=True)
+    step = points - size + 1
+    padded = np.concatenate([sent, np.zeros(-places % step, np.uint8)])
+    rows = np.lib.stride_tricks.sliding_window_view(padded, points)[::step]
     # A sent 1 adds an error where the probe has 0, and takes one away where it has 1.
-    weights = 1 - 2 * probe[::-1].astype(np.float32)
-    errors: Array = oaconvolve(sent.astype(np.float32), weights, "valid")
+    weights = rfft(1 - 2 * probe.astype(np.float32), points).conj()
+    sums, batch = np.empty((len(rows), step), np.float32), _POINTS_AT_ONCE // points
+    for row in range(0, len(rows), batch):
+        spectra = rfft(rows[row : row + batch].astype(np.float32))
+        spectra *= weights
+        sums[row : row + batch] = irfft(spectra, points, overwrite_x=True)[:, :step]
+    errors = sums.ravel()[:places]
     errors += np.count_nonzero(probe)
     return errors.round(out=errors)
 

@@ -27,29 +27,30 @@ class ErrorCounts:
         self._marks: list[Mark] = [(0, 0)]
         self._recent_marks: deque[Mark] = deque(self._marks, BATCHES + 1)
 
-    def add(self, wrong: Array) -> None:
-        """Takes the next bits, with 1 for each error."""
-        while self.bits + len(wrong) > 2 * BATCHES * self._batch:
+    def add(self, errors: Array, unit: int = 1) -> None:
+        """Takes the next bits, as the number of errors in each `unit` of them."""
+        length = len(errors) * unit
+        while self.bits + length > 2 * BATCHES * self._batch:
             self._batch *= 2
             self._marks = self._marks[::2]
-        self._marks += self._marks_in(wrong, self._batch)
-        self._recent_marks += self._marks_in(wrong, self._recent_batch)
-        self.bits += len(wrong)
-        self.errors += int(np.count_nonzero(wrong))
+        sums = np.cumsum(errors, dtype=np.int64)
 
-    def _marks_in(self, wrong: Array, batch: int) -> list[Mark]:
-        marks, start, errors = [], 0, self.errors
-        for end in range(batch - self.bits % batch, len(wrong) + 1, batch)[-2 * BATCHES :]:
-            errors += int(np.count_nonzero(wrong[start:end]))
-            marks.append((self.bits + end, errors))
-            start = end
-        return marks
+        def marks(batch: int) -> list[Mark]:
+            ends = range(batch - self.bits % batch, length + 1, batch)[-2 * BATCHES :]
+            units = (-(-end // unit) for end in ends)
+            return [(self.bits + n * unit, self.errors + int(sums[n - 1])) for n in units]
+
+        self._marks += marks(self._batch)
+        self._recent_marks += marks(self._recent_batch)
+        self.bits += length
+        self.errors += int(sums[-1]) if length else 0
 
     def overall(self) -> Estimate | None:
         return self._estimate(self._marks)
 
     def recent(self) -> Estimate | None:
-        return self._estimate(self._recent_marks)
+        # Until the window is full, its long batches are too few.
+        return self._estimate(self._recent_marks if self._recent_marks[0][0] else self._marks)
 
     def _estimate(self, marks: Iterable[Mark]) -> Estimate | None:
         if not self.bits:

@@ -3,14 +3,27 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
 import pmt
 
+from ..burstfec_python import Stage
+from ..core.codes import Code
 from ..core.items import Array
+from ..core.registry import families
+from ..core.structure import stages_of
 
 KEY = pmt.intern("fec_error_map")
+
+
+def last_interleavers(code: Code) -> list[Stage]:
+    """Those between the last code and the channel."""
+    stages = stages_of(code)[: -1 if code.sends_symbols else None]
+    interleavers = {each.name for each in families() if each.group == "Interleavers"}
+    coded = (stage for stage in reversed(stages) if stage.family != "scramble")
+    return list(takewhile(lambda stage: stage.family in interleavers, coded))[::-1]
 
 
 class ErrorMap(NamedTuple):

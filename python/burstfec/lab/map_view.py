@@ -41,10 +41,15 @@ class MapView(QtWidgets.QWidget):
 
     def show_maps(self, maps: list[ErrorMap]) -> None:
         self._maps, self.strips = maps, []
-        # Codes that met the same channel show the same stretch of it.
         on_channel = [each for each in maps if each.channel is not None]
+        shared = self._start(on_channel) if on_channel else 0
         for name, shown in zip(self._colours, maps, strict=True):
-            start = self._start([shown] if shown.channel is None else on_channel)
+            # Codes that met the same burst show the same stretch of the channel.
+            middle = shared + self._span // 2
+            same = shown.channel is not None and np.any(
+                abs(shown.channel - middle) < self._span // 40
+            )
+            start = shared if same else self._start([shown])
             for key, step in _STEPS.items():
                 if (places := getattr(shown, key)) is not None:
                     inside = places[(places >= start) & (places < start + self._span)]

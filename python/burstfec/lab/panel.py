@@ -16,6 +16,7 @@ from PyQt5 import QtCore, QtWidgets
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 
+from .comparison import LONGEST_PROBE
 from .error_map import ErrorMap
 from .map_view import MapView
 from .meter import state_text
@@ -43,7 +44,7 @@ class MeterPanel(QtWidgets.QWidget):
         super().__init__()
         self._readings, self._maps, self._reset = readings, maps, reset
         colours = {name: _COLOURS[row % len(_COLOURS)] for row, name in enumerate(readings())}
-        self._history: deque[tuple[float, list[tuple[float, float]]]] = deque(
+        self._history: deque[tuple[float, list[tuple[float, float, float]]]] = deque(
             maxlen=1000 * _HISTORY_SECONDS // _REFRESH_MILLISECONDS
         )
         self.cells = {name: [QtWidgets.QLabel() for _ in _HEADINGS] for name in colours}
@@ -94,16 +95,18 @@ class MeterPanel(QtWidgets.QWidget):
         self._canvas = FigureCanvasQTAgg(self.figure)
         self._canvas.setMinimumHeight(170)
         self._canvas.mpl_connect("resize_event", self._fit)
+        self._canvas.mpl_connect("draw_event", self._keep_axes)
+        self._background: Any = None
         self._axes = axes = self.figure.subplots()
         axes.set(xlim=(_HISTORY_SECONDS, 0), yscale="log", ylabel="BER lately")
-        axes.set_xlabel("Seconds ago. A dotted line is an upper bound: there was no error.")
+        axes.set_xlabel("Seconds ago. Dotted: no error, so an upper bound. Crosses: no match.")
         axes.yaxis.set_major_formatter("{x:.0e}")
         axes.minorticks_off()
         axes.grid(color="0.9")
         # Each line is thinner than the one before, so that equal rates all show.
         widths = np.linspace(1.5, 1.5 + min(4, len(colours)), len(colours))[::-1]
         self._lines = [
-            [axes.plot([], [], style, color=colour, linewidth=width)[0] for style in "-:"]
+            [axes.plot([], [], style, color=colour, lw=width, animated=True)[0] for style in "-:x"]
             for colour, width in zip(colours.values(), widths, strict=True)
         ]
         return self._canvas
@@ -113,6 +116,15 @@ class MeterPanel(QtWidgets.QWidget):
         width, height = np.maximum(self.figure.get_size_inches(), 1)
         self.figure.subplots_adjust(0.8 / width, 0.5 / height, 1 - 0.15 / width, 1 - 0.1 / height)
 
+    def _keep_axes(self, event: object) -> None:
+        """The axes cost far more than the lines, and seldom change."""
+        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
+        self._draw_lines()
+
+    def _draw_lines(self) -> None:
+        for line in self._axes.lines:
+            self._axes.draw_artist(line)
+
     def reset(self) -> None:
         self._reset()
         self._history.clear()
@@ -121,14 +133,15 @@ class MeterPanel(QtWidgets.QWidget):
     def refresh(self) -> None:
         readings = self._readings()
         for name, found in readings.items():
-            rates = (str(found[key] or "-") for key in ("recent_rate", "rate"))
+            lately = "no match" if _unmatched(found) else found["recent_rate"]
+            rates = (str(rate or "-") for rate in (lately, found["rate"]))
             texts = (name, *rates, f"{found['errors']:,} of {found['bits']:,}", state_text(found))
             for cell, text in zip(self.cells[name], texts, strict=True):
                 cell.setText(text)
             # Without a lock, the figures are those of earlier bits.
-            for cell in self.cells[name][1:-1]:
+            for cell in self.cells[name][2:-1]:
                 cell.setEnabled(found["locked"])
-        points = [_rate_and_bound(found["recent_rate"]) for found in readings.values()]
+        points = [_points(found) for found in readings.values()]
         self._history.append((time.monotonic(), points))
         self._draw_history()
         if not self.hold.isChecked():
@@ -141,11 +154,22 @@ class MeterPanel(QtWidgets.QWidget):
             for line, curve in zip(lines, curves, strict=True):
                 line.set_data(ages, curve)
         lowest = np.nanmin(np.append(values, 1e-4))
-        self._axes.set_ylim(10 ** np.floor(np.log10(lowest / 1.5)), 1)
-        self._canvas.draw_idle()
+        limits = 10 ** np.floor(np.log10(lowest / 1.5)), 1
+        if self._background is None or limits != self._axes.get_ylim():
+            self._axes.set_ylim(limits)
+            self._canvas.draw_idle()
+        else:
+            self._canvas.restore_region(self._background)
+            self._draw_lines()
+            self._canvas.update()
 
 
-def _rate_and_bound(rate: Any) -> tuple[float, float]:
-    if rate is None:
-        return np.nan, np.nan
-    return (rate.value, np.nan) if rate.count else (np.nan, rate.high)
+def _unmatched(found: dict[str, Any]) -> bool:
+    return not found["locked"] and found["unmatched_bits"] >= LONGEST_PROBE
+
+
+def _points(found: dict[str, Any]) -> tuple[float, float, float]:
+    """The heights of the rate, the bound and the cross, of which one at most is drawn."""
+    if (rate := found["recent_rate"]) is None:
+        return np.nan, np.nan, 0.5 if _unmatched(found) else np.nan
+    return (rate.value, np.nan, np.nan) if rate.count else (np.nan, rate.high, np.nan)
