@@ -123,7 +123,7 @@ void dqpsk_siso::load(const symbol* symbols, size_t count, const channel_hints& 
     for (const plane each : { re, im, weight }) {
         std::fill(d_planes[each] + count, d_planes[each] + padded, 0.0F);
     }
-    const float size = usual_size(symbols, count);
+    const float size = hints.size > 0 ? hints.size : usual_size(symbols, count);
     d_bursts.reset(split_symbols(symbols, count, 1 / size, d_planes[re], d_planes[im]));
     for (size_t i = 0; i < count && d_has_noise; i++) {
         const float noise = hints.noise[i];

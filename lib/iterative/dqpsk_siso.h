@@ -24,6 +24,9 @@ struct channel_hints {
     //! Null, or the noise power of each symbol. The symbols must then have a gain of 1.
     const float* noise = nullptr;
 
+    //! The signal's size outside bursts, or 0 if it is that of most symbols.
+    float size = 0;
+
     //! Null, or a byte for each bit, which is 1 if a scrambler inverted it. It must stay valid.
     const uint8_t* inverted = nullptr;
 };

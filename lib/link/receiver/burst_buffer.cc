@@ -70,7 +70,7 @@ void burst_buffer::load(const sync_estimate& sync)
             powers.push_back(power);
         }
     }
-    const float scale = 1 / std::sqrt(quantile(powers, 0.7) + modem::least_power);
+    const float scale = sync.gain / std::sqrt(quantile(powers, 0.7) + modem::least_power);
     const float im_scale = sync.swapped ? -scale : scale;
     for (int64_t i = 0; i < pieces * piece; i++) {
         samples[i] = { std::min(std::max(samples[i].real() * scale, -largest_rail), largest_rail),

@@ -17,6 +17,7 @@ struct sync_estimate {
     size_t symbols;
     std::vector<double> knots;
     bool swapped = false; //!< the samples are to be conjugated; frequencies are of those then
+    float gain = 1;       //!< below 1 if the signal is stronger than most of the samples
 
     double frequency_at(double symbol) const;
     double time_of(double symbol) const { return start + symbol * (1 + clock); }

@@ -89,6 +89,8 @@ equalizer::equalizer(std::vector<double> delays, by_path arrived, const air_plan
 void equalizer::learn_paths(const std::vector<known_run>& runs)
 {
     d_gains = path_gains(d_delays, d_trust.size());
+    d_size = std::sqrt(
+        power_beside_fade(runs, [&](const known_run& run) { return &d_arrived[0][run.first]; }));
     if (has_echoes()) {
         d_untouched = d_arrived[0];
         find_impulses();
@@ -232,6 +234,18 @@ void equalizer::equalize(const sample* means)
     const size_t count = d_symbols.size(), paths = d_delays.size();
     modem::fft transform(transform_size);
     std::array<sample, transform_size> spectrum, rest, expected{};
+    // Where the paths fade within a hop, or an impulse was turned down, so much less of the symbols
+    // has arrived. To cancel more would put the decoder's own errors back.
+    std::vector<float> powers(ceil_div(count, block), modem::least_power);
+    for (size_t path = 0; path < paths; path++) {
+        for (size_t i = 0; i < powers.size(); i++) {
+            powers[i] += modem::power(d_gains.of(path)[i]);
+        }
+    }
+    std::vector<sample> trusted(means ? count : 0);
+    for (size_t i = 0; i < trusted.size(); i++) {
+        trusted[i] = means[i] * (d_trust[i] * powers[i / block]);
+    }
     for (size_t first = 0; first < count; first += hop) {
         const size_t kept = std::min(hop, count - first), middle = (first + kept / 2) / block;
         spectrum.fill(0);
@@ -245,14 +259,14 @@ void equalizer::equalize(const sample* means)
         float variance = 1;
         if (means) {
             variance = std::max(1 - mean_power(means + first, kept), 0.0F);
-            copy_around(means, count, first, expected.data());
+            copy_around(trusted.data(), count, first, expected.data());
             transform.forward(expected.data());
         }
         float gain = 1e-6F;
         for (size_t bin = 0; bin < transform_size; bin++) {
             const float response = std::max(spectrum[bin].real(), 0.0F);
             const float filter = 1 / (d_noise_power + variance * response);
-            rest[bin] = (rest[bin] - expected[bin] * response) * filter;
+            rest[bin] = (rest[bin] - expected[bin] * (response / powers[middle])) * filter;
             gain += response * filter / transform_size;
         }
         transform.backward(rest.data());
@@ -260,8 +274,8 @@ void equalizer::equalize(const sample* means)
         for (size_t i = 0; i < kept; i++) {
             const size_t at = first + i;
             const float trust = std::max(d_trust[at], 1e-3F);
-            d_symbols[at] =
-                rest[guard + i] / (gain * transform_size) + (means ? means[at] * trust : 0);
+            d_symbols[at] = rest[guard + i] / (gain * transform_size) +
+                            (means ? trusted[at] / powers[middle] : 0);
             d_noise[at] = noise / trust;
         }
     }

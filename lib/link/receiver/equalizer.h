@@ -31,6 +31,9 @@ public:
     //! The noise power of each symbol, which then has a gain of 1; or empty.
     const std::vector<float>& noise() const { return d_noise; }
 
+    //! That of the signal in symbols(), if most of them lie in a fade; otherwise 0.
+    float size() const { return d_noise.empty() || d_size == 0 ? d_size : 1; }
+
     bool has_echoes() const { return d_delays.size() > 1; }
 
     //! Whether the gains, as last learnt, rise and fall.
@@ -69,6 +72,7 @@ private:
     std::vector<sample> d_untouched;
     std::vector<float> d_trust; //!< below 1 where an impulse was turned down
     path_gains d_gains;
+    float d_size = 0;
     float d_signal_power = 1;
     float d_measured_noise = 1;
     float d_noise_power = 1; //!< as the filter assumes it

@@ -3,6 +3,8 @@
 
 #include "link/receiver/measurements.h"
 
+#include <numeric>
+
 namespace gr::burstfec::link {
 namespace {
 
@@ -16,6 +18,10 @@ constexpr double progress = 0.98;
 
 //! A code that gives nothing back lets the equalizer learn only from the constellation.
 constexpr size_t rounds_without_code = 3;
+
+//! Rayleigh fading puts about half of the symbols in the states of bursts, whose weights are then
+//! far too coarse. Beyond this share, the gain of each symbol is worth learning.
+constexpr double fading_share = 0.2;
 
 //! With no more than this share of its bits expected wrong, a frame's decisions can train the
 //! equalizer.
@@ -130,15 +136,16 @@ iterative::channel_hints frame_decoder::gather(const frame_task& task)
 {
     d_symbols.assign(d_mask.size() / 2 + 1, 0);
     d_noise.assign(d_symbols.size(), 1);
+    iterative::channel_hints hints;
     bool knows_noise = true;
     for (const heard_burst& burst : task.bursts) {
         if (const std::optional<equalizer>& own = burst.symbols) {
             std::copy(own->symbols().begin(), own->symbols().end(), &d_symbols[burst.first]);
             std::copy(own->noise().begin(), own->noise().end(), &d_noise[burst.first]);
             knows_noise &= !own->noise().empty();
+            hints.size = std::max(hints.size, own->size());
         }
     }
-    iterative::channel_hints hints;
     hints.noise = knows_noise ? d_noise.data() : nullptr;
     hints.inverted = d_mask.data();
     return hints;
@@ -287,6 +294,18 @@ void frame_decoder::finish_on_steady_path(const frame_task& task,
     run_turbo(iterative::usual_passes / 2, task, report);
 }
 
+//! About the most wrong coded bits that \p llrs can have, judged by those of the known bits.
+double frame_decoder::most_errors(const float* llrs) const
+{
+    double known = 0, wrong = 0;
+    for (const iterative::other_bit& each : d_others) {
+        known += each.prior < 0;
+        wrong += each.prior < 0 && llrs[each.position] > 0;
+    }
+    return (wrong + 3) / (known + 3) * static_cast<double>(d_coded_bits);
+}
+
+//! If every try fails, it leaves the best guess.
 bool frame_decoder::try_trellis(const frame_task& task, bool has_echoes, received_frame& report)
 {
     std::vector<float> prior(d_mask.size()), llrs(d_mask.size());
@@ -294,20 +313,42 @@ bool frame_decoder::try_trellis(const frame_task& task, bool has_echoes, receive
         prior[each.position] = each.prior;
     }
     d_means.resize(d_symbols.size());
-    for (size_t round = 0; round < (has_echoes ? rounds_without_code : 1) && !must_give_up(report);
+    bytes best = d_body;
+    const std::vector<float> detected = coded_values(d_channel.detect());
+    const double wrong = most_errors(d_channel.detect());
+    bool may_vary = has_echoes;
+    for (size_t round = 0; round < (may_vary ? rounds_without_code : 1) && !must_give_up(report);
          round++) {
         if (round > 0) {
             d_channel.soft_symbols(prior.data(), true, d_means.data());
             refine(task);
+            if (!has_echoes && !any_burst(task, &equalizer::is_fading)) {
+                break;
+            }
             d_channel.load(d_symbols.data(), d_symbols.size(), gather(task));
         }
         for (size_t pass = 0; pass < passes_per_round; pass++, report.iterations++) {
             d_channel.update(prior.data(), llrs.data());
         }
-        if (try_values(task, coded_values(llrs.data()))) {
+        const std::vector<float> soft = coded_values(llrs.data());
+        if (try_values(task, soft)) {
             return true;
         }
+        // A later try knows more, unless the equalizer has learnt from its own errors. One that
+        // overturns twice as many bits as were wrong has added more errors than it removed.
+        const size_t overturned =
+            std::transform_reduce(soft.begin(),
+                                  soft.end(),
+                                  detected.begin(),
+                                  size_t{ 0 },
+                                  std::plus(),
+                                  [](float a, float b) { return (a > 0) != (b > 0); });
+        if (static_cast<double>(overturned) <= 2 * wrong) {
+            best = d_body;
+        }
+        may_vary |= d_channel.burst_share() > fading_share;
     }
+    d_body = std::move(best);
     return false;
 }
 

@@ -48,6 +48,7 @@ private:
     iterative::carrier_model reestimate_channel(const frame_task& task, bool from_decisions);
     void finish_on_steady_path(const frame_task& task, double wander, received_frame& report);
     bool try_trellis(const frame_task& task, bool has_echoes, received_frame& report);
+    double most_errors(const float* llrs) const;
     bool must_give_up(received_frame& report) const;
     std::vector<uint8_t> count_errors(const bytes& sent,
                                       const std::vector<float>& detected,

@@ -25,6 +25,15 @@ constexpr double frequency_reach = 2600;
 //! A run of three symbols stands this far above the other delays at an Es/N0 of about 8 dB.
 constexpr float clear_path = 2.9F;
 
+//! An impulse that raises the power so many times leaves the signal at most a quarter of it.
+constexpr float fade_contrast = 4;
+
+//! Between that quarter and the half that an echo as strong as the signal leaves.
+constexpr float least_match = 0.4F;
+
+//! Runs of noise seldom add up to this excess over that share, even if they are short.
+constexpr float least_evidence = 2;
+
 using by_lag = std::array<sample, lags>;
 
 //! A run's correlation with what arrived, in two halves.
@@ -140,19 +149,58 @@ double raised_cosine(double time)
     return sinc(time) * modem::pi / 4 * (sinc(roll_off * time + 0.5) + sinc(roll_off * time - 0.5));
 }
 
+float power_beside_fade(const std::vector<known_run>& runs,
+                        const std::function<const sample*(const known_run&)>& symbols_of)
+{
+    std::vector<float> powers, matches;
+    for (const known_run& run : runs) {
+        const sample* symbols = symbols_of(run);
+        const size_t count = run.symbols.size();
+        const auto length = static_cast<float>(count);
+        const float power = powers.emplace_back(mean_power(symbols, count) + modem::least_power);
+        const float explained = modem::power(correlation(symbols, run.symbols.data(), count));
+        // The signal's share of the power: 0 on average for noise.
+        matches.push_back((explained / (length * power) - 1) / (length - 1));
+    }
+    const float usual = quantile(powers, 0.5);
+    std::vector<float> loud;
+    float loud_excess = 0, faint_excess = 0;
+    for (size_t i = 0; i < runs.size(); i++) {
+        if (powers[i] > fade_contrast * usual) {
+            loud.push_back(powers[i]);
+            loud_excess += matches[i] - least_match;
+        } else if (powers[i] <= usual) {
+            faint_excess += matches[i] - least_match;
+        }
+    }
+    return loud_excess > least_evidence && faint_excess < 0 ? quantile(loud, 0.5) : 0;
+}
+
 std::vector<double>
 find_paths(burst_buffer& buffer, const std::vector<known_run>& runs, sync_estimate& sync)
 {
     buffer.load(sync);
+    std::vector<sample> work;
+    const auto read = [&](const known_run& run) {
+        work.resize(run.symbols.size());
+        buffer.read(static_cast<double>(run.first), 1, work.size(), work.data());
+        return work.data();
+    };
+    float signal = power_beside_fade(runs, read);
+    if (signal > 0) {
+        // The buffer has taken the fade for the usual level, and may have clipped the signal.
+        sync.gain /= std::sqrt(signal);
+        buffer.load(sync);
+        signal = power_beside_fade(runs, read);
+    }
     std::vector<response> responses;
     std::vector<float> powers;
     powers.reserve(runs.size());
-    std::vector<sample> work;
     for (const known_run& run : runs) {
         powers.push_back(responses.emplace_back(respond(buffer, run, work)).power);
     }
     // A run under an impulse counts the less, the louder it is.
-    const float loud = 1.5F * quantile(powers, 0.6) + modem::least_power;
+    const float loud = 1.5F * std::max(quantile(powers, 0.6), signal) + modem::least_power;
     std::vector<by_lag> rows(runs.size());
     double sum = 0, sum_of_squares = modem::least_power;
     for (size_t i = 0; i < runs.size(); i++) {

@@ -4,6 +4,8 @@
 #include "link/air/air_plan.h"
 #include "link/receiver/burst_buffer.h"
 
+#include <functional>
+
 namespace gr::burstfec::link {
 
 //! Symbols that known steps join, and so are known but for one common phase.
@@ -23,5 +25,12 @@ double raised_cosine(double time);
  */
 std::vector<double>
 find_paths(burst_buffer& buffer, const std::vector<known_run>& runs, sync_estimate& sync);
+
+/*!
+ * The signal's power, if most of the \p runs lie in a fade; otherwise 0. Only the known symbols
+ * can tell such a frame from a weak one with impulses.
+ */
+float power_beside_fade(const std::vector<known_run>& runs,
+                        const std::function<const sample*(const known_run&)>& symbols_of);
 
 } // namespace gr::burstfec::link

@@ -46,13 +46,15 @@ def obstacles(echoes: Levels, carriers: Levels) -> list[str]:
     if echoes:
         delay, level_db = max(echoes, key=lambda echo: echo[1])
         many = "an echo" if len(echoes) == 1 else f"{len(echoes)} echoes, with the strongest"
-        found.append(f"{many} of {round(level_db)} dB at {delay:+.1f} symbols")
+        found.append(f"{many} of {round(level_db)} dB at {round(delay, 1) + 0:+.1f} symbols")
     if carriers:
         offset, level_db = max(carriers, key=lambda carrier: carrier[1])
         many = (
             "a carrier" if len(carriers) == 1 else f"{len(carriers)} carriers, with the strongest"
         )
-        found.append(f"{many} of {level_db:+.0f} dB at {offset:+.2f} of the symbol rate")
+        found.append(
+            f"{many} of {round(level_db):+} dB at {round(offset, 2) + 0:+.2f} of the symbol rate"
+        )
     return found
 
 
@@ -76,6 +78,7 @@ class LinkStatistics:
         self._since_a_loss = math.inf
         self._sums: Counter[str] = Counter()
         self._last: dict[str, Any] = dict.fromkeys(_OF_THE_LAST_FRAME)
+        self._ended: list[int] = []
         self._longest_burst = 0
         self._shortest_gap: int | None = None
         self._break_off()
@@ -85,8 +88,9 @@ class LinkStatistics:
         """First error, last error and number of errors of a run that the next frame may extend."""
         self._burst_end: int | None = None
 
-    def add(self, report: dict[str, Any]) -> None:
-        """Takes one message of link_rx's status port."""
+    def add(self, report: dict[str, Any]) -> list[int]:
+        """Takes a message of link_rx's status port. Returns the lengths of the bursts it ended."""
+        self._ended = []
         bits, missed = report["coded_bits"], report["missed_frames"]
         failed, cut = report["status"] == "failed", report.get("cut", False)
         # That a recording ends within a frame, or that the user stops, is no loss of the link's.
@@ -109,6 +113,7 @@ class LinkStatistics:
             except OSError as error:
                 self.trace_error = error
                 self.close()
+        return self._ended
 
     def _keep_readings(self, report: dict[str, Any]) -> None:
         last = {key: report.get(key) for key in _OF_THE_LAST_FRAME}
@@ -152,11 +157,14 @@ class LinkStatistics:
         # One wrong DQPSK symbol makes two wrong bits, which is noise and no burst.
         if errors < 3:
             return
-        self._sums.update(bursts=1, burst_bits=last - first + 1)
+        self._ended.append(last - first + 1)
+        self._sums["bursts"] += 1
+        self._sums["burst_bits"] += last - first + 1
         self._longest_burst = max(self._longest_burst, last - first + 1)
         if self._burst_end is not None:
             gap = first - self._burst_end - 1
-            self._sums.update(gaps=1, gap_bits=gap)
+            self._sums["gaps"] += 1
+            self._sums["gap_bits"] += gap
             self._shortest_gap = min(self._shortest_gap or gap, gap)
         self._burst_end = last
 
