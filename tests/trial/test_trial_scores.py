@@ -6,10 +6,12 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from gnuradio.burstfec.cli.trial import ROUNDS_TO_A_RECORDING
 from gnuradio.burstfec.trial import DEFAULT_ENTRIES
 from gnuradio.burstfec.trial.plan import MAGIC, Plan, read_plan
 from gnuradio.burstfec.trial.schedule import Schedule
 from gnuradio.burstfec.trial.scores import Scoreboard, judge
+from gnuradio.burstfec.trial.table import rows
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -76,6 +78,17 @@ def test_entries_that_lose_every_frame_rank_by_their_errors():
 def test_a_winner_needs_enough_frames():
     few, many = (judge(scores_of(np.zeros((rounds, 3)))) for rounds in (3, 30))
     assert few.winner is None and "cannot tell" in few.sentence and many.winner == 0
+
+
+def test_an_entry_that_has_not_had_its_turn_has_no_speed():
+    scores = Scoreboard(PLAN, 1e5).scores()
+    assert scores[0].as_json()["delivered_per_second"] is None
+    assert rows(scores, [0])[0][-3:] == ("unknown",) * 3
+
+
+def test_the_default_rounds_name_a_winner_on_a_clean_path():
+    plan = Plan.of(DEFAULT_ENTRIES, ROUNDS_TO_A_RECORDING, 1)
+    assert judge(scores_of(np.zeros((plan.rounds, len(plan.names))), plan)).winner == 0
 
 
 def test_the_fastest_with_no_loss_is_named_too():

@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     from ..trial.receiving import TrialReception
     from ..trial.scores import Score
 
-_ROUNDS_TO_A_RECORDING = 20
+# So many tell the default entries apart on a clean path.
+ROUNDS_TO_A_RECORDING = 30
 _REFRESH_SECONDS = 0.5
 
 
@@ -54,7 +55,7 @@ def register(commands: Commands) -> None:
         metavar="N",
         type=_rounds,
         help="how many frames of each entry "
-        f"(default: until stopped, or {_ROUNDS_TO_A_RECORDING} to a recording)",
+        f"(default: until stopped, or {ROUNDS_TO_A_RECORDING} to a recording)",
     )
     add_link_options(parser, sending=True, with_code=False)
 
@@ -81,7 +82,7 @@ def send(options: argparse.Namespace) -> int:
     from ..trial.sending import TrialTransmission
 
     live = is_live(options.end)
-    rounds = options.rounds or (None if live else _ROUNDS_TO_A_RECORDING)
+    rounds = options.rounds or (None if live else ROUNDS_TO_A_RECORDING)
     plan = Plan.of(options.entries, rounds, secrets.randbits(32))
     sending, interrupted = TrialTransmission(plan, *tx.open_sink(options)), False
     try:

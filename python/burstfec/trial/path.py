@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.bursts import Bursts
 from ..core.items import Array
-from ..link.link_statistics import GUARD, Levels, LinkStatistics, obstacles
+from ..link.link_statistics import Levels, LinkStatistics, obstacles
 
 _RECENT_FRAMES = 200
 _MAP_COLUMNS = 256
 BURST_EDGES = np.unique(np.round(2 ** np.arange(1.5, 18.5, 0.5)))
-"""Of the classes of length, in coded bits. The last lies beyond the longest frame."""
+"""Of the classes of length, in coded bits. The last class takes all that are longer."""
 
 
 class _Reading(NamedTuple):
@@ -37,11 +36,9 @@ class PathRecord:
 
     def add(self, report: dict[str, Any]) -> None:
         """Takes the report on a frame whose errors are known."""
-        self._statistics.add(report)
+        lengths = self._statistics.add(report)
         errors, bits = report["errors"].astype(np.int64), report["coded_bits"]
-        firsts = np.flatnonzero(np.diff(errors, prepend=-np.inf) > GUARD)
-        lengths = Bursts.starting_at(errors, firsts).at_least(3).lengths
-        self.burst_counts += np.histogram(lengths, BURST_EDGES)[0]
+        np.add.at(self.burst_counts, np.searchsorted(BURST_EDGES[1:-1], lengths, "right"), 1)
         wrong = np.bincount(errors * _MAP_COLUMNS // bits, minlength=_MAP_COLUMNS)
         self.error_map.append(wrong * _MAP_COLUMNS / bits)
         self.recent.append(_Reading(report.get("snr_db"), report["echoes"], report["carriers"]))

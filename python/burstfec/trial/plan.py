@@ -8,7 +8,7 @@ import struct
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from ..burstfec_python import SpecError
 from ..burstfec_python.trial import MOST_CODED_BITS, TrialEntry, TrialFrames
@@ -65,11 +65,9 @@ class Plan:
         """The airtime of each entry's frame."""
         return [entry.symbols for entry in self.entries]
 
-    def order(self, round_: int) -> list[int]:
+    def order(self, round_: int) -> tuple[int, ...]:
         """Of the entries. It is new in each round, so periodic fades cannot pick on one."""
-        keys = hashlib.shake_128(struct.pack(">II", self.number, round_ % (1 << 32)))
-        drawn = keys.digest(4 * len(self.names))
-        return sorted(range(len(self.names)), key=lambda entry: drawn[4 * entry : 4 * entry + 4])
+        return _order(self.number, round_ % (1 << 32), len(self.names))
 
     def packet(self, rounds_sent: int) -> bytes:
         fields = self.number, self.rounds or 0, rounds_sent % (1 << 32), len(self.names)
@@ -96,6 +94,12 @@ def read_plan(packet: bytes) -> tuple[Plan, int]:
     if version != _VERSION or at != len(packet) or 0 < rounds < rounds_sent:
         raise ValueError("its fields do not agree")
     return Plan(number, rounds or None, tuple(names), tuple(sizes)), rounds_sent
+
+
+@lru_cache(maxsize=2)
+def _order(number: int, round_: int, entries: int) -> tuple[int, ...]:
+    drawn = hashlib.shake_128(struct.pack(">II", number, round_)).digest(4 * entries)
+    return tuple(sorted(range(entries), key=lambda entry: drawn[4 * entry : 4 * entry + 4]))
 
 
 def _entries(names: Sequence[str]) -> list[TrialEntry]:

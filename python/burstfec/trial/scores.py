@@ -53,7 +53,7 @@ class Score:
             ("frame_loss", self.frame_loss),
             ("error_rate_before", self.before),
             ("error_rate_after", self.after),
-            ("delivered_per_second", self.delivered),
+            ("delivered_per_second", self.frame_loss and self.delivered),
         ):
             found |= {key: each and each.value, f"{key}_interval": each and [each.low, each.high]}
         return found
@@ -88,11 +88,16 @@ class Scoreboard:
             for key, counts in self._counts.items():
                 halved = counts[::2] + counts[1::2]
                 self._counts[key] = np.r_[halved, np.zeros_like(halved)]
-        edges = self._origin + self.batch_rounds * np.arange(_MOST_BATCHES + 1)
         due = self._counts["due"]
-        due += np.diff(np.clip(edges, low, high + 1))[:, None]
-        due[self._batch(low), self._plan.order(low)[: first - low * entries]] -= 1
-        due[self._batch(high), self._plan.order(high)[stop - high * entries :]] -= 1
+        for batch in range(self._batch(low), self._batch(high) + 1):
+            begins = self._origin + batch * self.batch_rounds
+            due[batch] += min(begins + self.batch_rounds, high + 1) - max(begins, low)
+        for round_, places in (
+            (low, slice(first % entries)),
+            (high, slice(stop - high * entries, None)),
+        ):
+            for entry in self._plan.order(round_)[places]:
+                due[self._batch(round_), entry] -= 1
 
     def add(self, position: int, report: dict[str, Any]) -> None:
         """Takes the report on a frame that was expected."""

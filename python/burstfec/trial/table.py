@@ -32,7 +32,8 @@ def _cells(score: Score, form: str) -> tuple[str, ...]:
     # Three figures of the most that the entry can deliver.
     places, speed = max(6 - len(str(round(score.most_per_second))), 0), score.delivered
     speeds = (f"{each / 1e3:.{places}f}" for each in (speed.value, speed.low, speed.high))
-    return score.name, f"{score.rate:.2f}", *counts, *rates, form.format(*speeds)
+    delivered = form.format(*speeds) if score.frames else "unknown"
+    return score.name, f"{score.rate:.2f}", *counts, *rates, delivered
 
 
 def _error_rate(rate: Estimate | None, form: str) -> str:
