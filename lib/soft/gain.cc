@@ -104,13 +104,18 @@ bool gain_leveller::find_plateaus(const float* soft, size_t count, size_t burst)
         return false;
     }
     const auto size_at = HWY_DYNAMIC_DISPATCH(plateau_size);
-    // In strong noise or fading, a few places show that there are too few.
+    // In strong noise or fading, a few places show that there are too few, or few and all alike.
     if (constexpr size_t probes = 16; places >= 4 * probes) {
         size_t found = 0;
+        float least = FLT_MAX, most = 0;
         for (size_t i = 0; i < probes; i++) {
-            found += size_at(soft + i * count / probes) > 0;
+            if (const float size = size_at(soft + i * count / probes); size > 0) {
+                found++;
+                least = std::min(least, size);
+                most = std::max(most, size);
+            }
         }
-        if (4 * found < probes) {
+        if (4 * found < probes || (2 * found < probes && most / least <= unlike_ratio)) {
             return false;
         }
     }

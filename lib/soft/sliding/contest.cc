@@ -81,16 +81,19 @@ void contest::fit_unit()
         for (size_t lane = 0; lane < d_code.lanes(); lane++) {
             const uint8_t* wrong = d_answer[lane];
             const weight* weights = d_heard.beliefs.weights[lane];
-            for (size_t first = 0; first < d_input.length; first += 1 << 15) {
+            for (size_t first = 0; first < d_input.length; first += 256) {
                 uint16_t some = 0, some_turned = 0;
-                for (size_t i = first, end = std::min(d_input.length, first + (1 << 15)); i < end;
-                     i++) {
+                for (size_t i = first, end = std::min(d_input.length, first + 256); i < end; i++) {
                     const uint16_t is_cheap = (weights[i] > 0) & (weights[i] < limit);
                     some += is_cheap;
                     some_turned += is_cheap & wrong[i];
                 }
                 all += some;
                 turned += some_turned;
+                // So many already bear the noise out.
+                if (turned >= 8 && 8 * turned > all) {
+                    return;
+                }
             }
         }
         if (16 * (turned + 1) > all) {

@@ -33,7 +33,7 @@ std::vector<unknown> doubtful_bits(const window& heard)
 {
     // The less noise, the fewer values are small, and the more of them it can afford to doubt.
     const auto doubtful =
-        static_cast<weight>(std::clamp(usual_weight * usual_weight / 64 / heard.unit,
+        static_cast<weight>(std::clamp(usual_weight * usual_weight / 96 / heard.unit,
                                        2 * usual_weight / burst_discount,
                                        usual_weight / 2));
     const size_t length = heard.input.length;
