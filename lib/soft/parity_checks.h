@@ -18,6 +18,12 @@ public:
     //! Of any linear or affine code, found by encoding each of a word's \p k bits alone.
     parity_checks(const stage& code, size_t k);
 
+    //! Of up to 64 checks. Check i alone covers the bit at \p places[i].
+    parity_checks(const std::vector<uint64_t>& columns, const std::vector<uint32_t>& places)
+        : d_n(columns.size()), d_words(1), d_places(places), d_columns(columns)
+    {
+    }
+
     size_t n() const { return d_n; }
     size_t count() const { return d_places.size(); }
 
