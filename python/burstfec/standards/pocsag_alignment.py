@@ -18,6 +18,9 @@ ERRORS = np.array([8, 1, 0.5, 0.5])
 # and so many changes in so many words. Slips of one bit, longer slips and turns come between
 # two words, or else in a ruined one; the last figure is for a turn within an unharmed word.
 CHANGES, AMONG = np.array([0.004, 0.002, 0.0002, 0.04, 0.04, 0.08, 0.12]), 20
+# Soft values carry words through noise in which a pair of turns can hide. So more turns are
+# assumed, until so many words have shown how common they are.
+SOFT_CHANGES, UNTIL = CHANGES * [1, 1, 1, 1, 1, 6, 1], 256
 # Changes are rare, so they are remembered for some 256 batches.
 KEEP = 1 - 1 / 256
 # A slip that seems to lie between two words may have spliced either into another codeword.
@@ -33,8 +36,14 @@ class Alignment:
         turn = np.roll(np.eye(2 * shifts), shifts, axis=0)
         self._moves = np.array([*slips, turn, *slips, turn, turn])
         self._errors, self._changes = np.zeros(len(ERRORS)), np.zeros(len(CHANGES))
+        self._was_wary = False
 
-    def follow(self, errors: Array, known: Array, turned: Array) -> tuple[Array, Array]:
+    def train(self, errors: Array) -> None:
+        """Learns from words with so many errors, among which nothing changed."""
+        self._changes *= KEEP
+        self._errors = KEEP * self._errors + np.bincount(errors, minlength=len(ERRORS))
+
+    def follow(self, errors: Array, known: Array, turned: Array, soft: bool) -> tuple[Array, Array]:
         """The likeliest state of each word between two sync words, and the odds against it.
 
         All are by word and state. Against noise, `known` is how well a sync or idle word fits,
@@ -46,7 +55,14 @@ class Alignment:
         fits[[0, -1]] = known[[0, -1]] + 1
         either = np.maximum(fits, fits @ self._moves[-1])
         emissions = np.array([*[fits] * 3, *[np.ones_like(fits)] * 3, either * turned / any_word])
-        emissions *= ((self._changes + CHANGES) / (self._errors.sum() + AMONG))[:, None, None]
+        heard = self._errors.sum()
+        wary = soft and heard < UNTIL
+        if self._was_wary and not wary:
+            # Turns that were only assumed would go on to confirm themselves.
+            self._changes *= CHANGES / SOFT_CHANGES
+        self._was_wary = wary
+        changes = self._changes + (SOFT_CHANGES if wary else CHANGES)
+        emissions *= (changes / (heard + AMONG))[:, None, None]
         steps = (emissions.T @ self._moves.transpose(1, 0, 2)).transpose(1, 0, 2)
         steps += fits[:, None] * np.eye(fits.shape[1])
 
@@ -64,4 +80,4 @@ class Alignment:
         self._changes = KEEP * self._changes + changed[:, :-1].sum(axis=(1, 2))
         seen = np.bincount(errors[1:-1].ravel(), (before * after[:-1])[1:-1].ravel(), len(ERRORS))
         self._errors = KEEP * self._errors + seen
-        return states, CAUTION * (1 / whole.max(axis=1) - 1).clip(0)
+        return states, CAUTION * np.maximum(1 / whole.max(axis=1) - 1, 0)

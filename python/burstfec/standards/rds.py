@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,18 +17,8 @@ from ..core.codes import Code
 from ..core.items import Array
 from .framing.bits import as_soft, bits_of, finite
 from .framing.odds import Judge
-from .framing.standard import Frame, Setting, Standard, distrusted, require_size
-from .rds_code import (
-    BLOCK,
-    CODE,
-    DATA,
-    DISTANCE,
-    SYMBOL_BURST,
-    RdsBlock,
-    RdsBlockDecoder,
-    bit_syndromes,
-    is_clean,
-)
+from .framing.standard import Frame, Setting, Standard, require_size
+from .rds_code import BLOCK, DATA, DISTANCE, SPEC, SYMBOL_BURST, RdsBlockDecoder
 from .rds_subcarrier import (
     BANDWIDTH,
     CHIP_RATE,
@@ -41,6 +32,7 @@ from .signals import OwnFrontEnd
 GROUP = 4 * BLOCK
 OFFSETS = {"A": 0x0FC, "B": 0x198, "C": 0x168, "C'": 0x350, "D": 0x1B4}
 PLACES = {"A": 0, "B": 1, "C": 2, "C'": 2, "D": 3}
+NAMES = [[name for name in PLACES if PLACES[name] == place] for place in range(4)]
 VERSION_BIT = 4
 
 # Four clean blocks among twelve: noise does that about once in a week of listening.
@@ -60,6 +52,9 @@ HISTORY = MOST_HELD * BLOCK + LOCK_WINDOW + LOOK_BACK + RECENT
 JUDGED_TOGETHER = 16
 # The odds that block B is right about the version, when the block after it fits the other.
 VERSION_ODDS = 100
+# Blocks are decoded so many at a time, where the input has them.
+RUN = 256
+TROUBLE = {"clean": 0, "corrected": 1, "failed": 2}
 
 Alignment = tuple[int, bool]
 """Where groups start, modulo their length, and whether the bits are inverted."""
@@ -69,14 +64,34 @@ def offset_bits(name: str) -> Array:
     return np.array([OFFSETS[name] >> (BLOCK - 1 - i) & 1 for i in range(BLOCK)], np.uint8)
 
 
+class Block(NamedTuple):
+    pos: int
+    name: str
+    inverted: bool
+    status: str
+    word: int
+    values: Array
+    """With the polarity and the offset word undone."""
+    other_version: int = 0
+    """The odds, before its values are seen, that C is C' or the reverse."""
+    doubted: bool = False
+    """Whether it may be noise, or out of alignment."""
+
+
+def _doubted(block: Block) -> Block:
+    return block._replace(status="failed", doubted=True)
+
+
 class RdsFinder:
     def __init__(self, burst: int | None) -> None:
         self._burst = burst
-        self._code = RdsBlockDecoder(SYMBOL_BURST if burst is None else burst)
+        self._decoder = RdsBlockDecoder(SYMBOL_BURST if burst is None else burst)
+        self._code = self._decoder.code
         self._masks = {name: -as_soft(offset_bits(name)) for name in OFFSETS}
-        inversion = int(np.bitwise_xor.reduce(bit_syndromes()))
+        inversion = int(np.bitwise_xor.reduce(self._code.columns))
         self._marks = {word: (name, False) for name, word in OFFSETS.items()}
         self._marks |= {word ^ inversion: (name, True) for name, word in OFFSETS.items()}
+        self._is_mark = np.isin(np.arange(1 << self._code.checks), list(self._marks))
         self._restart()
 
     def _restart(self) -> None:
@@ -87,12 +102,11 @@ class RdsFinder:
         self._next = 0
         self._confirmed = 0
         self._bad_blocks = 0
-        self._held: list[Frame] = []
-        self._previous: Frame | None = None
-        self._judge = (
-            Judge(CODE, DATA, DISTANCE, differential=True) if self._burst is None else None
-        )
-        self._unjudged: list[Frame] = []
+        self._decoded: dict[tuple[int, int, bool], list[Block]] = {}
+        self._held: list[Block] = []
+        self._previous: Block | None = None
+        self._judge = Judge(self._code, DISTANCE, True) if self._burst is None else None
+        self._unjudged: list[Block] = []
         self._found: list[Frame] = []
 
     def process(self, soft: Array) -> list[Frame]:
@@ -101,13 +115,16 @@ class RdsFinder:
         bits = (self._soft[first:] > 0).view(np.uint8)
         count = max(0, len(self._soft) - BLOCK + 1 - first)
         syndromes = np.zeros(count, np.uint16)
-        for i, column in enumerate(bit_syndromes()):
+        for i, column in enumerate(self._code.columns.astype(np.uint16)):
             syndromes ^= bits[i : i + count] * column
-        for index in np.flatnonzero(np.isin(syndromes, list(self._marks))):
-            position = self._start + first + int(index)
+        marks = np.flatnonzero(self._is_mark.take(syndromes))
+        for index, syndrome in zip(marks.tolist(), syndromes[marks].tolist(), strict=True):
+            position = self._start + first + index
             self._decode_until(position + BLOCK)
-            self._note_clean_block(position, *self._marks[int(syndromes[index])])
+            self._note_clean_block(position, *self._marks[syndrome])
         self._decode_until(self._start + len(self._soft))
+        if not self._judge:
+            self._report([], flush=True)
 
         spent = max(0, len(self._soft) - HISTORY)
         self._soft, self._start = self._soft[spent:], self._start + spent
@@ -120,7 +137,7 @@ class RdsFinder:
         trusted = 0
         while trusted < len(self._held) and self._held[trusted].status != "failed":
             trusted += 1
-        self._report(self._held[:trusted] + list(map(distrusted, self._held[trusted:])), flush=True)
+        self._report(self._held[:trusted] + list(map(_doubted, self._held[trusted:])), flush=True)
         found = self._found
         self._restart()
         return found
@@ -130,9 +147,10 @@ class RdsFinder:
         oldest = max(position - LOCK_WINDOW + 1, self._confirmed - BLOCK // 2)
         hits = [hit for hit in self._hits[alignment] if hit >= oldest] + [position]
         self._hits[alignment] = hits
+        if alignment == self._locked or len(hits) < CLEAN_TO_LOCK:
+            return
         # Repeated data can mimic one block in every group, but hardly two different ones.
-        varied = len({hit % GROUP for hit in hits}) > 1
-        if alignment != self._locked and len(hits) >= CLEAN_TO_LOCK and varied:
+        if len({hit % GROUP for hit in hits}) > 1:
             self._previous = None
             first = self._first_block(hits[0], position, alignment)
             self._unlock(before=first)
@@ -143,82 +161,105 @@ class RdsFinder:
         """Block A names the station, so a corrected one is as good as clean if it comes again."""
         oldest = max(first_clean - LOOK_BACK, self._confirmed - BLOCK // 2, 0)
         places = range(oldest + (alignment[0] - oldest) % GROUP, latest + 1, GROUP)
-        frames = [self._decode(place, *alignment) for place in places]
-        names = Counter(frame.data for frame in frames if frame.status != "failed")
-        repeated = (f.pos for f in frames if f.status != "failed" and names[f.data] > 1)
+        blocks = [self._decode(place, *alignment) for place in places]
+        names = Counter(block.word for block in blocks if block.status != "failed")
+        repeated = (b.pos for b in blocks if b.status != "failed" and names[b.word] > 1)
         return min(first_clean, next(repeated, first_clean))
 
     def _unlock(self, before: int) -> None:
-        self._report([distrusted(f) for f in self._held if f.pos + BLOCK <= before], flush=True)
+        self._report([_doubted(b) for b in self._held if b.pos + BLOCK <= before], flush=True)
         self._held, self._locked, self._previous, self._bad_blocks = [], None, None, 0
 
     def _decode_until(self, end: int) -> None:
         while self._locked is not None and self._next + BLOCK <= end:
-            frame = self._previous = self._decode(self._next, *self._locked)
+            block = self._previous = self._decode(self._next, *self._locked)
             self._next += BLOCK
-            self._held.append(frame)
-            if frame.status == "clean":
+            self._held.append(block)
+            if block.status == "clean":
                 # The block that clears the count may be chance, so it waits for one more.
                 if self._bad_blocks == 0:
                     self._release()
                 self._bad_blocks = max(0, self._bad_blocks - CLEAN_CREDIT)
-            self._bad_blocks += frame.status == "failed"
+            self._bad_blocks += block.status == "failed"
             if self._bad_blocks > BAD_TO_UNLOCK or len(self._held) > MOST_HELD:
                 self._unlock(before=self._next)
                 self._confirmed = self._next
 
     def _release(self) -> None:
-        for index, frame in enumerate(self._held):
+        for index, block in enumerate(self._held):
             nearby = self._held[max(0, index - 2) : index + 3]
-            in_noise = sum(other.status == "failed" for other in nearby) >= 3
-            self._unjudged.append(
-                distrusted(frame) if in_noise and frame.status == "corrected" else frame
-            )
-        self._report([], flush=self._judge is None)
+            in_noise = block.status != "clean" and [b.status for b in nearby].count("failed") >= 3
+            self._unjudged.append(_doubted(block) if in_noise else block)
+        self._report([], flush=False)
         self._held, self._confirmed = [], self._next
 
-    def _report(self, frames: list[Frame], flush: bool) -> None:
-        self._unjudged += frames
+    def _report(self, blocks: list[Block], flush: bool) -> None:
+        self._unjudged += blocks
         if len(self._unjudged) < (1 if flush else JUDGED_TOGETHER):
             return
-        frames, self._unjudged = self._unjudged, []
-        values, other_version = zip(*(frame.details.pop("heard") for frame in frames), strict=True)
+        blocks, self._unjudged = self._unjudged, []
+        _, _, _, statuses, answers, rows, other_version, doubted = zip(*blocks, strict=True)
+        values, words = np.array(rows), np.array(answers)
+        trouble = np.array([TROUBLE[status] for status in statuses])
+        trusted = trouble < TROUBLE["failed"]
         if self._judge:
-            rival = OFFSETS["C"] ^ OFFSETS["C'"]
-            against = self._judge.weigh(frames, np.array(values), rival, np.array(other_version))
-            frames = self._judge.verdicts(frames, against)
-        self._found += frames
+            rival = OFFSETS["C"] ^ OFFSETS["C'"], np.array(other_version)
+            words, against = self._judge.weigh(values, words, trouble, rival)
+            trusted = self._judge.trusts(np.where(doubted, np.inf, against))
+        wrong = (np.where(self._code.unpack(words), values < 0, values > 0)).sum(axis=1) * trusted
+        for block, word, bits, good in zip(
+            blocks, words.tolist(), wrong.tolist(), trusted.tolist(), strict=True
+        ):
+            status = "clean" if block.status == "clean" else "corrected"
+            data = (word >> BLOCK - DATA).to_bytes(2, "big")
+            details = {"block": block.name, "corrected_bits": bits, "inverted": block.inverted}
+            self._found.append(Frame(block.pos, status if good else "failed", data, details))
 
-    def _decode(self, position: int, phase: int, inverted: bool) -> Frame:
-        soft = self._soft[position - self._start :][:BLOCK] * (-1 if inverted else 1)
-        recent = self._soft[
-            max(0, position - RECENT) - self._start : position + BLOCK - self._start
-        ]
-        names = [
-            name for name, place in PLACES.items() if place == (position - phase) % GROUP // BLOCK
-        ]
-        other_version = dict.fromkeys(names, len(names) - 1)
-        if len(names) > 1 and self._previous and self._previous.status != "failed":
+    def _decode(self, position: int, phase: int, inverted: bool) -> Block:
+        if (position, phase, inverted) not in self._decoded:
+            self._decode_run(position, phase, inverted)
+        tries = self._decoded[position, phase, inverted]
+        if len(tries) == 1:
+            return tries[0]
+        if self._previous and self._previous.status != "failed":
             # Block B's version bit says whether C or C' follows, but a clean block knows best.
-            names = names[::-1] if self._previous.data[0] & 0x80 >> VERSION_BIT else names
-            other_version = {names[0]: 0, names[1]: VERSION_ODDS}
-            if not is_clean(soft * self._masks[names[1]]):
-                names = names[:1]
-        tries = [(self._code.decode(soft * self._masks[name], recent), name) for name in names]
-        clean = [each for each in tries if each[0].status == "clean"]
-        fits = clean or [each for each in tries if each[0].status == "corrected"]
-        guess = RdsBlock("failed", np.packbits(soft[:DATA] > 0).tobytes()), names[0]
-        got, name = fits[0] if len(fits) == 1 else guess
-        details = {"block": name, "corrected_bits": got.corrected_bits, "inverted": inverted}
-        details["heard"] = soft * self._masks[name], other_version[name]
-        return Frame(position, got.status, got.data, details)
+            named, other = tries[:: -1 if self._previous.word >> BLOCK - 1 - VERSION_BIT & 1 else 1]
+            return other._replace(other_version=VERSION_ODDS) if other.status == "clean" else named
+        best, other = sorted(tries, key=lambda block: TROUBLE[block.status])
+        status = "failed" if best.status == other.status else best.status
+        return best._replace(status=status, other_version=1)
+
+    def _decode_run(self, first: int, phase: int, inverted: bool) -> None:
+        """Decodes the blocks from `first` on, under each name that their place allows."""
+        end = min(first + RUN * BLOCK, self._start + len(self._soft) - BLOCK + 1)
+        run = [
+            (position, name)
+            for position in range(first, end, BLOCK)
+            for name in NAMES[(position - phase) % GROUP // BLOCK]
+        ]
+        ends = np.array([position + BLOCK for position, _ in run])[:, None]
+        values = self._soft[ends - self._start + np.arange(-BLOCK, 0)] * (-1 if inverted else 1)
+        values *= np.array([self._masks[name] for _, name in run])
+
+        def recent(rows: Array) -> Array:
+            """The first values of a stream are repeated."""
+            places = (ends[rows] + np.arange(-BLOCK - RECENT, 0)) % ends[rows]
+            stream: Array = self._soft.take(places - self._start)
+            return stream
+
+        statuses, words = self._decoder.decode(values, recent)
+        self._decoded = {}
+        for (pos, name), *got in zip(run, statuses.tolist(), words.tolist(), values, strict=True):
+            self._decoded.setdefault((pos, phase, inverted), []).append(
+                Block(pos, name, inverted, *got)
+            )
 
 
 class RdsSender:
     """Takes the blocks of each group in order, starting with A."""
 
     def __init__(self) -> None:
-        self._code = Code(CODE)
+        self._code = Code(SPEC.format(0))
         self._place = 0
         self._third = "C"
 

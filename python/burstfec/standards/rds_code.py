@@ -3,91 +3,60 @@
 
 from __future__ import annotations
 
-from functools import cache
-from itertools import combinations
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
-from ..core.codes import Code
 from ..core.items import Array
-from .framing import odds
+from .framing.short_code import WEAK, ShortCode, symbol_sizes
 
-SPEC = "cyclic(g=0x5b9, n=26, burst={}, soft=false)"
-CODE = SPEC.format(0)
+SPEC = "cyclic(g=0x5b9, n=26, burst={})"
 BLOCK, DATA, DISTANCE = 26, 16, 3
 # The bits are coded differentially, so a wrong symbol on the air makes a burst of two.
 SYMBOL_BURST = 2
-MOST_ERRORS = 3
 # As many as there are bursts of up to two bits, so a ruined block passes no more often.
-LIKELIEST_PATTERNS = 2 * BLOCK - 1
+GUESSES = 2 * BLOCK
 # The sizes of neighbouring values correlate by about 0.45 if they share a symbol, and else by 0.
 SHARED_SYMBOL_CORRELATION = 0.2
 
 
-class RdsBlock(NamedTuple):
-    status: str
-    data: bytes
-    corrected_bits: int = 0
-
-
-def bit_syndromes() -> Array:
-    return odds.bit_syndromes(CODE, DATA)
-
-
-def is_clean(soft: Array) -> bool:
-    return bool(soft.all() and not np.bitwise_xor.reduce(bit_syndromes()[soft > 0]))
-
-
-@cache
-def _patterns(in_pairs: bool) -> tuple[Array, Array, Array]:
-    """Each set of wrong symbols or bits, the bits that it inverts, and their syndrome."""
-    places = range(BLOCK + in_pairs)
-    sets = [each for count in range(MOST_ERRORS) for each in combinations(places, count + 1)]
-    wrong = np.zeros((len(sets), len(places)), bool)
-    for row, each in zip(wrong, sets, strict=True):
-        row[list(each)] = True
-    bits = wrong[:, 1:] ^ wrong[:, :-1] if in_pairs else wrong
-    return wrong.astype(np.float32), bits, np.bitwise_xor.reduce(bits * bit_syndromes(), axis=1)
-
-
-def _errs_in_pairs(recent: Array) -> bool:
-    """Whether these values come from a differential detector, as those of a real receiver do."""
-    sizes = np.abs(recent).astype(float)
-    sizes -= sizes.mean()
-    return bool(sizes[1:] @ sizes[:-1] > SHARED_SYMBOL_CORRELATION * (sizes @ sizes))
+def _errs_in_pairs(recent: Array) -> Array:
+    """Whether each row comes from a differential detector, as a real receiver's values do."""
+    sizes = np.abs(recent, dtype=float)
+    sizes -= sizes.mean(axis=1, keepdims=True)
+    shared, whole = (sizes[:, 1:] * sizes[:, :-1]).sum(axis=1), (sizes * sizes).sum(axis=1)
+    paired: Array = shared > SHARED_SYMBOL_CORRELATION * whole
+    return paired
 
 
 class RdsBlockDecoder:
     def __init__(self, burst: int) -> None:
-        self._code = Code(SPEC.format(burst))
+        self.code = ShortCode(SPEC.format(burst), DATA)
         self._burst = burst
 
-    def decode(self, soft: Array, recent: Array) -> RdsBlock:
-        """`soft` has had its offset word removed. `recent` is the stream up to its end.
+    def decode(self, soft: Array, recent: Callable[[Array], Array]) -> tuple[Array, Array]:
+        """The status and the word of each row, which has had its offset word removed.
 
         A block with no weak value is corrected as a burst. Else the weak values are suspected.
+        `recent` gives the stream that leads up to the end of some rows.
         """
-        bits = soft > 0
-        if is_clean(soft):
-            return RdsBlock("clean", np.packbits(bits[:DATA]).tobytes())
-        got, sizes = self._code.decode(soft), np.abs(soft)
-        syndrome = np.bitwise_xor.reduce(bit_syndromes()[bits])
-        weak = np.count_nonzero(sizes < odds.WEAK * np.sort(sizes)[BLOCK // 2]) if syndrome else 0
-        if not weak or self._burst < SYMBOL_BURST:
-            return RdsBlock(got.status, got.data, got.corrected_bits)
+        code, bits, sizes = self.code, soft > 0, np.abs(soft)
+        heard, erased = code.pack(bits), np.count_nonzero(sizes == 0, axis=1)
+        syndromes = code.syndromes(heard)
+        errors, clean = code.repairs[syndromes], (syndromes == 0) & (erased == 0)
+        fits = ((errors > 0) | (syndromes == 0)) & (erased <= code.checks)
 
-        if in_pairs := _errs_in_pairs(recent):
-            sizes = odds.symbol_sizes(sizes)
-        wrong, errors, syndromes = _patterns(in_pairs)
-        costs = wrong @ sizes
-        limit = np.partition(costs, LIKELIEST_PATTERNS)[LIKELIEST_PATTERNS]
-        fitting = np.flatnonzero((syndromes == syndrome) & (costs < limit))
-        if len(fitting):
-            best = errors[fitting[costs[fitting].argmin()]]
-            data = np.packbits((bits ^ best)[:DATA]).tobytes()
-            return RdsBlock("corrected", data, int(np.count_nonzero(soft[best])))
-        # Among many weak values, a burst of strong ones is more often chance than an impulse.
-        if weak <= SYMBOL_BURST or self._burst > SYMBOL_BURST:
-            return RdsBlock(got.status, got.data, got.corrected_bits)
-        return RdsBlock("failed", got.data)
+        weak = np.count_nonzero(sizes <= WEAK * np.sort(sizes)[:, BLOCK // 2, None], axis=1)
+        rows = np.flatnonzero((syndromes > 0) & (weak > 0))
+        if len(rows) and self._burst >= SYMBOL_BURST:
+            # Among many weak values, a burst of strong ones is more often chance than an impulse.
+            fits[rows] &= (weak[rows] <= SYMBOL_BURST) | (self._burst > SYMBOL_BURST)
+            paired = _errs_in_pairs(recent(rows))
+            for in_pairs, some in enumerate((rows[~paired], rows[paired])):
+                size = symbol_sizes(sizes[some]) if in_pairs else sizes[some]
+                best, costs = code.search(bits[some], size, bool(in_pairs), guesses=GUESSES)
+                found = costs[:, 0] < np.inf
+                errors[some[found]], fits[some[found]] = best[found], True
+        return np.where(
+            clean, "clean", np.where(fits, "corrected", "failed")
+        ), heard ^ errors * fits
