@@ -7,7 +7,7 @@ debian_packages=(
     python3-dev python3-numpy python3-scipy python3-matplotlib python3-rich python3-yaml
     python3-charset-normalizer python3-joblib python3-soundfile
     python3-pytest python3-pytest-xdist python3-hypothesis libfec0 libliquid1 python3-distributed
-    python3-pip python3-jsonschema python3-defusedxml gir1.2-gtk-3.0 xvfb xauth
+    multimon-ng python3-pip python3-jsonschema python3-defusedxml gir1.2-gtk-3.0 xvfb xauth
 )
 conda_packages=(
     gnuradio-core gnuradio-grc c-compiler cxx-compiler cmake ninja pkg-config

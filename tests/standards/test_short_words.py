@@ -4,7 +4,9 @@
 import numpy as np
 import pytest
 from gnuradio import burstfec
+from gnuradio.burstfec.bench.suites import paging
 from gnuradio.burstfec.standards.framing.standard import configure
+from support.block_codes import peer
 from support.helpers import ROOT, flipped, shared, soft
 from support.short_words import cut, fades, payloads, slips, stuck, tally, turns, white
 from support.standards import Case, delivered, pocsag_word
@@ -45,6 +47,8 @@ def test_the_manual_says_what_the_defaults_cost(name, channel):
         ("rds", cut(fades(6, 100, level=5, sigma=0.3)), "random", 0.3),
         ("rds", slips(26, 300), "idle", 0.8),
         ("pocsag", white(0.04), "random", 0.4),
+        ("pocsag", white(0.05, soft=True), "random", 0.7),
+        ("pocsag", fades(8, 100, level=0), "random", 0.8),
         ("pocsag", fades(12, 100), "random", 0.4),
         ("pocsag", stuck(34, 1000), "random", 0.8),
         ("pocsag", slips(1, 300), "random", 0.6),
@@ -106,3 +110,56 @@ def test_neither_chunking_nor_an_earlier_stream_changes_a_verdict(name):
     pieces = [frame for piece in np.array_split(received, 500) for frame in finder.process(piece)]
     assert pieces + finder.finish() == whole
     assert {frame.status for frame in whole} == {"clean", "corrected", "failed"}
+
+
+def test_lone_pages_come_whole_from_soft_values_that_signs_alone_lose():
+    def whole(soft):
+        channel = white(0.02, soft)
+        return sum(tally("pocsag", channel, 14, seed=seed) == (16, 0) for seed in range(40))
+
+    assert whole(soft=True) >= 25
+    assert whole(soft=False) <= 10
+
+
+@pytest.mark.parametrize("length", [12, 40])
+def test_lone_pages_keep_the_rule_in_bursts_amid_noise(length):
+    def channel(sent, rng):
+        return white(0.005)(fades(length, 600)(sent, rng)[0], rng)
+
+    right, wrong = np.sum([tally("pocsag", channel, 14, seed=seed) for seed in range(150)], axis=0)
+    assert right >= 0.6 * 16 * 150
+    assert wrong <= 2e-3 * (right + wrong)
+
+
+@pytest.mark.parametrize("word", [5, 10, 15])
+def test_a_wrong_bit_costs_no_earlier_word_in_a_page_that_fills_its_batch(word):
+    words, sent = POCSAG.send(count=16)
+    assert delivered(POCSAG.find(flipped(sent, [608 + 32 * word + 13])))[:word] == words[:word]
+
+
+def test_pocsag_fills_five_erasures_in_a_word():
+    words, sent = POCSAG.send()
+    received = soft(sent)
+    received[608 + 5 * 32 + np.array([1, 8, 15, 22, 30])] = 0
+    assert delivered(POCSAG.find(received)) == words
+
+
+@pytest.mark.parametrize("name", ALWAYS)
+def test_values_that_are_not_numbers_give_no_wrong_word(name):
+    def channel(sent, rng):
+        values, _ = white(1e-4, soft=True)(sent, rng)
+        values[1000:1040], values[2000], values[3000] = np.nan, np.inf, -np.inf
+        return values, None
+
+    right, wrong = tally(name, channel, 158)
+    assert right >= 140 and wrong == 0
+
+
+@pytest.mark.parametrize(("baud", "snr_db"), [(1200, -4), (2400, -1)])
+def test_real_pages_come_whole_in_noise_in_which_multimon_prints_none(baud, snr_db):
+    audio = next(a for _, a, b in paging.recordings(shared("real/iq/pocsag")) if b == baud)
+    listed = shared(f"real/iq/pocsag/air_{baud}.frames").read_text().split()
+    heard = [paging.with_noise(audio, snr_db, seed) for seed in range(10)]
+    assert sum([w.hex() for w in paging.words(each, baud)] == listed for each in heard) >= 8
+    (line,) = peer(paging.printed, paging.with_noise(audio, 40, 0), baud)
+    assert not any(line in paging.printed(each, baud) for each in heard)
