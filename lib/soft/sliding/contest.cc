@@ -26,8 +26,7 @@ block_range contest::decide()
     if (!differ && doubt.first >= doubt.second) {
         return {};
     }
-    d_heard.derive_parity(d_rival);
-    if (!only_fills() && is_within_guarantee()) {
+    if (is_within_guarantee()) {
         std::swap(d_answer, d_rival);
         return {};
     }
@@ -38,6 +37,7 @@ block_range contest::decide()
     if (noise_explains_all()) {
         return doubt;
     }
+    d_heard.derive_parity(d_rival);
     const std::vector<stretch> bursts = keep_the_likelier();
     if (bursts.empty()) {
         return doubt;
@@ -81,7 +81,9 @@ void contest::fit_unit()
         for (size_t lane = 0; lane < d_code.lanes(); lane++) {
             const uint8_t* wrong = d_answer[lane];
             const weight* weights = d_heard.beliefs.weights[lane];
-            for (size_t first = 0; first < d_input.length; first += 256) {
+            // Of a long window, every other piece is enough.
+            const size_t gap = d_input.length > 1024 ? 512 : 256;
+            for (size_t first = 0; first < d_input.length; first += gap) {
                 uint16_t some = 0, some_turned = 0;
                 for (size_t i = first, end = std::min(d_input.length, first + 256); i < end; i++) {
                     const uint16_t is_cheap = (weights[i] > 0) & (weights[i] < limit);
@@ -118,11 +120,18 @@ bool contest::only_fills() const
 bool contest::is_within_guarantee()
 {
     const size_t n = d_code.lanes(), length = d_input.length;
-    // In noise, the first few flips already show that they are not.
-    if (!within_bursts(places_of(d_rival, std::min(length, 3 * d_code.tail)), d_code.promise)) {
+    // In noise, the flips in one lane already show that they are not.
+    std::vector<uint64_t> places;
+    add_places(d_code.information[0], places);
+    if (!within_bursts(places, d_code.promise) || only_fills()) {
         return false;
     }
-    std::vector<uint64_t> places = places_of(d_rival, length);
+    d_heard.derive_parity(d_rival);
+    places.clear();
+    for (size_t lane = 0; lane < n; lane++) {
+        add_places(lane, places);
+    }
+    std::sort(places.begin(), places.end());
     if (!within_bursts(places, d_code.promise)) {
         return false;
     }
@@ -142,16 +151,12 @@ bool contest::is_within_guarantee()
     return within_bursts(places, d_code.promise);
 }
 
-std::vector<uint64_t> contest::places_of(const flips& wrong, size_t end) const
+//! Of the rival's flips in a lane.
+void contest::add_places(size_t lane, std::vector<uint64_t>& places) const
 {
-    std::vector<uint64_t> places;
-    for (size_t lane = 0; lane < d_code.lanes(); lane++) {
-        for_each_one(wrong[lane], d_code.tail, end, [&](size_t block) {
-            places.push_back(d_code.position(lane, block));
-        });
-    }
-    std::sort(places.begin(), places.end());
-    return places;
+    for_each_one(d_rival[lane], d_code.tail, d_input.length, [&](size_t block) {
+        places.push_back(d_code.position(lane, block));
+    });
 }
 
 //! Whether noise has overwhelmed the hard decoder, while the answer flips only what noise would.

@@ -25,7 +25,7 @@ private:
     void fit_unit();
     bool only_fills() const;
     bool is_within_guarantee();
-    std::vector<uint64_t> places_of(const flips& wrong, size_t end) const;
+    void add_places(size_t lane, std::vector<uint64_t>& places) const;
     bool noise_explains_all() const;
     std::vector<stretch> keep_the_likelier();
     explanation explain_flips(const flips& wrong, size_t first, size_t end, size_t stop);

@@ -19,7 +19,7 @@ size_t margin_of(const code& design)
 //! Shorter steps would spend their time on setting up.
 size_t step_of(const code& design)
 {
-    return std::max({ 4 * margin_of(design), 1024 / design.lanes(), size_t{ 32 } });
+    return std::max({ 5 * margin_of(design), 1024 / design.lanes(), size_t{ 32 } });
 }
 
 //! Passes on what the hard decoder sees, but not what it repairs.

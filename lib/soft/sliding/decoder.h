@@ -6,7 +6,7 @@
 
 namespace gr::burstfec::sliding {
 
-//! A window is some 20 latencies long, at 16 bytes a value. Longer codes stay hard.
+//! A window is some 22 latencies long, at 16 bytes a value. Longer codes stay hard.
 constexpr uint64_t max_soft_latency = uint64_t{ 1 } << 21;
 
 //! The most values by which it lags behind the hard decoder.
