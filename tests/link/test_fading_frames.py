@@ -12,11 +12,11 @@ from support.link import frames_of, noise, random_bytes, receive
 RAYLEIGH = "rayleigh(doppler=0.002) | awgn(snr_db=18)"
 
 
-def replayed(spec, delays, frames):
+def replayed(spec, delays, frames, path=RAYLEIGH):
     """The wrong bits after and before decoding, for a receiver that assumes these paths."""
     link, outcomes = ReplayedFrame(spec, "custom", 2000), []
     for seed in range(frames):
-        heard = burstfec.channel(RAYLEIGH, seed).apply(link.send(seed))
+        heard = burstfec.channel(path, seed).apply(link.send(seed))
         paths = [np.roll(heard, -delay) for delay in delays]
         outcomes.append(link.receive(delays, paths)[1:])
     return np.array(outcomes)
@@ -25,6 +25,12 @@ def replayed(spec, delays, frames):
 def test_a_false_echo_does_not_multiply_the_errors():
     after, before = replayed("uncoded", [0, 3], 8).T
     assert np.all(after < 1.5 * before)
+
+
+def test_passes_that_go_astray_leave_the_first_guess():
+    pulses = "impulses(length=30, guard=0, jitter=240, power_db=15) | awgn(snr_db=4)"
+    after, _ = replayed("conv(polys=[79, 109]) | matrix(rows=128, cols=64)", [0], 4, pulses).T
+    assert 0 < after.max() < 16_000 / 3
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,6 @@
 
 #include "link/receiver/measurements.h"
 
-#include <numeric>
-
 namespace gr::burstfec::link {
 namespace {
 
@@ -35,6 +33,17 @@ bool any_burst(const frame_task& task, bool (equalizer::*test)() const)
     return std::any_of(task.bursts.begin(), task.bursts.end(), [&](const heard_burst& burst) {
         return burst.symbols && ((*burst.symbols).*test)();
     });
+}
+
+//! Takes soft values or bits.
+template <class Value>
+double count_overturned(const std::vector<float>& detected, const std::vector<Value>& later)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < detected.size(); i++) {
+        count += (detected[i] > 0) != (later[i] > 0);
+    }
+    return static_cast<double>(count);
 }
 
 } // namespace
@@ -205,6 +214,7 @@ bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_
     if (std::exchange(d_laid_out_bits, d_coded_bits) != d_coded_bits) {
         d_turbo->lay_out_frame(d_coded_bits, d_others);
     }
+    const bytes first_guess = d_body;
     d_turbo->load(d_symbols.data(), gather(task));
     d_means.resize(d_symbols.size());
     double fewest = HUGE_VAL;
@@ -233,6 +243,15 @@ bool frame_decoder::try_turbo(const frame_task& task, bool has_echoes, received_
     if (!report.intact && task.recognise) {
         // A run looks at its decisions only when they may be right.
         report.intact = try_decisions(task);
+        // Passes that are sure and wrong about the carrier leave nothing of what was detected.
+        const auto strays = [&](const bytes& guess) {
+            const float* detected = d_channel.detect();
+            return count_overturned(coded_values(detected), d_code.encode(guess)) >
+                   2 * most_errors(detected);
+        };
+        if (!report.intact && strays(d_body) && !strays(first_guess)) {
+            d_body = first_guess;
+        }
     }
     report.given_up &= !report.intact;
     return report.intact;
@@ -336,14 +355,7 @@ bool frame_decoder::try_trellis(const frame_task& task, bool has_echoes, receive
         }
         // A later try knows more, unless the equalizer has learnt from its own errors. One that
         // overturns twice as many bits as were wrong has added more errors than it removed.
-        const size_t overturned =
-            std::transform_reduce(soft.begin(),
-                                  soft.end(),
-                                  detected.begin(),
-                                  size_t{ 0 },
-                                  std::plus(),
-                                  [](float a, float b) { return (a > 0) != (b > 0); });
-        if (static_cast<double>(overturned) <= 2 * wrong) {
+        if (count_overturned(detected, soft) <= 2 * wrong) {
             best = d_body;
         }
         may_vary |= d_channel.burst_share() > fading_share;
