@@ -151,9 +151,11 @@ private:
         if (!d_soft_decoder) {
             return false;
         }
-        const auto* values = reinterpret_cast<const float*>(d_held.data());
-        std::vector<float> sizes(values, values + d_held.size() / sizeof(float));
-        take_sizes(sizes.data(), sizes.size());
+        const size_t count = d_held.size() / sizeof(float);
+        std::vector<float> sizes(count + sizes_slack);
+        std::copy_n(reinterpret_cast<const float*>(d_held.data()), count, sizes.begin());
+        take_sizes(sizes.data(), count);
+        sizes.resize(count);
         const float usual = select_size(sizes.data(), sizes.size(), sizes.size() / 2);
         const auto faint = static_cast<uint64_t>(std::count_if(
             sizes.begin(), sizes.end(), [&](float size) { return size < usual / 2; }));

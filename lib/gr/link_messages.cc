@@ -102,7 +102,7 @@ pmt::pmt_t frame_report(const link::received_frame& frame, bool for_trace)
         report.add("seen_delays", pmt::init_f64vector(seen.echo_delays.size(), seen.echo_delays));
         report.add("seen_gains", pmt::init_c32vector(seen.echo_gains.size(), seen.echo_gains));
         if (seen.noise) {
-            report.real("seen_noise", *seen.noise);
+            report.real("seen_noise", seen.noise);
         }
     }
     return report.entries();
