@@ -148,7 +148,7 @@ def test_the_manual_is_enough_to_build_a_trial():
     assert plan.packet(130) == head + b"\0\x5a\0\x14" + CUSTOM.encode() + b"\x13\x88\0\4fast"
     for r in range(20):
         drawn = np.frombuffer(hashlib.shake_128(b"abcd" + r.to_bytes(4, "big")).digest(8), ">u4")
-        assert plan.order(r) == np.argsort(drawn).tolist()
+        assert list(plan.order(r)) == np.argsort(drawn).tolist()
     transmitter = TransmitEngine("uncoded()", "robust", 2, 1, trial=plan.frames)
     for turn, mode, size in (2, "custom", 90), (128 + 2, "fast", 5000):
         transmitter.send_turn(turn)
