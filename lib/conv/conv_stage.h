@@ -21,7 +21,7 @@ public:
     virtual std::unique_ptr<stage_coder> decoder(stage_log& log) const = 0;
 };
 
-class conv_stage : public stage
+class BURSTFEC_API conv_stage : public stage
 {
 public:
     //! \param frame information bits after which the code ends and starts again; 0 for never
